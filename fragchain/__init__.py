@@ -1,0 +1,51 @@
+"""Exact chaining of genome anchors.
+
+>>> import fragchain
+>>> chains = fragchain.chain({"qstart": [0, 20], "qend": [10, 50],
+...                           "tstart": [0, 25], "tend": [10, 55]})
+>>> chains[0].score
+40.0
+
+The names below load on first use, so that importing the package does not import numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from fragchain.errors import DataError, FragchainError, UsageError
+
+if TYPE_CHECKING:
+    from fragchain.anchors import Anchors
+    from fragchain.pipeline import chain
+    from fragchain.readers import read_anchors
+    from fragchain.results import Chain, Chains
+
+__version__ = "0.1.0"
+__all__ = [
+    "Anchors",
+    "Chain",
+    "Chains",
+    "DataError",
+    "FragchainError",
+    "UsageError",
+    "chain",
+    "read_anchors",
+]
+
+_MODULE_OF = {
+    "Anchors": "anchors",
+    "Chain": "results",
+    "Chains": "results",
+    "chain": "pipeline",
+    "read_anchors": "readers",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,177 @@
+"""The columnar anchor table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fragchain.arrays import NONE, Bools, Codes, Floats, Ints
+from fragchain.errors import DataError
+
+#: Coordinates and scores stay below this, so that sums of a few coordinates fit 64 bits.
+LIMIT = 10**18
+MAX_ANCHORS = 2**31 - 1
+NO_MAPQ = 255
+
+_POSITIONS = ("qstart", "qend", "tstart", "tend")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Anchors:
+    """Anchors as parallel arrays, one element for each anchor, in input order.
+
+    Coordinates are 0-based, half-open and on the forward strand of both sequences. `query` and
+    `target` index the lists of names and lengths; a length that is not known is -1.
+
+    `matches`, `columns` and `mapq` serve PAF output only. Where the first two are -1 the anchor
+    counts as matching along its whole shorter span.
+    """
+
+    query: Codes
+    qstart: Ints
+    qend: Ints
+    reverse: Bools
+    target: Codes
+    tstart: Ints
+    tend: Ints
+    score: Floats
+    matches: Ints
+    columns: Ints
+    mapq: Codes
+    query_names: Sequence[str] = field(repr=False)
+    target_names: Sequence[str] = field(repr=False)
+    query_lengths: Ints
+    target_lengths: Ints
+    #: One side counts residues and the other bases, as from blastx or tblastn.
+    mixed_units: bool = False
+
+    def __len__(self) -> int:
+        return len(self.qstart)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        qstart: ArrayLike,
+        qend: ArrayLike,
+        tstart: ArrayLike,
+        tend: ArrayLike,
+        score: ArrayLike | None = None,
+        *,
+        strand: ArrayLike = "+",
+        query: ArrayLike = "query",
+        target: ArrayLike = "target",
+        query_lengths: Mapping[str, int] | None = None,
+        target_lengths: Mapping[str, int] | None = None,
+    ) -> Anchors:
+        """Build a checked table.
+
+        `score` defaults to the shorter span. `score`, `strand` ("+" or "-"), `query` and
+        `target` each take one value for all anchors or one for each.
+        """
+        count = np.size(qstart)
+        q0, q1, t0, t1 = (
+            _whole_numbers(name, values, count)
+            for name, values in zip(_POSITIONS, (qstart, qend, tstart, tend), strict=True)
+        )
+        scores = _spread("score", np.minimum(q1 - q0, t1 - t0) if score is None else score, count)
+        if count and scores.dtype.kind not in "iuf":
+            raise DataError("score must hold numbers")
+        strands = _spread("strand", np.asarray(strand, dtype=str), count)
+        _require((strands == "+") | (strands == "-"), "the strand is neither '+' nor '-'")
+        query_codes, query_names = _encode("query", query, count)
+        target_codes, target_names = _encode("target", target, count)
+        anchors = cls(
+            query=query_codes,
+            qstart=q0,
+            qend=q1,
+            reverse=strands == "-",
+            target=target_codes,
+            tstart=t0,
+            tend=t1,
+            score=np.array(scores, dtype=np.float64),
+            matches=np.broadcast_to(np.int64(NONE), count),
+            columns=np.broadcast_to(np.int64(NONE), count),
+            mapq=np.broadcast_to(np.uint8(NO_MAPQ), count),
+            query_names=query_names,
+            target_names=target_names,
+            query_lengths=_lengths(query_names, query_lengths or {}),
+            target_lengths=_lengths(target_names, target_lengths or {}),
+        )
+        anchors.validate()
+        return anchors
+
+    def validate(self) -> None:
+        """Raise `DataError` unless the table is safe for the kernels, which check no bounds."""
+        if len(self) > MAX_ANCHORS:
+            raise DataError(f"more than {MAX_ANCHORS:,} anchors; split the input by query")
+        for name in ("query", "reverse", "target", "score", *_POSITIONS):
+            if getattr(self, name).shape != (len(self),):
+                raise DataError(f"{name} must hold one value for each of {len(self)} anchors")
+        for side, codes, start, end, lengths in (
+            ("query", self.query, self.qstart, self.qend, self.query_lengths),
+            ("target", self.target, self.tstart, self.tend, self.target_lengths),
+        ):
+            _require((start >= 0) & (start < end), f"the {side} span is negative or empty")
+            limits = np.where(lengths == NONE, LIMIT, lengths)
+            if end.max(initial=0) > limits.min(initial=LIMIT):
+                _require(end <= limits[codes], f"the {side} span ends past its sequence")
+        _require((self.score > -LIMIT) & (self.score < LIMIT), "the score is NaN or too large")
+
+
+def as_anchors(data: Anchors | Mapping[str, ArrayLike] | NDArray[Any]) -> Anchors:
+    """A checked table from any of the forms that `fragchain.chain` takes."""
+    if isinstance(data, Anchors):
+        data.validate()
+        return data
+    columns: Any = data
+    if isinstance(data, np.ndarray) and data.dtype.names is None:
+        if data.ndim != 2 or data.shape[1] not in (4, 5):
+            raise DataError("an array of anchors has the columns qstart qend tstart tend [score]")
+        return Anchors.from_arrays(*data.T)
+    present = data.dtype.names or () if isinstance(data, np.ndarray) else list(data.keys())
+    if missing := [name for name in _POSITIONS if name not in present]:
+        raise DataError(f"the anchors lack the columns {', '.join(missing)}")
+    known = (*_POSITIONS, "score", "strand", "query", "target")
+    return Anchors.from_arrays(**{name: columns[name] for name in known if name in present})
+
+
+def _require(holds: Bools, cause: str) -> None:
+    if not holds.all():
+        raise DataError(f"anchor at index {np.argmin(holds)}: {cause}")
+
+
+def _spread(name: str, values: ArrayLike, count: int) -> NDArray[Any]:
+    array = np.asarray(values)
+    if array.shape not in ((), (count,)):
+        raise DataError(f"{name} must hold one value, or one for each of {count} anchors")
+    return np.broadcast_to(array, count)
+
+
+def _whole_numbers(name: str, values: ArrayLike, count: int) -> Ints:
+    array = np.asarray(values)
+    if array.shape != (count,) or array.dtype.kind not in "iuf":
+        raise DataError(f"{name} must be a flat array of {count} numbers")
+    _require((array > -LIMIT) & (array < LIMIT), f"{name} is NaN or too large")
+    if array.dtype.kind == "f":
+        _require(array == np.floor(array), f"{name} is not a whole number")
+    return np.array(array, dtype=np.int64)
+
+
+def _encode(name: str, values: ArrayLike, count: int) -> tuple[Codes, list[str]]:
+    """Codes for names, numbered in order of first appearance."""
+    labels = np.asarray(values, dtype=str)
+    if labels.ndim == 0:
+        return np.zeros(count, np.uint8), [str(labels)]
+    distinct, first, codes = np.unique(
+        _spread(name, labels, count), return_index=True, return_inverse=True
+    )
+    order = np.argsort(first)
+    return np.argsort(order)[codes], distinct[order].tolist()
+
+
+def _lengths(names: Sequence[str], known: Mapping[str, int]) -> Ints:
+    return np.array([known.get(name, NONE) for name in names], dtype=np.int64)

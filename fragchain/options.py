@@ -1,0 +1,40 @@
+"""The values that options take, and their checks. Light to import: no numpy, no numba."""
+
+import os
+from collections.abc import Collection
+from numbers import Integral
+
+from fragchain.errors import UsageError
+
+#: Each is a module of `readers`. Detection tries them in this order, the most distinctive first.
+FORMATS = ("delta", "mummer", "paf", "coords", "blast", "tsv")
+#: Each is a module of `chainers`.
+ALGORITHMS = ("dp", "sweep", "hybrid", "naive")
+#: Each is a module of `writers`.
+OUTPUTS = ("tsv", "paf")
+
+SCORES = ("matches", "length", "aligner", "count", "zero")
+MUMMER_REVERSE = ("auto", "forward", "complement")
+PER = ("pair", "strand", "query")
+EMITS = ("anchors", "chains", "backtrace")
+
+
+def choice(option: str, value: str, allowed: Collection[str]) -> str:
+    if not isinstance(value, str) or value.lower() not in allowed:
+        raise UsageError(f"--{option} takes one of {', '.join(allowed)}, not {value!r}")
+    return value.lower()
+
+
+def positive(option: str, value: int) -> int:
+    if not isinstance(value, Integral) or value < 1:
+        raise UsageError(f"--{option} takes a whole number from 1 up, not {value!r}")
+    return int(value)
+
+
+def thread_count(threads: int | None) -> int:
+    """`threads`, or by default the CPUs that this process may use."""
+    if threads is not None:
+        return positive("threads", threads)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
