@@ -1,0 +1,163 @@
+"""BLAST hit tables (outfmt 6, 7 and 10) and their like from DIAMOND, MMseqs2, LAST and lastz.
+
+The columns come from `--columns`, else from a `# Fields:` comment or a header row, else they are
+the standard twelve.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from fragchain.arrays import Floats, Ints
+from fragchain.readers import blast_fields, scanner
+from fragchain.readers.lines import Field, Lines
+from fragchain.readers.source import Source
+from fragchain.readers.table import Table, inclusive_sides
+
+_FIELDS_COMMENT = "# Fields:"
+_COMMENT = re.compile(r"# (Fields:|T?BLAST[NPX] |DIAMOND |LAST |lastz)", re.IGNORECASE)
+#: Endings of the names of text columns. Empty ones at the end of a row do not count as fields.
+_MAY_BE_EMPTY = ("title", "titles", "name", "names", "taxids", "tax ids", "kingdoms")
+_NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
+#: Columns that mark a header row as a hit table's, where our own TSV has the same positions.
+_HIT_COLUMNS = {"qseqid", "sseqid", "sstart", "pident", "fident", "alnlen", "evalue", "bits"}
+
+
+def _separator(line: str) -> str | None:
+    return "\t" if "\t" in line.strip() else next((s for s in ",;" if line.count(s) >= 5), None)
+
+
+def _words(line: str) -> list[str]:
+    return [word.strip(' "') for word in line.rstrip().split(_separator(line))]
+
+
+def _is_header(line: str) -> bool:
+    words = [word.lower() for word in _words(line.lstrip("# "))]
+    like_ours = "tstart" in words and ("strand" in words or _HIT_COLUMNS.isdisjoint(words))
+    return not like_ours and not blast_fields.missing(words)
+
+
+def _is_standard_row(line: str) -> bool:
+    words = _words(line)
+    return len(words) >= 12 and sum(bool(_NUMBER.fullmatch(word)) for word in words[2:12]) >= 8
+
+
+def recognises(head: list[str]) -> bool:
+    return any(_COMMENT.match(line) or _is_header(line) or _is_standard_row(line) for line in head)
+
+
+def read(source: Source, table: Table) -> None:
+    reader = _Reader(table)
+    for lines in source.blocks(_delimiter(source)):
+        reader.read(lines)
+
+
+def _delimiter(source: Source) -> int:
+    rows = [line for _, line in source.head if not line.startswith("#")]
+    separators = [_separator(row) for row in rows] or ["\t"]
+    separator = max(separators, key=separators.count)
+    return ord(separator) if separator else scanner.BLANKS
+
+
+class _Reader:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._names = table.options.columns
+        self._header: bytes | None = None
+        self._started = False
+        self._identity_unit = 0
+
+    def read(self, lines: Lines) -> None:
+        for run in self._runs_of_one_layout(lines):
+            rows = self._without_header(run).without_comments()
+            if len(rows):
+                self._add(rows)
+
+    def _runs_of_one_layout(self, lines: Lines) -> Iterator[Lines]:
+        """Cut a block where `# Fields:` changes. It usually repeats unchanged for every query."""
+        at = np.flatnonzero(lines.whole().startswith(_FIELDS_COMMENT.encode()))
+        if self._table.options.columns or not len(at):
+            yield lines
+            return
+        yield lines[: at[0]]
+        kinds, comments = lines[at].whole().distinct()
+        changes = np.flatnonzero(np.diff(kinds, prepend=-1))
+        for change, (start, stop) in zip(changes, pairwise([*at[changes], None]), strict=True):
+            names = tuple(comments[kinds[change]].removeprefix(_FIELDS_COMMENT).split(","))
+            if lacking := blast_fields.missing(names):
+                lines.fail(start, f"the table lacks {', '.join(lacking)}; add them to -outfmt")
+            if names != self._names:
+                self._names, self._identity_unit = names, 0
+            yield lines[start:stop]
+
+    def _without_header(self, lines: Lines) -> Lines:
+        """A header row stands above the first hit, and again wherever files were joined."""
+        for row in range(0 if self._started else len(lines)):
+            text = lines[row : row + 1].whole().text(0)
+            if not text.startswith(_FIELDS_COMMENT) and _is_header(text):
+                self._names = self._table.options.columns or tuple(_words(text.lstrip("# ")))
+                self._header = text.encode(errors="surrogateescape")
+            elif not text.startswith("#"):
+                self._started = True
+                break
+        return lines[~lines.whole().equals(self._header)] if self._header else lines
+
+    def _layout(self, rows: Lines) -> Sequence[str]:
+        """The columns' names. Rows may have more columns than we have names for."""
+        if self._names is None:
+            first = rows.words(0)
+            self._names = blast_fields.STANDARD
+            if len(first) > 12 and "." in first[3]:  # web BLAST's % positives
+                self._names = (*self._names[:3], "ppos", *self._names[3:])
+        width = len(self._names)
+        if self._names[-1].strip().endswith(_MAY_BE_EMPTY):
+            width = max(blast_fields.locate(self._names).values()) + 1
+        rows.require_fields(rows.count >= width, f"{len(self._names)} fields")
+        return self._names
+
+    def _add(self, rows: Lines) -> None:
+        table = self._table
+        index = blast_fields.locate(self._layout(rows))
+        unaligned = rows.field(index["sseqid"]).equals(b"*")
+        table.skip(rows.file, "unaligned", unaligned)
+        rows = rows[~unaligned]
+        if not len(rows):
+            return
+        fields = {column: rows.field(at) for column, at in index.items()}
+        query = table.queries.encode(fields["qseqid"], fields.get("qlen"))
+        target = table.targets.encode(fields["sseqid"], fields.get("slen"))
+        q0, q1, t0, t1 = (fields[name].counts(name) for name in blast_fields.REQUIRED[2:])
+        on_query, on_target, reverse = inclusive_sides((query, q0, q1), (target, t0, t1))
+        if "sstrand" in fields:  # the coordinates of a one-base hit show no direction
+            reverse |= (t0 == t1) & fields["sstrand"].equals(b"minus")
+        table.note_units(on_query, on_target)
+
+        columns = fields["length"].counts("length") if "length" in fields else None
+        matches = self._matches(fields, columns)
+        bits = fields["bitscore"].reals("bitscore") if "bitscore" in fields else None
+        if table.options.score == "matches" and matches is None:
+            rows.fail(0, "the table lacks nident, or pident and length; use --score length")
+        if table.options.score == "aligner" and bits is None:
+            rows.fail(0, "the table lacks bitscore; add it to -outfmt, or use --score matches")
+        score = bits if table.options.score == "aligner" else None
+        table.add(rows, on_query, on_target, reverse, score=score, matches=matches, columns=columns)
+
+    def _matches(self, fields: dict[str, Field], columns: Ints | None) -> Ints | None:
+        if "nident" in fields:
+            return fields["nident"].counts("nident")
+        identity = fields.get("pident", fields.get("fident"))
+        if identity is None or columns is None:
+            return None
+        return np.rint(self._identities(identity) * columns / self._identity_unit).astype(np.int64)
+
+    def _identities(self, field: Field) -> Floats:
+        """MMseqs2 writes a fraction where BLAST writes a percentage. No hit is 1% identical."""
+        values = field.percentages("the identity")
+        self._identity_unit = self._identity_unit or (1 if values.max() <= 1 else 100)
+        field.require(
+            values <= self._identity_unit,
+            "the identity is a percentage here but a fraction in the rows before",
+        )
+        return values

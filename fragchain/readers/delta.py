@@ -1,0 +1,85 @@
+"""The `.delta` files of nucmer and promer."""
+
+import numpy as np
+
+from fragchain.arrays import NONE, Bools, Ints
+from fragchain.errors import DataError
+from fragchain.readers import scanner
+from fragchain.readers.lines import Lines
+from fragchain.readers.source import Source
+from fragchain.readers.table import Side, Table, inclusive_sides
+
+_BASES_PER_COLUMN = {"NUCMER": 1, "PROMER": 3}
+
+
+def has_preamble(head: list[str]) -> bool:
+    """A line of paths and then the program's name, which show-coords repeats."""
+    return len(head) >= 2 and head[1].strip() in _BASES_PER_COLUMN
+
+
+def recognises(head: list[str]) -> bool:
+    return has_preamble(head) and all(line.startswith(">") for line in head[2:3])
+
+
+def read(source: Source, table: Table) -> None:
+    if not has_preamble([line for _, line in source.head]):
+        raise DataError("a delta file has NUCMER or PROMER here", source.name, 2)
+    preamble_end, program = source.head[1]
+    query = target = np.full(1, NONE, np.int32)
+    for block in source.blocks(scanner.BLANKS, record_end=b"\n0\n"):
+        lines = block[block.number > preamble_end]
+        is_header = lines.startswith(b">")
+        is_alignment = ~is_header & (lines.count == 7)
+        insertions, deletions = _count_indels(lines, is_header, is_alignment)
+
+        headers, rows = lines[is_header], lines[is_alignment]
+        new_targets = table.targets.encode(headers.field(0).skip(1), headers.field(2))
+        new_queries = table.queries.encode(headers.field(1), headers.field(3))
+        target = np.concatenate([target[-1:], new_targets])
+        query = np.concatenate([query[-1:], new_queries])
+        pair = np.cumsum(is_header)[is_alignment]
+        rows.require(query[pair] != NONE, "an alignment comes before the first '>' header")
+
+        t0, t1, q0, q1 = (rows.field(index).counts("a coordinate") for index in range(4))
+        on_query, on_target, reverse = inclusive_sides(
+            (query[pair], q0, q1), (target[pair], t0, t1)
+        )
+        unit = _BASES_PER_COLUMN[program.strip()]
+        columns = _columns(rows, on_query, on_target, insertions, deletions, unit)
+        errors = rows.field(4).counts("the error count")
+        rows.require(errors <= columns, "the alignment has more errors than columns")
+        table.add(rows, on_query, on_target, reverse, matches=columns - errors, columns=columns)
+
+
+def _count_indels(lines: Lines, is_header: Bools, is_alignment: Bools) -> tuple[Ints, Ints]:
+    """Query-only and target-only columns of each alignment. Checks the order of the lines."""
+    is_indel = ~is_header & (lines.count == 1)
+    lines.require_fields(
+        is_alignment | is_indel | (is_header & (lines.count == 4)),
+        "a header of 4 fields, an alignment of 7 or an indel of 1",
+    )
+    indel = np.zeros(len(lines), np.int64)
+    indel[is_indel] = lines[is_indel].field(0).integers("the indel")
+    goes_on = is_alignment | (indel != 0)
+    inside = np.concatenate([[False], goes_on])[:-1]
+    lines.require(is_indel | ~inside, "the indel list before this line does not end in 0")
+    lines.require(inside | ~is_indel, "an indel with no alignment before it")
+    if len(lines) and goes_on[-1]:
+        lines.fail(-1, "the file ends inside an alignment; is it cut off?")
+    owner = np.cumsum(is_alignment) - 1
+    count = int(np.count_nonzero(is_alignment))
+    return (
+        np.bincount(owner[indel < 0], minlength=count),
+        np.bincount(owner[indel > 0], minlength=count),
+    )
+
+
+def _columns(
+    rows: Lines, query: Side, target: Side, insertions: Ints, deletions: Ints, unit: int
+) -> Ints:
+    columns = target.span // unit + insertions
+    rows.require(
+        columns == query.span // unit + deletions,
+        "the indels below this line do not add up to its two spans",
+    )
+    return columns

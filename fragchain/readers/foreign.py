@@ -1,0 +1,31 @@
+"""Recognises what people pass by mistake, so that the error can say what it is."""
+
+import re
+
+_FOREIGN = [
+    (
+        r"@(HD|SQ|RG|PG|CO)\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t",
+        "this is SAM, not anchors; run minimap2 without -a, or convert with paftools.js sam2paf",
+    ),
+    (
+        r"BAM\x01|CRAM[\x01-\x04]",
+        "this is BAM or CRAM, not anchors; convert with samtools view -h and paftools.js sam2paf",
+    ),
+    (
+        r"\[(M|W|E|WARNING|ERROR|wfmash|mashmap)(::|\])",
+        "this line is from the aligner's log; keep its standard error out of the file",
+    ),
+    (
+        r"[ACGTUNacgtun]{20,}$|LOCUS  ",
+        "this is a sequence, not anchors; align it first with mummer, minimap2 or blastn",
+    ),
+    (
+        r"T?BLAST[NPX] \d|<\?xml",
+        "this is a BLAST report, not a table; run BLAST with -outfmt 6 or 7",
+    ),
+]
+
+
+def describe_foreign_line(line: str) -> str | None:
+    """The cause and remedy if `line` is of a known kind that holds no anchors."""
+    return next((cause for pattern, cause in _FOREIGN if re.match(pattern, line)), None)

@@ -1,0 +1,83 @@
+"""Sequence lengths from FASTA, GenBank, `.fai` and `.sizes` files."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import chain
+
+from fragchain.anchors import LIMIT
+from fragchain.errors import DataError
+from fragchain.readers.lines import decode
+from fragchain.readers.source import BLOCK_SIZE
+from fragchain.readers.streams import Input, ReadError, name_of, open_text
+
+
+def read_lengths(source: Input) -> dict[str, int]:
+    """The length of each sequence by name. The kind of file is told from its content."""
+    name = name_of(source)
+    lengths: dict[str, int] = {}
+    try:
+        with open_text(source, BLOCK_SIZE) as pieces:
+            for sequence, length in _records(_lines(pieces), name):
+                if lengths.setdefault(sequence, length) != length:
+                    raise DataError(f"two sequences of different length are named {sequence}", name)
+    except ReadError as error:
+        raise DataError(str(error), name) from None
+    if not lengths:
+        raise DataError("no sequences; give FASTA, GenBank, .fai or .sizes", name)
+    return lengths
+
+
+def _lines(pieces: Iterator[bytes]) -> Iterator[str]:
+    unfinished: list[bytes] = []  # a FASTA line may be a whole chromosome
+    for piece in pieces:
+        finished, newline, rest = piece.rpartition(b"\n")
+        if newline:
+            yield from io.StringIO(decode(b"".join([*unfinished, finished, newline])))
+            unfinished.clear()
+        unfinished.append(rest)
+    yield decode(b"".join(unfinished))
+
+
+def _records(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
+    for number, line in enumerate(lines, 1):
+        if line.startswith(">"):
+            return _fasta(chain([line], lines))
+        if line.startswith("LOCUS "):
+            return _genbank(chain([line], lines), file)
+        if line.strip():
+            return _table(chain([line], lines), file, number)
+    return iter(())
+
+
+def _fasta(lines: Iterator[str]) -> Iterator[tuple[str, int]]:
+    from Bio.SeqIO.FastaIO import SimpleFastaParser
+
+    for title, sequence in SimpleFastaParser(lines):
+        yield (title.split() or [""])[0], len(sequence)
+
+
+def _genbank(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
+    """A record goes by its versioned accession, as in the FASTA file made from it."""
+    from Bio import SeqIO
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about features, which we do not use
+            records = SeqIO.parse(io.StringIO("".join(lines)), "genbank")
+            return iter([(record.id, len(record)) for record in records])
+    except (ValueError, AssertionError, IndexError) as error:
+        cause = str(error).partition("\n")[0]
+        raise DataError(f"not valid GenBank: {cause}", file) from None
+
+
+def _table(lines: Iterator[str], file: str, first_line: int) -> Iterator[tuple[str, int]]:
+    for number, line in enumerate(lines, first_line):
+        words = line.rstrip("\n").split("\t") if "\t" in line.strip() else line.split()
+        if not words or line.startswith("#"):
+            continue
+        if len(words) < 2 or not re.fullmatch(r" *[0-9]{1,19} *", words[1]):
+            raise DataError("expected FASTA, GenBank, or a name and a length", file, number)
+        if int(words[1]) >= LIMIT:
+            raise DataError(f"the length {words[1]} is too large", file, number)
+        yield words[0].strip(), int(words[1])

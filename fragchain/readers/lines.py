@@ -1,0 +1,189 @@
+"""A block of input as columns of fields, with errors that name the file and the line."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+import numpy as np
+
+from fragchain.arrays import NONE, Bools, Bytes, Floats, Indexes, Ints
+from fragchain.errors import DataError
+from fragchain.readers import scanner
+from fragchain.readers.foreign import describe_foreign_line
+
+Selection = Bools | Ints | slice
+
+
+def decode(text: bytes) -> str:
+    """Names need not be UTF-8: other bytes survive as surrogates and are written back."""
+    return text.decode("utf-8", "surrogateescape")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where some rows came from: a file, and a line number for each."""
+
+    file: str
+    number: Ints
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+    def fail(self, row: int, cause: str) -> NoReturn:
+        raise DataError(cause, self.file, int(self.number[row]))
+
+    def require(self, holds: Bools, cause: str | Callable[[int], str]) -> None:
+        """Stop at the first row where `holds` is false. A callable cause receives that row."""
+        if not holds.all():
+            row = int(np.argmin(holds))
+            self.fail(row, cause if isinstance(cause, str) else cause(row))
+
+
+@dataclass(frozen=True)
+class Field(Origin):
+    """One field from each of some lines."""
+
+    data: Bytes
+    start: Indexes
+    end: Indexes
+
+    def text(self, row: int) -> str:
+        return decode(self.data[self.start[row] : self.end[row]].tobytes())
+
+    def quote(self, row: int) -> str:
+        """The field as an error message shows it."""
+        text = self.text(row)
+        return repr(text if len(text) <= 40 else f"{text[:37]}...")
+
+    def skip(self, count: int | Bools) -> Field:
+        """The same fields without their first `count` bytes."""
+        return replace(self, start=self.start + count)
+
+    def startswith(self, prefix: bytes) -> Bools:
+        found = np.empty(len(self), np.bool_)
+        pattern = np.frombuffer(prefix, np.uint8)
+        scanner.match_prefix(self.data, self.start, self.end, pattern, found)
+        return found
+
+    def equals(self, text: bytes) -> Bools:
+        return self.startswith(text) & (self.end - self.start == len(text))
+
+    def integers(self, what: str) -> Ints:
+        values = np.empty(len(self), np.int64)
+        row = scanner.parse_integers(self.data, self.start, self.end, values)
+        if row != NONE:
+            problem = "too large" if self.text(row).isdigit() else "not a whole number"
+            self.fail(row, f"{what} is {self.quote(row)}, which is {problem}")
+        return values
+
+    def counts(self, what: str) -> Ints:
+        """Whole numbers that must not be negative."""
+        values = self.integers(what)
+        self.require(values >= 0, lambda row: f"{what} is {values[row]}, which is negative")
+        return values
+
+    def reals(self, what: str) -> Floats:
+        values = np.empty(len(self), np.float64)
+        row = scanner.parse_reals(self.data, self.start, self.end, values)
+        if row != NONE:
+            self.fail(row, f"{what} is {self.quote(row)}, which is not a finite number")
+        return values
+
+    def percentages(self, what: str) -> Floats:
+        values = self.reals(what)
+        self.require(
+            (values >= 0) & (values <= 100),
+            lambda row: f"{what} is {self.quote(row)}, which is not between 0 and 100",
+        )
+        return values
+
+    def minus_strand(self) -> Bools:
+        minus = self.equals(b"-")
+        self.require(
+            minus | self.equals(b"+"), lambda row: f"the strand is {self.quote(row)}, not + or -"
+        )
+        return minus
+
+    def distinct(self) -> tuple[Indexes, list[str]]:
+        """The distinct texts in order of first appearance, and each row's place among them."""
+        slots = np.full(1 << (2 * len(self)).bit_length(), NONE, np.int32)
+        codes = np.empty(len(self), np.int32)
+        text = np.empty(len(self.data), np.uint8)
+        size = scanner.number_distinct(self.data, self.start, self.end, slots, codes, text)
+        return codes, decode(text[:size].tobytes()).split("\n")[:-1]
+
+
+@dataclass(frozen=True)
+class Lines(Origin):
+    """Non-blank lines. Line i has `count[i]` fields, which begin at field `first[i]`."""
+
+    data: Bytes
+    start: Indexes
+    end: Indexes
+    first: Indexes
+    count: Indexes
+
+    @classmethod
+    def split(cls, block: bytes, delimiter: int, file: str, first_line: int) -> tuple[Lines, int]:
+        """Cut a block that ends in a newline. Also returns the number of the line after it."""
+        data = np.frombuffer(block, np.uint8)
+        total = int(np.count_nonzero(data == ord("\n")))
+        start, end = np.empty(len(data), np.int32), np.empty(len(data), np.int32)
+        first, number = np.empty(total + 1, np.int32), np.empty(total, np.int64)
+        kept = scanner.split(data, delimiter, start, end, first, number)
+        count = np.diff(first[: kept + 1])
+        lines = cls(file, number[:kept] + first_line, data, start, end, first[:kept], count)
+        return lines, first_line + total
+
+    @property
+    def origin(self) -> Origin:
+        """The line numbers alone, which do not keep the block's bytes alive."""
+        return Origin(self.file, self.number)
+
+    def __getitem__(self, rows: Selection) -> Lines:
+        if not isinstance(rows, slice) and rows.dtype == np.bool_ and rows.all():
+            return self
+        return replace(
+            self, number=self.number[rows], first=self.first[rows], count=self.count[rows]
+        )
+
+    def field(self, index: int | Indexes | Ints) -> Field:
+        """Field `index` of each line, from 0. The caller has checked that every line has it."""
+        at = np.add(self.first, index, dtype=np.intp)
+        return Field(self.file, self.number, self.data, self.start[at], self.end[at])
+
+    def whole(self) -> Field:
+        """Each line from its first field to its last."""
+        return replace(self.field(0), end=self.end[self.first + self.count - 1])
+
+    def words(self, row: int) -> list[str]:
+        """The fields of one line."""
+        line = self[row : row + 1]
+        return [line.field(index).text(0) for index in range(self.count[row])]
+
+    def startswith(self, prefix: bytes) -> Bools:
+        return self.field(0).startswith(prefix)
+
+    def without_comments(self) -> Lines:
+        return self[~self.startswith(b"#")]
+
+    def tag(self, prefix: bytes, after: int) -> tuple[Bools, Field]:
+        """Which lines have a field with `prefix` past their first `after`, and what follows it."""
+        at = np.empty(len(self), np.int32)
+        pattern = np.frombuffer(prefix, np.uint8)
+        stop = self.first + self.count
+        scanner.find_prefix(self.data, self.start, self.end, self.first + after, stop, pattern, at)
+        found = at != NONE
+        return found, self[found].field((at - self.first)[found]).skip(len(prefix))
+
+    def require_fields(self, holds: Bools, expected: str) -> None:
+        """Stop at a line with the wrong count of fields, and say what it is if we can tell."""
+        self.require(
+            holds,
+            lambda row: (
+                describe_foreign_line(self.whole().text(row))
+                or f"expected {expected}, found {self.count[row]}: {self.whole().quote(row)}"
+            ),
+        )

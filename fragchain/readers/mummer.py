@@ -1,0 +1,142 @@
+"""mummer match lists: a `> query [Reverse] [Len = N]` header, then `[target] r q length` rows."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from fragchain.arrays import NONE, Bools
+from fragchain.readers import scanner
+from fragchain.readers.lines import Lines
+from fragchain.readers.mummer_reverse import Evidence, Matches
+from fragchain.readers.source import Source
+from fragchain.readers.table import Side, Table
+
+_ROW = re.compile(r"\s*(\S+\s+)?\d+\s+\d+\s+\d+\s*$")
+
+
+def recognises(head: list[str]) -> bool:
+    rows = [line for line in head if not line.startswith((">", "#"))]
+    has_headers = any(line.startswith(">") for line in head)
+    return has_headers and (not rows or any(_ROW.match(row) for row in rows))
+
+
+def read(source: Source, table: Table) -> None:
+    """Rows wait in `pending` until we know how the Reverse sections count."""
+    parser = _Parser(table)
+    evidence = Evidence()
+    convention = table.options.mummer_reverse
+    pending: list[Matches] = []
+    for lines in source.blocks(scanner.BLANKS):
+        pending.append(parser.parse(lines.without_comments()))
+        if convention == "auto":
+            evidence.weigh(pending[-1], table.queries.lengths)
+            convention = evidence.early_verdict()
+        if convention != "auto" or not evidence.reverse_rows:
+            _add(table, pending, convention)
+    if pending:
+        _add(table, pending, evidence.verdict())
+
+
+def _add(table: Table, pending: list[Matches], convention: str) -> None:
+    while pending:
+        rows = pending.pop(0)
+        qstart = rows.q - 1
+        if convention == "forward":  # q is the rightmost base
+            qstart = np.where(rows.reverse, rows.q - rows.length, qstart)
+        elif convention == "complement":  # q counts from the far end
+            total = table.queries.lengths[rows.query]
+            rows.origin.require(
+                (total != NONE) | ~rows.reverse,
+                "Reverse matches made without -c need the query's length; "
+                "give --query-seqs, or run mummer with -L",
+            )
+            qstart = np.where(rows.reverse, total - qstart - rows.length, qstart)
+        table.add(
+            rows.origin,
+            Side(rows.query, qstart, qstart + rows.length),
+            Side(rows.target, rows.r - 1, rows.r - 1 + rows.length),
+            rows.reverse,
+        )
+
+
+class _Parser:
+    """Carries the open section and the file's layout from one block to the next."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._query = np.full(1, NONE, np.int32)
+        self._reverse = np.zeros(1, np.bool_)
+        self._width = 0
+        self._has_substrings: bool | None = None
+        self._after_row = False
+
+    def parse(self, lines: Lines) -> Matches:
+        is_header = lines.startswith(b">")
+        self._check_layout(lines, is_header)
+        self._open_sections(lines[is_header])
+        is_row = ~is_header & (lines.count > 1)
+        rows = lines[is_row]
+        section = np.cumsum(is_header, dtype=np.intp)[is_row]
+        query = self._query[section]
+        rows.require(query != NONE, "a match comes before the first '> query' header")
+        targets = self._table.targets
+        if self._width == 4:
+            target = targets.encode(rows.field(0))
+        else:
+            name = next(iter(targets.given)) if len(targets.given) == 1 else "reference"
+            target = np.repeat(targets.register([name] if len(rows) else []), len(rows))
+        r, q, length = (
+            rows.field(self._width - back).integers(what)
+            for back, what in (
+                (3, "the reference start"),
+                (2, "the query start"),
+                (1, "the length"),
+            )
+        )
+        return Matches(rows.origin, section, query, target, self._reverse[section], r, q, length)
+
+    def _check_layout(self, lines: Lines, is_header: Bools) -> None:
+        """All rows are as wide as the first. With -s, each has one lone field after it."""
+        if not len(lines):
+            return
+        if not self._width:
+            widths = lines.count[~is_header & (lines.count >= 3) & (lines.count <= 4)]
+            self._width = int(widths[0]) if len(widths) else 0
+        is_row = ~is_header & (lines.count == self._width)
+        after_row = np.concatenate([[self._after_row], is_row[:-1]])
+        self._after_row = bool(is_row[-1])
+        lone = ~is_header & (lines.count == 1)
+        if self._has_substrings is None and after_row.any():
+            self._has_substrings = bool(lone[np.argmax(after_row)])
+        expected = f"{self._width or '3 or 4'} fields"
+        if self._has_substrings:
+            lines.require(lone | ~after_row, "expected the matched bases of the row before")
+            lines.require_fields(is_header | is_row | after_row, expected)
+        else:
+            lines.require_fields(is_header | is_row, expected)
+
+    def _open_sections(self, headers: Lines) -> None:
+        """Afterwards section 0 is the one left open by the block before."""
+        self._query, self._reverse = self._query[-1:], self._reverse[-1:]
+        if not len(headers):
+            return
+        spaced = headers.field(0).equals(b">")
+        headers.require(headers.count > spaced, "the header has no query name")
+        name_at = spaced.astype(np.int32)
+        query = self._table.queries.encode(headers.field(name_at).skip(~spaced))
+        length_at = np.maximum(headers.count - 3, name_at)
+        has_length = (length_at > name_at) & headers.field(length_at).equals(b"Len")
+        stating = headers[has_length]
+        self._table.queries.learn(query[has_length], stating.field(stating.count - 1))
+        last = np.where(has_length, length_at, headers.count) - 1
+        reverse = (last > name_at) & headers.field(last).equals(b"Reverse")
+        headers.require(
+            last == name_at + reverse,
+            lambda row: (
+                f"expected '> query [Reverse] [Len = N]', found {headers.whole().quote(row)}"
+            ),
+        )
+        self._query = np.concatenate([self._query, query])
+        self._reverse = np.concatenate([self._reverse, reverse])

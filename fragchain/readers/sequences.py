@@ -1,0 +1,95 @@
+"""The names and lengths of the queries, or of the targets, as the input reveals them."""
+
+import logging
+from collections.abc import Mapping
+
+import numpy as np
+
+from fragchain.arrays import NONE, Indexes, Ints
+from fragchain.readers.lines import Field, Origin
+
+_log = logging.getLogger(__name__)
+
+
+class Sequences:
+    """Numbers names in order of first appearance. `given` holds the lengths from the user."""
+
+    def __init__(self, side: str, given: Mapping[str, int]) -> None:
+        self.side = side
+        self.given = given
+        self._codes: dict[str, int] = {}
+        self._lengths = np.empty(0, np.int64)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._codes)
+
+    @property
+    def lengths(self) -> Ints:
+        return self._lengths[: len(self._codes)]
+
+    def register(self, names: list[str]) -> Indexes:
+        codes = self._codes
+        known = len(codes)
+        found = np.array([codes.setdefault(name, len(codes)) for name in names], np.int32)
+        if len(codes) > len(self._lengths):
+            self._lengths = np.concatenate([self._lengths, np.full(len(codes), NONE)])
+        if self.given:
+            for index in np.flatnonzero(found >= known):
+                self._lengths[found[index]] = self.given.get(names[index], NONE)
+        return found
+
+    def encode(self, names: Field, lengths: Field | None = None) -> Indexes:
+        """The code of each row's name. `lengths` is the length that the row states for it."""
+        names.require(names.end > names.start, f"the {self.side} name is empty")
+        local, distinct = names.distinct()
+        codes = self.register(distinct)[local]
+        if lengths is not None:
+            self.learn(codes, lengths)
+        return codes
+
+    def learn(self, codes: Indexes, field: Field) -> None:
+        """Take lengths from the input. They must agree with all that is known."""
+        stated = field.counts(f"the {self.side} length")
+        new = np.flatnonzero(self._lengths[codes] == NONE)
+        fresh, first = np.unique(codes[new], return_index=True)
+        self._lengths[fresh] = stated[new[first]]
+
+        def conflict(row: int) -> str:
+            name = self.names[codes[row]]
+            where = f"in --{self.side}-seqs" if name in self.given else "earlier in the input"
+            return (
+                f"{self.side} {name} has length {stated[row]} here "
+                f"but {self._lengths[codes[row]]} {where}"
+            )
+
+        field.require(self._lengths[codes] == stated, conflict)
+
+    def check_spans(self, origin: Origin, codes: Indexes, start: Ints, end: Ints) -> None:
+        origin.require(start >= 0, f"the {self.side} span starts before its sequence")
+        origin.require(
+            start < end,
+            lambda row: (
+                f"the {self.side} span is {'empty' if start[row] == end[row] else 'backwards'} "
+                f"({start[row]} to {end[row]})"
+            ),
+        )
+        lengths = self._lengths[codes]
+        origin.require(
+            (end <= lengths) | (lengths == NONE),
+            lambda row: (
+                f"the {self.side} span ends at {end[row]}, past the end of "
+                f"{self.names[codes[row]]} (length {lengths[row]})"
+            ),
+        )
+
+    def warn_of_missing_lengths(self) -> None:
+        """A name that the user's file lacks usually means the wrong file."""
+        missing = np.flatnonzero(self.lengths == NONE)
+        if self.given and len(missing):
+            _log.warning(
+                "--%s-seqs lacks %d of the names in the input, such as %s",
+                self.side,
+                len(missing),
+                self.names[missing[0]],
+            )

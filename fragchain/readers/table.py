@@ -1,0 +1,190 @@
+"""Collects the rows of all inputs into one anchor table, checking and scoring them."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from fragchain.anchors import LIMIT, NO_MAPQ, Anchors
+from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
+from fragchain.errors import DataError
+from fragchain.readers.lines import Origin
+from fragchain.readers.sequences import Sequences
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    score: str
+    columns: tuple[str, ...] | None
+    mummer_reverse: str
+
+
+class Side(NamedTuple):
+    """Where rows lie on their queries, or on their targets: 0-based and half-open."""
+
+    codes: Indexes
+    start: Ints
+    end: Ints
+
+    @property
+    def span(self) -> Ints:
+        return self.end - self.start
+
+
+def inclusive_sides(
+    query: tuple[Indexes, Ints, Ints], target: tuple[Indexes, Ints, Ints]
+) -> tuple[Side, Side, Bools]:
+    """Sides and strand from 1-based, inclusive spans, in which start > end means reverse."""
+    on_query, on_target = (
+        Side(codes, np.minimum(start, end) - 1, np.maximum(start, end))
+        for codes, start, end in (query, target)
+    )
+    return on_query, on_target, (query[1] > query[2]) != (target[1] > target[2])
+
+
+class _Column:
+    """A growing array. It takes no memory for as long as it is given one constant."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self._data = np.empty(0, dtype)
+        self._constant: int | None = None
+        self._size = 0
+
+    def widen(self, dtype: DTypeLike) -> None:
+        self._data = self._data.astype(np.promote_types(self._data.dtype, dtype), copy=False)
+
+    def extend(self, values: NDArray[Any] | int, count: int) -> None:
+        size = self._size + count
+        if isinstance(values, int) and (self._size == 0 or values == self._constant):
+            self._constant = values
+        else:
+            if size > len(self._data):
+                grown = np.empty(2 * size, self._data.dtype)
+                grown[: self._size] = self.finish()
+                self._data, self._constant = grown, None
+            self._data[self._size : size] = values
+        self._size = size
+
+    def finish(self) -> NDArray[Any]:
+        if self._constant is None:
+            return self._data[: self._size]
+        return np.broadcast_to(self._data.dtype.type(self._constant), self._size)
+
+
+class Table:
+    """What a reader writes to."""
+
+    def __init__(
+        self,
+        options: ReadOptions,
+        query_lengths: Mapping[str, int],
+        target_lengths: Mapping[str, int],
+    ) -> None:
+        self.options = options
+        self.queries = Sequences("query", query_lengths)
+        self.targets = Sequences("target", target_lengths)
+        self.mixed_units = False
+        self._skipped: Counter[tuple[str, str]] = Counter()
+        self._columns = {
+            **{name: _Column(np.uint8) for name in ("query", "target", "mapq")},
+            **{name: _Column(np.int64) for name in ("qstart", "qend", "tstart", "tend")},
+            **{name: _Column(np.int64) for name in ("matches", "columns")},
+            "reverse": _Column(np.bool_),
+            "score": _Column(np.float64),
+        }
+
+    def __len__(self) -> int:
+        return len(self._columns["score"].finish())
+
+    def add(
+        self,
+        origin: Origin,
+        query: Side,
+        target: Side,
+        reverse: Bools,
+        *,
+        score: Floats | None = None,
+        matches: Ints | None = None,
+        columns: Ints | None = None,
+        mapq: Ints | None = None,
+    ) -> None:
+        """Check rows and append them.
+
+        `score` is the format's own value for `--score aligner`, or for `--score matches` where
+        that is not `matches`. Rows without `matches` match along their shorter span.
+        """
+        if not len(origin):
+            return
+        self.queries.check_spans(origin, query.codes, query.start, query.end)
+        self.targets.check_spans(origin, target.codes, target.start, target.end)
+        self._columns["query"].widen(np.min_scalar_type(len(self.queries.lengths)))
+        self._columns["target"].widen(np.min_scalar_type(len(self.targets.lengths)))
+        values: dict[str, NDArray[Any] | int] = {
+            "query": query.codes,
+            "qstart": query.start,
+            "qend": query.end,
+            "reverse": reverse,
+            "target": target.codes,
+            "tstart": target.start,
+            "tend": target.end,
+            "score": self._scores(origin, query, target, score, matches),
+            "matches": NONE if matches is None else matches,
+            "columns": NONE if columns is None else columns,
+            "mapq": NO_MAPQ if mapq is None else np.minimum(mapq, NO_MAPQ),
+        }
+        for name, column in self._columns.items():
+            column.extend(values[name], len(origin))
+
+    def _scores(
+        self, origin: Origin, query: Side, target: Side, own: Floats | None, matches: Ints | None
+    ) -> NDArray[Any]:
+        kind = self.options.score
+        if kind in ("count", "zero"):
+            return np.full(len(origin), kind == "count")
+        if kind != "length" and own is not None:
+            origin.require(np.abs(own) < LIMIT, "the score is too large")
+            return own
+        if kind == "aligner":
+            origin.fail(0, "this format has no aligner score; use --score matches")
+        if kind == "matches" and matches is not None:
+            return matches
+        return np.minimum(query.span, target.span)
+
+    def note_units(self, query: Side, target: Side) -> None:
+        """Notice a translated search, where one span is typically three times the other."""
+        if len(query.codes):
+            ratio = np.median(np.maximum(query.span, 1) / np.maximum(target.span, 1))
+            self.mixed_units |= bool(2.5 < max(ratio, 1 / ratio) < 3.5)
+
+    def skip(self, file: str, what: str, rows: Bools) -> None:
+        """Count rows that hold no anchor. `finish` reports them."""
+        if rows.any():
+            self._skipped[file, what] += int(np.count_nonzero(rows))
+
+    def finish(self, several_inputs: bool) -> Anchors:
+        for (file, what), count in self._skipped.items():
+            _log.warning("%s: skipped %d %s row%s", file, count, what, "s" * (count != 1))
+        self.queries.warn_of_missing_lengths()
+        self.targets.warn_of_missing_lengths()
+        anchors = Anchors(
+            **{name: column.finish() for name, column in self._columns.items()},
+            query_names=self.queries.names,
+            target_names=self.targets.names,
+            query_lengths=self.queries.lengths,
+            target_lengths=self.targets.lengths,
+            mixed_units=self.mixed_units,
+        )
+        if several_inputs:  # a later file may state a length that an earlier one passes
+            try:
+                anchors.validate()
+            except DataError as error:
+                raise DataError(f"the inputs disagree: {error}") from None
+        return anchors
