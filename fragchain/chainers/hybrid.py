@@ -1,0 +1,93 @@
+"""The table for crowded columns and the sweep for the rest, after Allali, Chauve and Bourgeade.
+
+A table column costs O(rows) and next to nothing for each border in it; a swept column costs
+O(log k) for each border. Both keep their state in one array indexed by row, the table in every
+cell and the sweep only at its steps, so a switch is one pass over that array.
+"""
+
+from typing import NamedTuple
+
+from fragchain.arrays import NONE
+from fragchain.chainers import bitset, staircase
+from fragchain.chainers.batch import Batch, Trace
+from fragchain.chainers.dp import fill_column
+from fragchain.chainers.grid import Grid, before_first_column, compact, next_column, unlinked
+from fragchain.chainers.staircase import Staircase
+from fragchain.chainers.sweep import sweep_column
+from fragchain.jit import helper, kernel
+
+#: A column goes to the table when it has more borders than this for each row.
+#: `make bench-threshold` measures it.
+DENSITY_THRESHOLD = 0.5
+
+
+class Tally(NamedTuple):
+    """What a run did."""
+
+    table_columns: int
+    swept_columns: int
+    switches_to_table: int
+    switches_to_sweep: int
+
+
+def chain(batch: Batch) -> Trace:
+    grid = compact(batch)
+    trace = unlinked(batch)
+    solve(grid, trace)
+    return trace
+
+
+def solve(grid: Grid, trace: Trace, threshold: float = DENSITY_THRESHOLD) -> Tally:
+    return Tally(*_hybrid(grid, threshold, staircase.allocate(grid.rows.max()), trace))
+
+
+@helper
+def _steps_to_cells(stairs: Staircase, rows: int) -> None:
+    """Spread each step over the rows above it, and empty the set of steps."""
+    stop = rows + 1
+    while stop > 0:
+        step = bitset.at_most(stairs.steps, stop - 1)
+        for row in range(step + 1, stop):
+            stairs.holder[row] = stairs.holder[step]
+        if step > 0:
+            bitset.remove(stairs.steps, step)
+        stop = step
+
+
+@helper
+def _cells_to_steps(stairs: Staircase, rows: int) -> None:
+    below = NONE
+    for row in range(1, rows + 1):
+        if stairs.holder[row] != below:
+            below = stairs.holder[row]
+            bitset.add(stairs.steps, row)
+
+
+@kernel
+def _hybrid(
+    grid: Grid, threshold: float, stairs: Staircase, trace: Trace
+) -> tuple[int, int, int, int]:
+    filled = swept = to_table = to_sweep = 0
+    for group in range(len(grid.rows)):
+        rows = grid.rows[group]
+        in_table = False
+        column = before_first_column(grid, group)
+        for _ in range(grid.columns[group]):
+            column = next_column(grid, group, column)
+            borders = column.stop_end - column.first_end + column.stop_start - column.first_start
+            crowded = borders > threshold * rows
+            if crowded:
+                if not in_table:
+                    _steps_to_cells(stairs, rows)
+                    to_table += 1
+                fill_column(grid, column, stairs.holder[: rows + 1], trace)
+                filled += 1
+            else:
+                if in_table:
+                    _cells_to_steps(stairs, rows)
+                    to_sweep += 1
+                sweep_column(grid, column, stairs, trace)
+                swept += 1
+            in_table = crowded
+        bitset.clear(stairs.steps)
+    return filled, swept, to_table, to_sweep

@@ -1,0 +1,149 @@
+"""Anchors to groups: one for each (query, target, strand), in batches for the chainers.
+
+This is where the minus strand is mirrored. A chainer sees boxes in a plane, x along the query
+and y along the target, and every chain runs up and to the right.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from fragchain.anchors import Anchors
+from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
+from fragchain.jit import helper, kernel
+from fragchain.sorting import argsort_within
+
+#: Small groups share a batch of about this many anchors, so that Python's cost per call vanishes.
+_BATCH_SIZE = 1 << 15
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Whole groups of a table. It is what the chainers call a `Batch`.
+
+    Group g is the table's rows `rows[bounds[g]:bounds[g + 1]]`. Columns are gathered on demand,
+    so that a chainer holds only those that it is working on.
+    """
+
+    anchors: Anchors
+    rows: Indexes
+    bounds: Ints
+
+    @classmethod
+    def of(cls, anchors: Anchors) -> Groups:
+        key = anchors.query.astype(np.int64)
+        key *= len(anchors.target_names)
+        key += anchors.target.astype(np.int64, copy=False) if len(anchors.target_names) > 1 else 0
+        key *= 2
+        key += anchors.reverse
+        if (key[1:] >= key[:-1]).all():
+            rows = np.arange(len(key), dtype=np.int32)
+        else:
+            rows = argsort_within(key, np.array([0, len(key)]))
+            key = key[rows]
+        is_border = np.ones(len(key) + 1, np.bool_)
+        is_border[1:-1] = key[1:] != key[:-1]
+        return cls(anchors, rows, np.flatnonzero(is_border))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def batches(self, threads: int) -> list[Groups]:
+        """Cut into runs of groups, the largest run first. A large group stands alone."""
+        size = min(_BATCH_SIZE, len(self) // (2 * threads) + 1)
+        is_cut = np.diff(self.bounds // size, prepend=-1) > 0
+        is_cut[:-1] |= np.diff(self.bounds) >= size
+        is_cut[-1] = True
+        runs = [self.bounds[first : last + 1] for first, last in pairwise(np.flatnonzero(is_cut))]
+        batches = [Groups(self.anchors, self.rows[b[0] : b[-1]], b - b[0]) for b in runs]
+        return sorted(batches, key=len, reverse=True)
+
+    def sort(self) -> None:
+        """Put each group in canonical order: by x end, then by the other columns.
+
+        Every predecessor then comes before its successors, and an anchor's place depends on the
+        anchors alone, so chainers can settle ties by it.
+        """
+        xend = self._on_query(self.anchors.qend, self.anchors.qstart)
+        order = argsort_within(xend, self.bounds)
+        self.rows[:] = self.rows[order]
+        a = self.anchors
+        keys = (a.tend, a.tstart, a.qstart, a.qend)
+        _sort_ties(xend[order], self.bounds, keys, a.score, self.rows)
+
+    def select(self, keep: Bools) -> Groups:
+        """The batch of some anchors, in the same order. Groups left empty are dropped."""
+        kept_before = np.concatenate([[0], np.cumsum(keep)])[self.bounds]
+        return replace(self, rows=self.rows[keep], bounds=np.unique(kept_before))
+
+    def x(self) -> tuple[Ints, Ints]:
+        a = self.anchors
+        return self._on_query(a.qstart, a.qend), self._on_query(a.qend, a.qstart)
+
+    def y(self) -> tuple[Ints, Ints]:
+        return self.anchors.tstart[self.rows], self.anchors.tend[self.rows]
+
+    def score(self) -> Floats:
+        return self.anchors.score[self.rows]
+
+    def _on_query(self, forward: Ints, mirrored: Ints) -> Ints:
+        """On the minus strand x is the distance to the query's end, or to 0 if that is unknown."""
+        first = self.rows[self.bounds[:-1]]
+        length = self.anchors.query_lengths[self.anchors.query[first]]
+        mirror = np.where(self.anchors.reverse[first], np.maximum(length, 0), NONE)
+        out = np.empty(len(self), np.int64)
+        _gather_mirrored(forward, mirrored, self.rows, self.bounds, mirror, out)
+        return out
+
+
+@kernel
+def _gather_mirrored(
+    forward: Ints, mirrored: Ints, rows: Indexes, bounds: Ints, mirror: Ints, out: Ints
+) -> None:
+    for group in range(len(mirror)):
+        for i in range(bounds[group], bounds[group + 1]):
+            row = rows[i]
+            out[i] = forward[row] if mirror[group] == NONE else mirror[group] - mirrored[row]
+
+
+Keys = tuple[Ints, Ints, Ints, Ints]
+
+
+@helper
+def _before(keys: Keys, score: Floats, one: int, other: int) -> bool:
+    for key in keys:
+        if key[one] != key[other]:
+            return key[one] < key[other]
+    return score[one] < score[other] if score[one] != score[other] else one < other
+
+
+@kernel
+def _sort_ties(xend: Ints, bounds: Ints, keys: Keys, score: Floats, rows: Indexes) -> None:
+    """Heapsort each run of equal x ends. Most runs are tiny, but one may be a whole group."""
+    for group in range(len(bounds) - 1):
+        first = bounds[group]
+        while first < bounds[group + 1]:
+            stop = first + 1
+            while stop < bounds[group + 1] and xend[stop] == xend[first]:
+                stop += 1
+            size = stop - first
+            unbuilt = size // 2
+            while size > 1:
+                if unbuilt > 0:
+                    unbuilt -= 1
+                else:
+                    size -= 1
+                    rows[first], rows[first + size] = rows[first + size], rows[first]
+                at = first + unbuilt
+                while 2 * (at - first) + 1 < size:
+                    child = 2 * at - first + 1
+                    if child + 1 < first + size:
+                        child += _before(keys, score, rows[child], rows[child + 1])
+                    if not _before(keys, score, rows[at], rows[child]):
+                        break
+                    rows[at], rows[child] = rows[child], rows[at]
+                    at = child
+            first = stop

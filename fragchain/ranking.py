@@ -1,0 +1,46 @@
+"""Chooses among the groups' chains and puts them in output order."""
+
+import numpy as np
+
+from fragchain.anchors import Anchors
+from fragchain.arrays import Ints
+from fragchain.chainers.backtrack import Paths
+
+
+def offsets_of(sizes: Ints) -> Ints:
+    return np.concatenate([[0], np.cumsum(sizes)])
+
+
+def rank(anchors: Anchors, paths: Paths, per: str) -> Paths:
+    """Keep the best chain of each contest. Members of `paths` are rows of the table.
+
+    Equal scores go by target name and then plus before minus, which no order of rows changes.
+    """
+    row = paths.members[offsets_of(paths.sizes)[:-1]]
+    query, reverse = anchors.query[row], anchors.reverse[row]
+    names = anchors.target_names
+    target = np.argsort(sorted(range(len(names)), key=names.__getitem__))[anchors.target[row]]
+    order = np.lexsort((reverse, target, -paths.scores, query))
+
+    contest = query.astype(np.int64)
+    if per != "query":
+        contest = contest * len(names) + target
+    if per == "strand":
+        contest = contest * 2 + reverse
+    return _take(paths, order[_places(contest[order]) < 1])
+
+
+def _places(contest: Ints) -> Ints:
+    """For each element, how many equal ones come before it."""
+    order = np.argsort(contest, kind="stable")
+    ordered = contest[order]
+    places = np.empty_like(order)
+    places[order] = np.arange(len(order)) - np.searchsorted(ordered, ordered)
+    return places
+
+
+def _take(paths: Paths, chains: Ints) -> Paths:
+    sizes = paths.sizes[chains]
+    shift = offsets_of(paths.sizes)[chains] - offsets_of(sizes)[:-1]
+    members = paths.members[np.arange(sizes.sum()) + np.repeat(shift, sizes)]
+    return Paths(members, sizes, paths.scores[chains])

@@ -1,0 +1,82 @@
+"""What `fragchain.chain` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.anchors import Anchors
+from fragchain.arrays import Floats, Indexes, Ints
+
+
+class Members(NamedTuple):
+    """The anchors of some chains, in chain order."""
+
+    anchor: Indexes  #: the index in the anchor table, from 0
+    qstart: Ints
+    qend: Ints
+    tstart: Ints
+    tend: Ints
+    score: Floats
+    gap: Floats  #: the cost of the link into the anchor
+    total: Floats  #: the running score of its chain
+
+
+class Backtrace(NamedTuple):
+    """For every anchor of the table, the best chain that ends in it."""
+
+    best: Floats
+    prev: Indexes  #: the index of its predecessor there, or -1
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    query: str
+    target: str
+    strand: str
+    score: float
+    members: Members
+
+    def __len__(self) -> int:
+        return len(self.members.anchor)
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    """A sequence of `Chain`s: queries in input order, and a query's chains by falling score.
+
+    For millions of chains use the columns: chain i scores `scores[i]` and has the members from
+    `offsets[i]` up to `offsets[i + 1]`.
+    """
+
+    anchors: Anchors
+    algo: str
+    scores: Floats
+    offsets: Ints
+    members: Members
+    backtrace: Backtrace | None
+
+    def __len__(self) -> int:
+        return len(self.scores)
+
+    def __getitem__(self, index: int) -> Chain:
+        index = range(len(self))[index]
+        part = slice(self.offsets[index], self.offsets[index + 1])
+        anchors, row = self.anchors, self.members.anchor[part.start]
+        return Chain(
+            query=anchors.query_names[anchors.query[row]],
+            target=anchors.target_names[anchors.target[row]],
+            strand="-" if anchors.reverse[row] else "+",
+            score=float(self.scores[index]),
+            members=Members._make(column[part] for column in self.members),
+        )
+
+    def __iter__(self) -> Iterator[Chain]:
+        return (self[index] for index in range(len(self)))
+
+    def numbers(self) -> Ints:
+        """The number of each member's chain, from 1."""
+        return np.repeat(np.arange(1, len(self) + 1), np.diff(self.offsets))

@@ -1,0 +1,80 @@
+"""Sorting and ranking inside the groups of a batch. Group g is `bounds[g]` to `bounds[g + 1]`."""
+
+import numpy as np
+
+from fragchain.arrays import Indexes, Ints
+from fragchain.jit import kernel
+
+
+def argsort_within(values: Ints, bounds: Ints) -> Indexes:
+    """The stable order that sorts each group and keeps the groups in place.
+
+    numpy sorts plain integers several times faster than it argsorts them, so where group, value
+    and index fit one word together we sort those words.
+    """
+    low = int(values.min()) if len(values) else 0
+    value_bits = (int(values.max(initial=low)) - low).bit_length()
+    index_bits = len(values).bit_length()
+    if (len(bounds) - 2).bit_length() + value_bits + index_bits > 63:
+        group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+        return np.lexsort((values, group)).astype(np.int32)
+    words = np.empty(len(values), np.int64)
+    if not _pack(values, bounds, low, value_bits, index_bits, words):
+        words.sort()
+    words &= (1 << index_bits) - 1
+    return words.astype(np.int32)
+
+
+@kernel
+def _pack(
+    values: Ints, bounds: Ints, low: int, value_bits: int, index_bits: int, words: Ints
+) -> bool:
+    """Returns whether the words are in order already."""
+    ordered = True
+    last = 0
+    for group in range(len(bounds) - 1):
+        for i in range(bounds[group], bounds[group + 1]):
+            words[i] = (((group << value_bits) | (values[i] - low)) << index_bits) | i
+            ordered &= words[i] >= last
+            last = words[i]
+    return ordered
+
+
+def rank_within(start: Ints, end: Ints, bounds: Ints) -> tuple[Indexes, Indexes, Ints]:
+    """Replace each value by the count of its group's distinct ends that are at most as large.
+
+    An end is at most a start exactly when its rank is, and ends keep their order and their ties.
+    Returns the ranks of the starts, those of the ends, and each group's highest rank.
+    """
+    by_start, by_end = argsort_within(start, bounds), argsort_within(end, bounds)
+    start_rank, end_rank = np.empty_like(by_start), np.empty_like(by_end)
+    highest = np.empty(len(bounds) - 1, np.int64)
+    _merge_ranks(start, end, by_start, by_end, bounds, start_rank, end_rank, highest)
+    return start_rank, end_rank, highest
+
+
+@kernel
+def _merge_ranks(
+    start: Ints,
+    end: Ints,
+    by_start: Indexes,
+    by_end: Indexes,
+    bounds: Ints,
+    start_rank: Indexes,
+    end_rank: Indexes,
+    highest: Ints,
+) -> None:
+    for group in range(len(bounds) - 1):
+        i, stop = bounds[group], bounds[group + 1]
+        rank = last = 0
+        for j in range(bounds[group], stop):
+            value = end[by_end[j]]
+            while i < stop and start[by_start[i]] < value:
+                start_rank[by_start[i]] = rank
+                i += 1
+            rank += rank == 0 or value != last
+            last = value
+            end_rank[by_end[j]] = rank
+        for rest in range(i, stop):
+            start_rank[by_start[rest]] = rank
+        highest[group] = rank
