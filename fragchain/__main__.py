@@ -1,0 +1,3 @@
+from fragchain.cli import main
+
+main()

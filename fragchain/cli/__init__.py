@@ -1,0 +1,80 @@
+"""The `fragchain` command: its subcommands, and how every kind of ending is reported."""
+
+import gc
+import os
+import signal
+import sys
+from contextlib import suppress
+from types import FrameType
+from typing import NoReturn
+
+import click
+
+from fragchain import __version__
+from fragchain.cli.chain import chain
+from fragchain.errors import FragchainError, UsageError
+
+BAD_DATA = 1
+BAD_USAGE = 2
+
+
+@click.group(commands=[chain], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fragchain")
+def fragchain() -> None:
+    """Find the exact optimal chain of genome anchors from MUMmer, PAF and BLAST files."""
+
+
+class _Stopped(BaseException):
+    """A signal, raised as an exception so that an unfinished output file is removed."""
+
+
+def run(args: list[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    try:
+        with fragchain.make_context("fragchain", sys.argv[1:] if args is None else args) as context:
+            fragchain.invoke(context)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return BAD_USAGE
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "fragchain"
+        return _fail(f"{error.format_message()}\nSee '{command} --help'.", BAD_USAGE)
+    except FragchainError as error:
+        return _fail(str(error), BAD_USAGE if isinstance(error, UsageError) else BAD_DATA)
+    except BrokenPipeError:
+        return 0
+    except OSError as error:
+        return _fail(f"{error.filename or 'standard output'}: {error.strerror}", BAD_DATA)
+    except MemoryError:
+        return _fail("out of memory; try --threads 1, or split the input by query", BAD_DATA)
+    except _Stopped as stop:
+        return 128 + stop.args[0]
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    with suppress(OSError):
+        click.echo(f"fragchain: error: {message}", err=True)
+    return status
+
+
+def _stop(number: int, frame: FrameType | None) -> NoReturn:
+    raise _Stopped(number)
+
+
+def main() -> NoReturn:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
+    # We make next to no cyclic garbage, and numba's import would trigger many collections.
+    gc.set_threshold(1_000_000)
+    # We call no BLAS, whose threads would only spin beside ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = run()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
+    # A normal exit would wait for kernels that are still running, and then unload LLVM slowly.
+    os._exit(status)

@@ -1,0 +1,142 @@
+"""`fragchain chain`."""
+
+import sys
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import click
+
+import fragchain
+from fragchain import options
+from fragchain.cli.output import open_output, refuse_if_input, suffixes
+from fragchain.cli.terminal import Terminal
+
+_EXAMPLES = """\b
+Examples:
+  mummer -maxmatch -b -c -L target.fa query.fa | fragchain chain > chain.tsv
+  fragchain chain --per query --emit chains contigs.paf.gz
+  fragchain chain --score aligner --target-seqs target.fa -o chain.paf hits.blast7
+"""
+
+
+def _one_of(*names: str, values: Iterable[str], help: str) -> Any:
+    """An option whose default is the first of its values."""
+    choices = list(values)
+    kind = click.Choice(choices, case_sensitive=False)
+    return click.option(*names, type=kind, default=choices[0], show_default=True, help=help)
+
+
+@click.command(epilog=_EXAMPLES)
+@click.argument("files", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False))
+@_one_of(
+    "-a",
+    "--algo",
+    values=["auto", *options.ALGORITHMS],
+    help="All are exact; auto takes the fastest that fits the options.",
+)
+@_one_of(
+    "-f",
+    "--format",
+    values=["auto", *sorted(options.FORMATS)],
+    help="The input's format; auto tells it from the content.",
+)
+@click.option("--columns", metavar="NAMES", help="BLAST's columns, as given to -outfmt.")
+@_one_of(
+    "--mummer-reverse",
+    values=options.MUMMER_REVERSE,
+    help="forward if mummer ran with -c, complement if it did not.",
+)
+@click.option(
+    "--query-seqs", metavar="FILE", help="Query lengths, from FASTA, GenBank, .fai or .sizes."
+)
+@click.option("--target-seqs", metavar="FILE", help="Target lengths, likewise.")
+@_one_of("--score", values=options.SCORES, help="What an anchor scores.")
+@_one_of(
+    "--per",
+    values=options.PER,
+    help="Give the best chain of each (query, target), of each of its strands, or of each query.",
+)
+@_one_of(
+    "--emit",
+    values=options.EMITS,
+    help="A row for each chained anchor, for each chain, or for each input anchor.",
+)
+@click.option(
+    "--to",
+    type=click.Choice(options.OUTPUTS, case_sensitive=False),
+    help="The output's format.  [default: by the suffix of -o, else tsv]",
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    default="-",
+    help="Write here, compressed if it ends in .gz, .bz2, .xz or .zst.",
+)
+@click.option("--no-header", is_flag=True, help="Leave out the TSV's header row.")
+@click.option(
+    "-t",
+    "--threads",
+    type=int,
+    metavar="N",
+    help="Chain N groups at once.  [default: the CPUs this process may use]",
+)
+@click.option("-q", "--quiet", is_flag=True, help="Show no progress and no summary.")
+def chain(
+    files: tuple[str, ...],
+    format: str,
+    columns: str | None,
+    mummer_reverse: str,
+    query_seqs: str | None,
+    target_seqs: str | None,
+    score: str,
+    emit: str,
+    to: str | None,
+    output: str,
+    no_header: bool,
+    threads: int | None,
+    quiet: bool,
+    **model: Any,
+) -> None:
+    """Find the optimal colinear chain of the anchors in each FILE, pooled.
+
+    Reads mummer, delta, show-coords, PAF, BLAST and TSV files, plain or compressed. With no
+    FILE, or with -, reads standard input. Output coordinates are 0-based and half-open.
+    """
+    if not files and sys.stdin is not None and sys.stdin.isatty():
+        raise click.UsageError("Give a FILE, or pipe anchors in.", click.get_current_context())
+    files = files or ("-",)
+    threads = options.thread_count(threads)
+    refuse_if_input(output, filter(None, [*files, query_seqs, target_seqs]))
+
+    with Terminal(quiet) as terminal:
+        with open_output(output) as stream:
+            anchors = fragchain.read_anchors(
+                files,
+                format=format,
+                score=score,
+                columns=columns,
+                mummer_reverse=mummer_reverse,
+                query_seqs=query_seqs,
+                target_seqs=target_seqs,
+                threads=threads,
+                progress=lambda name, *count: terminal.progress(f"reading {name}", *count),
+            )
+            terminal.progress("chaining")
+            chains = fragchain.chain(
+                anchors,
+                backtrace=emit == "backtrace",
+                threads=threads,
+                progress=partial(terminal.progress, "chaining"),
+                **model,
+            )
+            if output == "-":  # the data may be going to this terminal too
+                terminal.end_progress()
+            else:
+                terminal.progress(f"writing {output}")
+
+            from fragchain.writers import write
+
+            write(chains, stream, emit, to or suffixes(output)[0] or "tsv", not no_header)
+        terminal.summarise(chains)

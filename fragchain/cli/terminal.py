@@ -1,0 +1,95 @@
+"""Standard error: warnings always; progress, notes and a summary on a terminal only."""
+
+from __future__ import annotations
+
+import logging
+import sys
+import time
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+    from fragchain.results import Chains
+
+
+class Terminal(logging.Handler):
+    """Shows the package's log for as long as it is open."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._chatty = not quiet and sys.stderr is not None and sys.stderr.isatty()
+        super().__init__(logging.INFO if self._chatty else logging.WARNING)
+        self._logger = logging.getLogger("fragchain")
+        self._progress: Progress | None = None
+        self._stage = ""
+        self._started = time.perf_counter()
+
+    def __enter__(self) -> Self:
+        self._logger.addHandler(self)
+        self._logger.setLevel(self.level)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.end_progress()
+        self._logger.removeHandler(self)
+        self._logger.setLevel(logging.NOTSET)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        label = "warning: " if record.levelno >= logging.WARNING else ""
+        line = f"fragchain: {label}{record.getMessage()}"
+        if self._progress:
+            self._progress.console.print(line, markup=False, highlight=False, soft_wrap=True)
+        elif sys.stderr is not None:
+            print(line, file=sys.stderr)
+
+    def progress(self, stage: str, done: int = 0, total: int | None = None) -> None:
+        """One bar, for the stage in hand. Without a `total` it pulses."""
+        if not self._chatty:
+            return
+        bar = self._progress = self._progress or _start_progress()
+        if stage != self._stage:
+            self._stage = stage
+            for task in bar.task_ids:
+                bar.remove_task(task)
+            bar.add_task(stage, total=total)
+        bar.update(bar.task_ids[0], completed=done, total=total)
+
+    def end_progress(self) -> None:
+        if self._progress:
+            self._progress.stop()
+            self._progress, self._stage = None, ""
+
+    def summarise(self, chains: Chains) -> None:
+        self.end_progress()
+        best = f"; best score {chains.scores.max():,.12g}" if len(chains) else ""
+        self._logger.info(
+            "%s using %s of %s%s (%s, %.1f s)",
+            _count(len(chains), "chain"),
+            f"{len(chains.members.anchor):,}",
+            _count(len(chains.anchors), "anchor"),
+            best,
+            chains.algo,
+            time.perf_counter() - self._started,
+        )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _start_progress() -> Progress:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    progress = Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    progress.start()
+    return progress

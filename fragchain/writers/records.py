@@ -1,0 +1,124 @@
+"""The rows that each `--emit` gives, before a format is chosen."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.anchors import NO_MAPQ
+from fragchain.arrays import NONE, Bools, Codes, Ints
+from fragchain.results import Chains
+from fragchain.writers.render import Column
+
+
+class Place(NamedTuple):
+    query: Codes
+    qstart: Ints
+    qend: Ints
+    reverse: Bools
+    target: Codes
+    tstart: Ints
+    tend: Ints
+
+
+class Alignment(NamedTuple):
+    """Columns 10 to 12 of PAF."""
+
+    matches: Ints
+    columns: Ints
+    mapq: Codes
+
+
+class Records(NamedTuple):
+    place: Place
+    values: dict[str, Column]  # by TSV column name; the first goes before the place
+    alignment: Callable[[], Alignment]  # worked out only for formats that show it
+
+
+def anchors(chains: Chains) -> Records:
+    members = chains.members
+    values = {
+        "chain": Column(chains.numbers()),
+        "score": Column(members.score),
+        "gap": Column(members.gap),
+        "total": Column(members.total),
+        "anchor": Column(members.anchor + 1),
+    }
+    return Records(_member_places(chains), values, lambda: _member_alignments(chains))
+
+
+def chains(chains: Chains) -> Records:
+    first, last = chains.offsets[:-1], chains.offsets[1:] - 1
+    parts = _member_places(chains)
+    place = Place._make(column[first] for column in parts)._replace(
+        qstart=np.minimum(parts.qstart[first], parts.qstart[last]),
+        qend=np.maximum(parts.qend[first], parts.qend[last]),
+        tend=parts.tend[last],
+    )
+    values = {
+        "chain": Column(np.arange(1, len(chains) + 1)),
+        "anchors": Column(np.diff(chains.offsets)),
+        "score": Column(chains.scores),
+    }
+
+    def alignment() -> Alignment:
+        """A gap between two anchors takes as many columns as its longer side."""
+        matches, columns, _ = _member_alignments(chains)
+        on_query = np.maximum(
+            parts.qstart[1:] - parts.qend[:-1], parts.qstart[:-1] - parts.qend[1:]
+        )
+        gaps = np.zeros_like(columns)
+        gaps[1:] = np.maximum(on_query, parts.tstart[1:] - parts.tend[:-1])
+        gaps[first] = 0
+        return Alignment(
+            np.add.reduceat(matches, first),
+            np.add.reduceat(columns + gaps, first),
+            np.full(len(chains), NO_MAPQ),
+        )
+
+    return Records(place, values, alignment)
+
+
+def backtrace(chains: Chains) -> Records:
+    table = chains.anchors
+    assert chains.backtrace is not None, "chain() must be called with backtrace=True"
+    number = np.zeros(len(table), np.int32)
+    number[chains.members.anchor] = chains.numbers()
+    values = {
+        "anchor": Column(np.arange(1, len(table) + 1, dtype=np.int32)),
+        "score": Column(table.score),
+        "best": Column(chains.backtrace.best),
+        "prev": Column(chains.backtrace.prev + 1, optional=True),
+        "chain": Column(number, optional=True),
+    }
+    place = Place._make(getattr(table, name) for name in Place._fields)
+    return Records(place, values, lambda: _fill(place, table.matches, table.columns, table.mapq))
+
+
+def _member_places(chains: Chains) -> Place:
+    table, members = chains.anchors, chains.members
+    row = members.anchor
+    return Place(
+        table.query[row],
+        members.qstart,
+        members.qend,
+        table.reverse[row],
+        table.target[row],
+        members.tstart,
+        members.tend,
+    )
+
+
+def _member_alignments(chains: Chains) -> Alignment:
+    table, row = chains.anchors, chains.members.anchor
+    return _fill(_member_places(chains), table.matches[row], table.columns[row], table.mapq[row])
+
+
+def _fill(place: Place, matches: Ints, columns: Ints, mapq: Codes) -> Alignment:
+    """Where the input gave no counts, the spans stand in for them."""
+    spans = place.qend - place.qstart, place.tend - place.tstart
+    return Alignment(
+        np.where(matches == NONE, np.minimum(*spans), matches),
+        np.where(columns == NONE, np.maximum(*spans), columns),
+        mapq,
+    )
