@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fragchain.arrays import NONE, Bools, Codes, Floats, Ints
+from fragchain.arrays import NONE, Bools, Codes, Floats, Indexes, Ints
 from fragchain.errors import DataError
 
 #: Coordinates and scores stay below this, so that sums of a few coordinates fit 64 bits.
@@ -17,6 +18,7 @@ LIMIT = 10**18
 MAX_ANCHORS = 2**31 - 1
 NO_MAPQ = 255
 
+_STEP = 1 << 14  # rows at a time, where whole temporary columns would set the peak of memory
 _POSITIONS = ("qstart", "qend", "tstart", "tend")
 
 
@@ -38,7 +40,8 @@ class Anchors:
     target: Codes
     tstart: Ints
     tend: Ints
-    score: Floats
+    #: None if every anchor scores its shorter span, which saves a column. Read `score` instead.
+    stated_score: Floats | None
     matches: Ints
     columns: Ints
     mapq: Codes
@@ -51,6 +54,22 @@ class Anchors:
 
     def __len__(self) -> int:
         return len(self.qstart)
+
+    @cached_property
+    def score(self) -> Floats:
+        return self.score_of(slice(None))
+
+    def score_of(self, rows: Indexes | slice) -> Floats:
+        """The scores of some anchors, without making the whole column."""
+        if self.stated_score is not None:
+            return self.stated_score[rows]
+        rows = np.arange(len(self), dtype=np.int32)[rows] if isinstance(rows, slice) else rows
+        scores = np.empty(len(rows))
+        for first in range(0, len(rows), _STEP):
+            part = rows[first : first + _STEP].astype(np.intp)
+            spans = self.qend[part] - self.qstart[part], self.tend[part] - self.tstart[part]
+            scores[first : first + _STEP] = np.minimum(*spans)
+        return scores
 
     @classmethod
     def from_arrays(
@@ -77,8 +96,8 @@ class Anchors:
             _whole_numbers(name, values, count)
             for name, values in zip(_POSITIONS, (qstart, qend, tstart, tend), strict=True)
         )
-        scores = _spread("score", np.minimum(q1 - q0, t1 - t0) if score is None else score, count)
-        if count and scores.dtype.kind not in "iuf":
+        scores = None if score is None else _spread("score", score, count)
+        if count and scores is not None and scores.dtype.kind not in "iuf":
             raise DataError("score must hold numbers")
         strands = _spread("strand", np.asarray(strand, dtype=str), count)
         _require((strands == "+") | (strands == "-"), "the strand is neither '+' nor '-'")
@@ -92,7 +111,7 @@ class Anchors:
             target=target_codes,
             tstart=t0,
             tend=t1,
-            score=np.array(scores, dtype=np.float64),
+            stated_score=None if scores is None else np.array(scores, dtype=np.float64),
             matches=np.broadcast_to(np.int64(NONE), count),
             columns=np.broadcast_to(np.int64(NONE), count),
             mapq=np.broadcast_to(np.uint8(NO_MAPQ), count),
@@ -102,24 +121,35 @@ class Anchors:
             target_lengths=_lengths(target_names, target_lengths or {}),
         )
         anchors.validate()
+        anchors.validate_lengths()
         return anchors
 
     def validate(self) -> None:
         """Raise `DataError` unless the table is safe for the kernels, which check no bounds."""
         if len(self) > MAX_ANCHORS:
             raise DataError(f"more than {MAX_ANCHORS:,} anchors; split the input by query")
-        for name in ("query", "reverse", "target", "score", *_POSITIONS):
-            if getattr(self, name).shape != (len(self),):
+        for name in ("query", "reverse", "target", "stated_score", *_POSITIONS):
+            column = getattr(self, name)
+            if column is not None and column.shape != (len(self),):
                 raise DataError(f"{name} must hold one value for each of {len(self)} anchors")
-        for side, codes, start, end, lengths in (
-            ("query", self.query, self.qstart, self.qend, self.query_lengths),
-            ("target", self.target, self.tstart, self.tend, self.target_lengths),
+        for side, start, end in (
+            ("query", self.qstart, self.qend),
+            ("target", self.tstart, self.tend),
         ):
-            _require((start >= 0) & (start < end), f"the {side} span is negative or empty")
-            limits = np.where(lengths == NONE, LIMIT, lengths)
-            if end.max(initial=0) > limits.min(initial=LIMIT):
-                _require(end <= limits[codes], f"the {side} span ends past its sequence")
-        _require((self.score > -LIMIT) & (self.score < LIMIT), "the score is NaN or too large")
+            _require(start >= 0, f"the {side} span starts before its sequence")
+            _require(start < end, f"the {side} span is empty or backwards")
+        if (score := self.stated_score) is not None:
+            _require((score > -LIMIT) & (score < LIMIT), "the score is NaN or too large")
+
+    def validate_lengths(self) -> None:
+        """Raise `DataError` if an anchor ends past a sequence of known length."""
+        for side, end, lengths in (
+            ("query", self.qend, self.query_lengths[self.query]),
+            ("target", self.tend, self.target_lengths[self.target]),
+        ):
+            _require(
+                (end <= lengths) | (lengths == NONE), f"the {side} span ends past its sequence"
+            )
 
 
 def as_anchors(data: Anchors | Mapping[str, ArrayLike] | NDArray[Any]) -> Anchors:

@@ -67,27 +67,33 @@ class Groups:
         Every predecessor then comes before its successors, and an anchor's place depends on the
         anchors alone, so chainers can settle ties by it.
         """
-        xend = self._on_query(self.anchors.qend, self.anchors.qstart)
+        xend = self.xend()
         order = argsort_within(xend, self.bounds)
         self.rows[:] = self.rows[order]
         a = self.anchors
         keys = (a.tend, a.tstart, a.qstart, a.qend)
-        _sort_ties(xend[order], self.bounds, keys, a.score, self.rows)
+        score = np.empty(0) if a.stated_score is None else a.stated_score
+        _sort_ties(xend[order], self.bounds, keys, score, self.rows)
 
     def select(self, keep: Bools) -> Groups:
         """The batch of some anchors, in the same order. Groups left empty are dropped."""
         kept_before = np.concatenate([[0], np.cumsum(keep)])[self.bounds]
         return replace(self, rows=self.rows[keep], bounds=np.unique(kept_before))
 
-    def x(self) -> tuple[Ints, Ints]:
-        a = self.anchors
-        return self._on_query(a.qstart, a.qend), self._on_query(a.qend, a.qstart)
+    def xstart(self) -> Ints:
+        return self._on_query(self.anchors.qstart, self.anchors.qend)
 
-    def y(self) -> tuple[Ints, Ints]:
-        return self.anchors.tstart[self.rows], self.anchors.tend[self.rows]
+    def xend(self) -> Ints:
+        return self._on_query(self.anchors.qend, self.anchors.qstart)
+
+    def ystart(self) -> Ints:
+        return self.anchors.tstart[self.rows]
+
+    def yend(self) -> Ints:
+        return self.anchors.tend[self.rows]
 
     def score(self) -> Floats:
-        return self.anchors.score[self.rows]
+        return self.anchors.score_of(self.rows)
 
     def _on_query(self, forward: Ints, mirrored: Ints) -> Ints:
         """On the minus strand x is the distance to the query's end, or to 0 if that is unknown."""
@@ -117,7 +123,9 @@ def _before(keys: Keys, score: Floats, one: int, other: int) -> bool:
     for key in keys:
         if key[one] != key[other]:
             return key[one] < key[other]
-    return score[one] < score[other] if score[one] != score[other] else one < other
+    if len(score) and score[one] != score[other]:
+        return score[one] < score[other]
+    return one < other
 
 
 @kernel

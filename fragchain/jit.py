@@ -23,6 +23,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -85,8 +86,10 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         return super()._index_key(signature, codegen), bool(numba.config.BOUNDSCHECK)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
+        # numba would first import all that compiling needs, a fifth of a small run's time.
+        rtsys.initialize(target_context)
         try:
-            loaded = super().load_overload(signature, target_context)
+            loaded = self._load_overload(signature, target_context)
         except Exception:  # a damaged pickle can raise anything
             loaded = None
             with suppress(OSError):

@@ -47,7 +47,7 @@ def chain(
     paths = rank(table, _solve_all(solve, Groups.of(table), thread_count(threads), progress), per)
     offsets = offsets_of(paths.sizes)
     rows = paths.members
-    score = table.score[rows]
+    score = table.score_of(rows)
     total = np.empty_like(score)
     _run_totals(score, offsets, total)
     positions = (column[rows] for column in (table.qstart, table.qend, table.tstart, table.tend))

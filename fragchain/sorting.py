@@ -1,6 +1,10 @@
 """Sorting and ranking inside the groups of a batch. Group g is `bounds[g]` to `bounds[g + 1]`."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from numba.extending import intrinsic
 
 from fragchain.arrays import Indexes, Ints
 from fragchain.jit import kernel
@@ -40,17 +44,53 @@ def _pack(
     return ordered
 
 
-def rank_within(start: Ints, end: Ints, bounds: Ints) -> tuple[Indexes, Indexes, Ints]:
+def rank_within(
+    get_start: Callable[[], Ints], get_end: Callable[[], Ints], bounds: Ints
+) -> tuple[Indexes, Indexes, Ints]:
     """Replace each value by the count of its group's distinct ends that are at most as large.
 
     An end is at most a start exactly when its rank is, and ends keep their order and their ties.
-    Returns the ranks of the starts, those of the ends, and each group's highest rank.
+    Returns the ranks of the starts, those of the ends, and each group's highest rank. The
+    values come from functions so that a large group need not hold both arrays at once.
     """
-    by_start, by_end = argsort_within(start, bounds), argsort_within(end, bounds)
-    start_rank, end_rank = np.empty_like(by_start), np.empty_like(by_end)
+    end = get_end()
+    start_rank, end_rank = np.empty(len(end), np.int32), np.empty(len(end), np.int32)
     highest = np.empty(len(bounds) - 1, np.int64)
-    _merge_ranks(start, end, by_start, by_end, bounds, start_rank, end_rank, highest)
+    low = int(end.min()) - 1
+    words = (int(end.max()) - low) // 64 + 1
+    if len(bounds) == 2 and words <= len(end):
+        # The ends lie densely enough to count them in a bitmap, which is several times faster.
+        marks = np.zeros(words, np.int64)
+        _mark(end, low, marks)
+        counts = np.bitwise_count(marks.view(np.uint64))
+        earlier = np.cumsum(counts, dtype=np.int64) - counts
+        highest[0] = earlier[-1] + counts[-1]
+        _count_marks(end, low, marks, earlier, end_rank)
+        del end
+        _count_marks(get_start(), low, marks, earlier, start_rank)
+    else:
+        start = get_start()
+        by_start, by_end = argsort_within(start, bounds), argsort_within(end, bounds)
+        _merge_ranks(start, end, by_start, by_end, bounds, start_rank, end_rank, highest)
     return start_rank, end_rank, highest
+
+
+@kernel
+def _mark(values: Ints, low: int, marks: Ints) -> None:
+    for value in values:
+        marks[(value - low) >> 6] |= 1 << ((value - low) & 63)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _count_bits(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(*arguments)
+
+
+@kernel
+def _count_marks(values: Ints, low: int, marks: Ints, earlier: Ints, rank: Indexes) -> None:
+    for i in range(len(values)):
+        bit = min(max(values[i] - low, 0), 64 * len(marks) - 1)
+        rank[i] = earlier[bit >> 6] + _count_bits(marks[bit >> 6] << (63 - (bit & 63)))
 
 
 @kernel

@@ -7,6 +7,7 @@ of offsets. Word 0 is the root. The lowest and highest keys are always present a
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+from numpy import uint64
 
 from fragchain.arrays import Ints
 from fragchain.jit import helper
@@ -32,19 +33,19 @@ def top(words: Ints) -> int:
 @helper
 def add(words: Ints, key: int) -> None:
     bit = len(words) * 32 + key
-    while words[bit >> 6] == 0:
-        words[bit >> 6] = 1 << (bit & 63)
+    while words[uint64(bit >> 6)] == 0:
+        words[uint64(bit >> 6)] = 1 << (bit & 63)
         bit >>= 6
-    words[bit >> 6] |= 1 << (bit & 63)
+    words[uint64(bit >> 6)] |= 1 << (bit & 63)
 
 
 @helper
 def remove(words: Ints, key: int) -> None:
     bit = len(words) * 32 + key
-    while words[bit >> 6] == 1 << (bit & 63):
-        words[bit >> 6] = 0
+    while words[uint64(bit >> 6)] == 1 << (bit & 63):
+        words[uint64(bit >> 6)] = 0
         bit >>= 6
-    words[bit >> 6] &= ~(1 << (bit & 63))
+    words[uint64(bit >> 6)] &= ~(1 << (bit & 63))
 
 
 @helper
@@ -52,11 +53,11 @@ def at_most(words: Ints, key: int) -> int:
     """The largest key in the set that is at most `key`."""
     base = len(words) * 32
     bit = base + key
-    while words[bit >> 6] << (63 - (bit & 63)) == 0:
+    while words[uint64(bit >> 6)] << (63 - (bit & 63)) == 0:
         bit = (bit >> 6) - 1
-    bit -= leading_zeros(words[bit >> 6] << (63 - (bit & 63)))
+    bit -= leading_zeros(words[uint64(bit >> 6)] << (63 - (bit & 63)))
     while bit < base:
-        bit = (bit << 6) + 63 - leading_zeros(words[bit])
+        bit = (bit << 6) + 63 - leading_zeros(words[uint64(bit)])
     return bit - base
 
 
@@ -65,11 +66,11 @@ def above(words: Ints, key: int) -> int:
     """The smallest key in the set that is larger than `key`."""
     base = len(words) * 32
     bit = base + key + 1
-    while words[bit >> 6] >> (bit & 63) == 0:
+    while words[uint64(bit >> 6)] >> (bit & 63) == 0:
         bit = (bit >> 6) + 1
-    bit += trailing_zeros(words[bit >> 6] >> (bit & 63))
+    bit += trailing_zeros(words[uint64(bit >> 6)] >> (bit & 63))
     while bit < base:
-        bit = (bit << 6) + trailing_zeros(words[bit])
+        bit = (bit << 6) + trailing_zeros(words[uint64(bit)])
     return bit - base
 
 

@@ -35,8 +35,8 @@ class Column(NamedTuple):
 
 
 def compact(batch: Batch) -> Grid:
-    start_row, end_row, rows = rank_within(*batch.y(), batch.bounds)
-    by_start, ended, columns = order_borders(*batch.x(), batch.bounds)
+    by_start, ended, columns = order_borders(batch.xstart(), batch.xend(), batch.bounds)
+    start_row, end_row, rows = rank_within(batch.ystart, batch.yend, batch.bounds)
     return Grid(batch.bounds, by_start, ended, start_row, end_row, rows, columns)
 
 

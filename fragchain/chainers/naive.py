@@ -8,7 +8,7 @@ from fragchain.jit import kernel
 
 def chain(batch: Batch) -> Trace:
     trace = unlinked(batch)
-    _try_all_pairs(*batch.x(), *batch.y(), batch.bounds, trace)
+    _try_all_pairs(batch.xstart(), batch.xend(), batch.ystart(), batch.yend(), batch.bounds, trace)
     return trace
 
 

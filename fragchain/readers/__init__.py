@@ -60,9 +60,15 @@ def read_anchors(
         raise UsageError("standard input can be read only once")
 
     table = Table(options, _lengths(query_seqs), _lengths(target_seqs))
+
+    def report(name: str, done: int, size: int | None) -> None:
+        table.share_read = done / size if size else 0.5
+        if progress:
+            progress(name, done, size)
+
     for item in inputs:
         name = name_of(item)
-        with open_text(item, BLOCK_SIZE, partial(progress, name) if progress else None) as pieces:
+        with open_text(item, BLOCK_SIZE, partial(report, name)) as pieces:
             source = Source(name, pieces, read_ahead)
             before = len(table)
             if source.head:

@@ -126,7 +126,9 @@ class Lines(Origin):
     count: Indexes
 
     @classmethod
-    def split(cls, block: bytes, delimiter: int, file: str, first_line: int) -> tuple[Lines, int]:
+    def split(
+        cls, block: bytes | memoryview, delimiter: int, file: str, first_line: int
+    ) -> tuple[Lines, int]:
         """Cut a block that ends in a newline. Also returns the number of the line after it."""
         data = np.frombuffer(block, np.uint8)
         total = int(np.count_nonzero(data == ord("\n")))
@@ -152,7 +154,7 @@ class Lines(Origin):
     def field(self, index: int | Indexes | Ints) -> Field:
         """Field `index` of each line, from 0. The caller has checked that every line has it."""
         at = np.add(self.first, index, dtype=np.intp)
-        return Field(self.file, self.number, self.data, self.start[at], self.end[at])
+        return Field(self.file, self.number, self.data, self.start.take(at), self.end.take(at))
 
     def whole(self) -> Field:
         """Each line from its first field to its last."""

@@ -1,7 +1,10 @@
 """The byte scanner that all formats share: kernels that cut text into fields and parse them.
 
-A field is a pair of offsets into the block's bytes, so no row becomes a Python object.
+A field is a pair of offsets into the block's bytes, so no row becomes a Python object. Hot
+loops index with `uint64`, which spares them numba's test for a negative index.
 """
+
+from numpy import uint64
 
 from fragchain.arrays import NONE, Bools, Bytes, Floats, Indexes, Ints
 from fragchain.jit import helper, kernel
@@ -18,16 +21,16 @@ def _split_at_blanks(
     data: Bytes, at: int, start: Indexes, end: Indexes, field: int
 ) -> tuple[int, int]:
     while True:
-        while data[at] == _SPACE or data[at] == _TAB:
+        while data[uint64(at)] == _SPACE or data[uint64(at)] == _TAB:
             at += 1
-        if data[at] == _NEWLINE:
+        if data[uint64(at)] == _NEWLINE:
             return at, field
-        start[field] = at
-        while data[at] > _SPACE or not (
-            data[at] == _SPACE or data[at] == _NEWLINE or data[at] == _TAB
+        start[uint64(field)] = at
+        while data[uint64(at)] > _SPACE or not (
+            data[uint64(at)] == _SPACE or data[uint64(at)] == _NEWLINE or data[uint64(at)] == _TAB
         ):
             at += 1
-        end[field] = at
+        end[uint64(field)] = at
         field += 1
 
 
@@ -37,10 +40,10 @@ def _split_at(
 ) -> tuple[int, int]:
     filled = field  # empty fields at the end of the line are dropped
     while True:
-        while data[at] == _SPACE:
+        while data[uint64(at)] == _SPACE:
             at += 1
         left = at
-        while data[at] != delimiter and data[at] != _NEWLINE:
+        while data[uint64(at)] != delimiter and data[uint64(at)] != _NEWLINE:
             at += 1
         right = at
         while right > left and data[right - 1] == _SPACE:
@@ -48,12 +51,12 @@ def _split_at(
         if right - left >= 2 and data[left] == _QUOTE and data[right - 1] == _QUOTE:
             left += 1
             right -= 1
-        start[field] = left
-        end[field] = right
+        start[uint64(field)] = left
+        end[uint64(field)] = right
         field += 1
         if right > left:
             filled = field
-        if data[at] == _NEWLINE:
+        if data[uint64(at)] == _NEWLINE:
             return at, filled
         at += 1
 
@@ -92,7 +95,7 @@ def parse_integers(data: Bytes, start: Indexes, end: Indexes, out: Ints) -> int:
             return i
         value = 0
         for at in range(left, end[i]):
-            digit = data[at] - _ZERO
+            digit = data[uint64(at)] - _ZERO
             if digit < 0 or digit > 9:
                 return i
             value = value * 10 + digit
@@ -155,7 +158,7 @@ def parse_reals(data: Bytes, start: Indexes, end: Indexes, out: Floats) -> int:
 @helper
 def _same(one: Bytes, left: int, other: Bytes, right: int, length: int) -> bool:
     offset = 0
-    while offset < length and one[left + offset] == other[right + offset]:
+    while offset < length and one[uint64(left + offset)] == other[uint64(right + offset)]:
         offset += 1
     return offset == length
 
@@ -181,8 +184,8 @@ def find_prefix(
     for i in range(len(out)):
         out[i] = NONE
         for field in range(first[i], stop[i]):
-            long_enough = end[field] - start[field] >= len(prefix)
-            if long_enough and _same(data, start[field], prefix, 0, len(prefix)):
+            long_enough = end[uint64(field)] - start[uint64(field)] >= len(prefix)
+            if long_enough and _same(data, start[uint64(field)], prefix, 0, len(prefix)):
                 out[i] = field
                 break
 
@@ -211,7 +214,7 @@ def number_distinct(
             continue
         digest = 0
         for at in range(start[i], end[i]):
-            digest = ((digest ^ data[at]) * 16777619) & 0xFFFFFFFF
+            digest = ((digest ^ data[uint64(at)]) * 16777619) & 0xFFFFFFFF
         slot = (digest ^ (digest >> 15)) & (len(slots) - 1)
         while slots[slot] != NONE and not _same_fields(data, start, end, i, slots[slot]):
             slot = (slot + 1) & (len(slots) - 1)
@@ -222,7 +225,7 @@ def number_distinct(
         codes[i] = count
         count += 1
         for at in range(start[i], end[i]):
-            text[written] = data[at]
+            text[written] = data[uint64(at)]
             written += 1
         text[written] = _NEWLINE
         written += 1

@@ -65,7 +65,7 @@ class Source:
                 if len(rest) > _MAX_BLOCK:
                     raise ReadError("a record is longer than 1 GiB")
                 if cut:
-                    lines, line = Lines.split(text[:cut], delimiter, self.name, line)
+                    lines, line = Lines.split(memoryview(text)[:cut], delimiter, self.name, line)
                     yield lines
         except ReadError as error:
             raise DataError(str(error), self.name, line + rest.count(b"\n")) from None

@@ -101,7 +101,7 @@ def _decompressed(
     progress: Callable[[int, int | None], None] | None,
 ) -> Iterator[bytes]:
     kind = None
-    piece = bytearray()
+    parts: list[bytes] = []
     try:
         raw = _Replay(stream)
         kind = next((k for magic, k in _COMPRESSIONS.items() if raw.head.startswith(magic)), None)
@@ -112,17 +112,17 @@ def _decompressed(
             plain: Any = xopen(io.BufferedReader(raw), "rb", threads=0, format=kind)
             read = plain.read1
         while more := read(size):
-            piece += more
-            if len(piece) >= size:
-                if progress:
-                    progress(raw.consumed, total)
-                yield bytes(piece)
-                piece.clear()
-        yield bytes(piece)
+            parts.append(more)
+            if progress:
+                progress(raw.consumed, total)
+            if sum(map(len, parts)) >= size:
+                yield b"".join(parts)
+                parts.clear()
+        yield b"".join(parts)
     except Exception as error:  # each decompressor has error types of its own
         if isinstance(error, MemoryError) or not (kind or isinstance(error, OSError)):
             raise
-        yield bytes(piece)  # so that the error names the line where the data stops
+        yield b"".join(parts)  # so that the error names the line where the data stops
         if isinstance(error, EOFError):
             raise ReadError("the compressed data is cut off; copy or make the file again") from None
         what = "the compressed data is damaged" if kind else "cannot read it"

@@ -17,6 +17,9 @@ from fragchain.errors import DataError
 from fragchain.readers.lines import Origin
 from fragchain.readers.sequences import Sequences
 
+#: Room that is reserved but never written takes address space, not memory.
+_MAX_GROWTH = 32
+
 _log = logging.getLogger(__name__)
 
 
@@ -61,13 +64,13 @@ class _Column:
     def widen(self, dtype: DTypeLike) -> None:
         self._data = self._data.astype(np.promote_types(self._data.dtype, dtype), copy=False)
 
-    def extend(self, values: NDArray[Any] | int, count: int) -> None:
+    def extend(self, values: NDArray[Any] | int, count: int, expected: int) -> None:
         size = self._size + count
         if isinstance(values, int) and (self._size == 0 or values == self._constant):
             self._constant = values
         else:
             if size > len(self._data):
-                grown = np.empty(2 * size, self._data.dtype)
+                grown = np.empty(max(expected, size + size // 2), self._data.dtype)
                 grown[: self._size] = self.finish()
                 self._data, self._constant = grown, None
             self._data[self._size : size] = values
@@ -92,17 +95,19 @@ class Table:
         self.queries = Sequences("query", query_lengths)
         self.targets = Sequences("target", target_lengths)
         self.mixed_units = False
+        #: How much of the current input has been read, as a guide to the room that it needs.
+        self.share_read = 1.0
         self._skipped: Counter[tuple[str, str]] = Counter()
         self._columns = {
             **{name: _Column(np.uint8) for name in ("query", "target", "mapq")},
             **{name: _Column(np.int64) for name in ("qstart", "qend", "tstart", "tend")},
             **{name: _Column(np.int64) for name in ("matches", "columns")},
             "reverse": _Column(np.bool_),
-            "score": _Column(np.float64),
         }
+        self._score: _Column | None = None  # None while all anchors score their shorter span
 
     def __len__(self) -> int:
-        return len(self._columns["score"].finish())
+        return len(self._columns["reverse"].finish())
 
     def add(
         self,
@@ -135,17 +140,26 @@ class Table:
             "target": target.codes,
             "tstart": target.start,
             "tend": target.end,
-            "score": self._scores(origin, query, target, score, matches),
             "matches": NONE if matches is None else matches,
             "columns": NONE if columns is None else columns,
             "mapq": NO_MAPQ if mapq is None else np.minimum(mapq, NO_MAPQ),
         }
+        expected = int((len(self) + len(origin)) * min(1.25 / self.share_read, _MAX_GROWTH))
+        scores = self._scores(origin, score, matches)
+        if scores is not None and self._score is None:
+            earlier = self._anchors().score
+            self._score = _Column(np.float64)
+            self._score.extend(earlier, len(earlier), expected)
+        if self._score is not None:
+            scores = np.minimum(query.span, target.span) if scores is None else scores
+            self._score.extend(scores, len(origin), expected)
         for name, column in self._columns.items():
-            column.extend(values[name], len(origin))
+            column.extend(values[name], len(origin), expected)
 
     def _scores(
-        self, origin: Origin, query: Side, target: Side, own: Floats | None, matches: Ints | None
-    ) -> NDArray[Any]:
+        self, origin: Origin, own: Floats | None, matches: Ints | None
+    ) -> NDArray[Any] | None:
+        """None stands for the shorter span."""
         kind = self.options.score
         if kind in ("count", "zero"):
             return np.full(len(origin), kind == "count")
@@ -154,9 +168,7 @@ class Table:
             return own
         if kind == "aligner":
             origin.fail(0, "this format has no aligner score; use --score matches")
-        if kind == "matches" and matches is not None:
-            return matches
-        return np.minimum(query.span, target.span)
+        return matches if kind == "matches" else None
 
     def note_units(self, query: Side, target: Side) -> None:
         """Notice a translated search, where one span is typically three times the other."""
@@ -174,17 +186,21 @@ class Table:
             _log.warning("%s: skipped %d %s row%s", file, count, what, "s" * (count != 1))
         self.queries.warn_of_missing_lengths()
         self.targets.warn_of_missing_lengths()
-        anchors = Anchors(
+        anchors = self._anchors()
+        if several_inputs:  # a later file may state a length that an earlier one passes
+            try:
+                anchors.validate_lengths()
+            except DataError as error:
+                raise DataError(f"the inputs disagree: {error}") from None
+        return anchors
+
+    def _anchors(self) -> Anchors:
+        return Anchors(
             **{name: column.finish() for name, column in self._columns.items()},
+            stated_score=None if self._score is None else self._score.finish(),
             query_names=self.queries.names,
             target_names=self.targets.names,
             query_lengths=self.queries.lengths,
             target_lengths=self.targets.lengths,
             mixed_units=self.mixed_units,
         )
-        if several_inputs:  # a later file may state a length that an earlier one passes
-            try:
-                anchors.validate()
-            except DataError as error:
-                raise DataError(f"the inputs disagree: {error}") from None
-        return anchors
