@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fragchain.pipeline import chain
     from fragchain.readers import read_anchors
     from fragchain.results import Chain, Chains
+    from fragchain.scoring import GapCost
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "Chains",
     "DataError",
     "FragchainError",
+    "GapCost",
     "UsageError",
     "chain",
     "read_anchors",
@@ -36,6 +38,7 @@ _MODULE_OF = {
     "Anchors": "anchors",
     "Chain": "results",
     "Chains": "results",
+    "GapCost": "scoring",
     "chain": "pipeline",
     "read_anchors": "readers",
 }

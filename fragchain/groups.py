@@ -95,6 +95,10 @@ class Groups:
     def score(self) -> Floats:
         return self.anchors.score_of(self.rows)
 
+    def corner(self) -> tuple[Ints, Ints]:
+        a, first = self.anchors, self.rows[self.bounds[:-1]]
+        return a.query_lengths[a.query[first]], a.target_lengths[a.target[first]]
+
     def _on_query(self, forward: Ints, mirrored: Ints) -> Ints:
         """On the minus strand x is the distance to the query's end, or to 0 if that is unknown."""
         first = self.rows[self.bounds[:-1]]

@@ -9,12 +9,13 @@ from fragchain.errors import UsageError
 #: Each is a module of `readers`. Detection tries them in this order, the most distinctive first.
 FORMATS = ("delta", "mummer", "paf", "coords", "blast", "tsv")
 #: Each is a module of `chainers`.
-ALGORITHMS = ("dp", "sweep", "hybrid", "naive")
+ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "naive")
 #: Each is a module of `writers`.
 OUTPUTS = ("tsv", "paf")
 
 SCORES = ("matches", "length", "aligner", "count", "zero")
 MUMMER_REVERSE = ("auto", "forward", "complement")
+ENDS = ("local", "global")
 PER = ("pair", "strand", "query")
 EMITS = ("anchors", "chains", "backtrace")
 

@@ -1,18 +1,26 @@
 """Chooses among the groups' chains and puts them in output order."""
 
+import math
+
 import numpy as np
 
 from fragchain.anchors import Anchors
 from fragchain.arrays import Ints
 from fragchain.chainers.backtrack import Paths
+from fragchain.model import Model
 
 
 def offsets_of(sizes: Ints) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes)])
 
 
-def rank(anchors: Anchors, paths: Paths, per: str) -> Paths:
-    """Keep the best chain of each contest. Members of `paths` are rows of the table.
+def lowest_score(model: Model) -> float:
+    """--min-score, less a hair, so that a sum of reals that prints as the limit reaches it."""
+    return model.min_score * (1 - math.copysign(1e-13, model.min_score))
+
+
+def rank(anchors: Anchors, paths: Paths, model: Model) -> Paths:
+    """Keep the best chains of each contest. Members of `paths` are rows of the table.
 
     Equal scores go by target name and then plus before minus, which no order of rows changes.
     """
@@ -23,11 +31,14 @@ def rank(anchors: Anchors, paths: Paths, per: str) -> Paths:
     order = np.lexsort((reverse, target, -paths.scores, query))
 
     contest = query.astype(np.int64)
-    if per != "query":
+    if model.per != "query":
         contest = contest * len(names) + target
-    if per == "strand":
+    if model.per == "strand":
         contest = contest * 2 + reverse
-    return _take(paths, order[_places(contest[order]) < 1])
+    if model.top is not None:
+        order = order[_places(contest[order]) < min(model.top, len(order))]
+    shown = (paths.scores >= lowest_score(model)) & (paths.sizes >= model.min_anchors)
+    return _take(paths, order[shown[order]])
 
 
 def _places(contest: Ints) -> Ints:

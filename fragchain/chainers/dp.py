@@ -16,19 +16,20 @@ from fragchain.chainers.grid import (
     Grid,
     before_first_column,
     compact,
-    link,
+    extend,
     next_column,
     outranks,
     unlinked,
 )
 from fragchain.errors import UsageError
+from fragchain.chainers.link import Link
 from fragchain.jit import helper, kernel
 
 #: The largest table that we fill for one group. It takes about ten seconds.
 MAX_CELLS = 10**10
 
 
-def chain(batch: Batch) -> Trace:
+def chain(batch: Batch, link: Link) -> Trace:
     grid = compact(batch)
     if (cells := int((grid.rows * grid.columns).max())) > MAX_CELLS:
         raise UsageError(
@@ -59,7 +60,7 @@ def fill_column(grid: Grid, column: Column, cells: Indexes, trace: Trace) -> Non
             cells[row] = below
     for i in range(column.first_start, column.stop_start):
         box = grid.by_start[i]
-        link(trace, box, cells[grid.start_row[box]])
+        extend(trace, box, cells[grid.start_row[box]])
 
 
 @kernel

@@ -62,7 +62,7 @@ def _count_ended(
 
 
 def unlinked(batch: Batch) -> Trace:
-    """Each box as a chain of its own, for `link` to improve."""
+    """Each box as a chain of its own, for `extend` to improve."""
     return Trace(batch.score(), np.full(len(batch), NONE, np.int32))
 
 
@@ -88,7 +88,7 @@ def outranks(best: Floats, one: int, other: int) -> bool:
 
 
 @helper
-def link(trace: Trace, box: int, before: int) -> None:
+def extend(trace: Trace, box: int, before: int) -> None:
     if before != NONE:
         trace.best[box] += trace.best[before]
         trace.prev[box] = before

@@ -14,6 +14,7 @@ from fragchain.chainers.dp import fill_column
 from fragchain.chainers.grid import Grid, before_first_column, compact, next_column, unlinked
 from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.sweep import sweep_column
+from fragchain.chainers.link import Link
 from fragchain.jit import helper, kernel
 
 #: A column goes to the table when it has more borders than this for each row.
@@ -30,7 +31,7 @@ class Tally(NamedTuple):
     switches_to_sweep: int
 
 
-def chain(batch: Batch) -> Trace:
+def chain(batch: Batch, link: Link) -> Trace:
     grid = compact(batch)
     trace = unlinked(batch)
     solve(grid, trace)

@@ -11,18 +11,19 @@ from fragchain.chainers.grid import (
     Grid,
     before_first_column,
     compact,
-    link,
+    extend,
     next_column,
     outranks,
     unlinked,
 )
 from fragchain.chainers.staircase import Staircase
+from fragchain.chainers.link import Link
 from fragchain.jit import helper, kernel
 
 _add = staircase.adder(outranks)
 
 
-def chain(batch: Batch) -> Trace:
+def chain(batch: Batch, link: Link) -> Trace:
     grid = compact(batch)
     trace = unlinked(batch)
     _sweep(grid, staircase.allocate(grid.rows.max()), trace)
@@ -36,7 +37,7 @@ def sweep_column(grid: Grid, column: Column, stairs: Staircase, trace: Trace) ->
             _add(stairs, grid.end_row[box], box, trace.best)
     for i in range(column.first_start, column.stop_start):
         box = grid.by_start[i]
-        link(trace, box, staircase.best_at_most(stairs, grid.start_row[box]))
+        extend(trace, box, staircase.best_at_most(stairs, grid.start_row[box]))
 
 
 @kernel

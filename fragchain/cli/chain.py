@@ -11,10 +11,13 @@ import fragchain
 from fragchain import options
 from fragchain.cli.output import open_output, refuse_if_input, suffixes
 from fragchain.cli.terminal import Terminal
+from fragchain.model import Model
+from fragchain.scoring import DEFAULT_PRESET, PRESETS
 
 _EXAMPLES = """\b
 Examples:
   mummer -maxmatch -b -c -L target.fa query.fa | fragchain chain > chain.tsv
+  fragchain chain -a gapcost --overlap --top all --min-score 1000 --emit chains out.delta
   fragchain chain --per query --emit chains contigs.paf.gz
   fragchain chain --score aligner --target-seqs target.fa -o chain.paf hits.blast7
 """
@@ -52,10 +55,34 @@ def _one_of(*names: str, values: Iterable[str], help: str) -> Any:
 )
 @click.option("--target-seqs", metavar="FILE", help="Target lengths, likewise.")
 @_one_of("--score", values=options.SCORES, help="What an anchor scores.")
+@click.option(
+    "--gap",
+    metavar="COST",
+    help="The cost of a link: terms such as mismatch=0.05,indel=0.2,open=2,log=1, or one of "
+    f"{', '.join(PRESETS)}, none.  [default: {DEFAULT_PRESET} with --algo gapcost, else none]",
+)
+@click.option("--overlap", is_flag=True, help="Let an anchor be trimmed to follow one it overlaps.")
+@click.option("--max-gap", metavar="LENGTH", help="The most that a link may skip, such as 5k.")
+@_one_of(
+    "--ends",
+    values=options.ENDS,
+    help="global also charges the gaps to both ends of the sequences.",
+)
 @_one_of(
     "--per",
     values=options.PER,
     help="Give the best chain of each (query, target), of each of its strands, or of each query.",
+)
+@click.option(
+    "--top",
+    metavar="N|all",
+    default="1",
+    show_default=True,
+    help="Give up to N chains for each, every one the best of the anchors left.",
+)
+@click.option("--min-score", type=float, metavar="SCORE", help="Stop at chains below this score.")
+@click.option(
+    "--min-anchors", type=int, metavar="N", default=1, help="Hide chains of fewer anchors."
 )
 @_one_of(
     "--emit",
@@ -108,6 +135,7 @@ def chain(
         raise click.UsageError("Give a FILE, or pipe anchors in.", click.get_current_context())
     files = files or ("-",)
     threads = options.thread_count(threads)
+    Model.from_options(**model)  # to refuse bad options before the input is read
     refuse_if_input(output, filter(None, [*files, query_seqs, target_seqs]))
 
     with Terminal(quiet) as terminal:

@@ -111,7 +111,15 @@ def _member_places(chains: Chains) -> Place:
 
 def _member_alignments(chains: Chains) -> Alignment:
     table, row = chains.anchors, chains.members.anchor
-    return _fill(_member_places(chains), table.matches[row], table.columns[row], table.mapq[row])
+    whole = Place._make(getattr(table, name)[row] for name in Place._fields)
+    matches, columns, mapq = _fill(whole, table.matches[row], table.columns[row], table.mapq[row])
+    # A trimmed anchor loses matches in proportion, as it does score, and a column for each base.
+    span = np.minimum(whole.qend - whole.qstart, whole.tend - whole.tstart)
+    trim = chains.members.tstart - whole.tstart
+    matches = matches - np.rint(matches * (trim / span)).astype(np.int64)
+    return Alignment(
+        matches, np.where(trim > 0, np.maximum(columns - trim, matches), columns), mapq
+    )
 
 
 def _fill(place: Place, matches: Ints, columns: Ints, mapq: Codes) -> Alignment:

@@ -1,0 +1,88 @@
+"""Myers and Miller's chaining of two sequences, with mismatch, indel and open, in O(k log k).
+
+Their cost is linear on either side of a box's diagonal, so its predecessors fall into cases,
+and in each case all chains are ranked alike wherever they are asked for (see `planes`):
+
+    steep   Δy ≥ Δx   on the box's diagonal or below it     a staircase over diagonals
+    level   Δy = Δx   on the diagonal: no `open` to pay     one slot for each diagonal
+    flat    Δy < Δx   above the diagonal, below the box     the envelope in `wedges`
+
+They answer each case with a range tree, in O(log² k). Sweeping along x takes one dimension off
+the steep case, and keeping only the undominated chains takes it off the flat one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.arrays import NONE, Indexes
+from fragchain.chainers import bitset, staircase, wedges
+from fragchain.chainers.batch import Batch, Trace
+from fragchain.chainers.grid import Grid, compact
+from fragchain.chainers.link import Boxes, Link, blank_trace, boxes_of, offer, start_alone
+from fragchain.chainers.planes import Planes, add_step, outranks
+from fragchain.chainers.staircase import Staircase
+from fragchain.chainers.wedges import Wedges
+from fragchain.jit import helper, kernel
+from fragchain.sorting import rank_within
+
+
+class Cases(NamedTuple):
+    start_diagonal: Indexes  # ranks of y - x
+    end_diagonal: Indexes
+    steep: Staircase
+    level: Indexes
+    flat: Wedges
+
+
+def chain(batch: Batch, link: Link) -> Trace:
+    grid = compact(batch)
+    start_diagonal, end_diagonal, diagonals = rank_within(
+        lambda: batch.ystart() - batch.xstart(), lambda: batch.yend() - batch.xend(), batch.bounds
+    )
+    cases = Cases(
+        start_diagonal,
+        end_diagonal,
+        staircase.allocate(diagonals.max()),
+        np.full(diagonals.max() + 1, NONE, np.int32),
+        wedges.allocate(grid.end_row, end_diagonal, np.diff(batch.bounds).max()),
+    )
+    boxes = boxes_of(batch, link)
+    trace = blank_trace(boxes)
+    _sweep(link, boxes, grid, cases, trace)
+    return trace
+
+
+@kernel
+def _sweep(link: Link, boxes: Boxes, grid: Grid, cases: Cases, trace: Trace) -> None:
+    steep = Planes(link.mismatch - link.indel, link.indel, boxes.xend, boxes.yend, trace.best)
+    flat = Planes(link.indel, link.mismatch - link.indel, boxes.xend, boxes.yend, trace.best)
+    for group in range(len(grid.rows)):
+        first, stop = grid.bounds[group], grid.bounds[group + 1]
+        started = ended = first
+        while started < stop:
+            is_end = ended < grid.ended[started]
+            box = ended if is_end else grid.by_start[started]
+            x = boxes.xend[box] if is_end else boxes.xstart[box]
+            wedges.advance(cases.flat, flat, x)
+            if is_end:
+                ended += 1
+                diagonal = cases.end_diagonal[box]
+                if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
+                    cases.level[diagonal] = box
+                add_step(cases.steep, diagonal, box, steep)
+                wedges.add(cases.flat, flat, box)
+            else:
+                started += 1
+                start_alone(link, boxes, trace, box)
+                diagonal = cases.start_diagonal[box]
+                border = wedges.locate(cases.flat, flat, x, grid.start_row[box], diagonal)
+                for before in (
+                    np.int64(cases.level[diagonal]),
+                    np.int64(staircase.best_at_most(cases.steep, diagonal)),
+                    np.int64(wedges.owner(cases.flat, border)),
+                ):
+                    if before >= first:  # neither NONE nor left from an earlier group
+                        offer(link, boxes, trace, box, before)
+        bitset.clear(cases.steep.steps)
+        wedges.clear(cases.flat)

@@ -1,0 +1,51 @@
+"""Spells out chosen chains: each anchor as trimmed, with its link's cost and the running score."""
+
+import numpy as np
+
+from fragchain.anchors import Anchors
+from fragchain.arrays import Floats, Indexes, Ints
+from fragchain.chainers.link import (
+    Boxes,
+    Link,
+    boxes_of,
+    gap_cost,
+    opening_cost,
+    shorter_span,
+    trim_of,
+    trimmed_score,
+)
+from fragchain.groups import Groups
+from fragchain.jit import kernel
+from fragchain.results import Members
+
+
+def spell_out(anchors: Anchors, rows: Indexes, offsets: Ints, link: Link) -> Members:
+    """Chain i is the table's rows `rows[offsets[i]:offsets[i + 1]]`."""
+    trim = np.zeros(len(rows), np.int64)
+    score, gap, total = np.empty((3, len(rows)))
+    _walk(link, boxes_of(Groups(anchors, rows, offsets), link), trim, score, gap, total)
+    reverse = anchors.reverse[rows]  # there the head of an anchor is its query end
+    return Members(
+        anchor=rows,
+        qstart=anchors.qstart[rows] + np.where(reverse, 0, trim),
+        qend=anchors.qend[rows] - np.where(reverse, trim, 0),
+        tstart=anchors.tstart[rows] + trim,
+        tend=anchors.tend[rows],
+        score=score / link.scale,
+        gap=gap / link.scale,
+        total=total / link.scale,
+    )
+
+
+@kernel
+def _walk(link: Link, boxes: Boxes, trim: Ints, score: Floats, gap: Floats, total: Floats) -> None:
+    for chain in range(len(boxes.bounds) - 1):
+        first = boxes.bounds[chain]
+        score[first], gap[first] = boxes.score[first], opening_cost(link, boxes, first)
+        total[first] = score[first] - gap[first]
+        for i in range(first + 1, boxes.bounds[chain + 1]):
+            dx, dy = boxes.xstart[i] - boxes.xend[i - 1], boxes.ystart[i] - boxes.yend[i - 1]
+            trim[i] = trim_of(dx, dy)
+            score[i] = trimmed_score(boxes.score[i], shorter_span(boxes, i), trim[i])
+            gap[i] = gap_cost(link, dx + trim[i], dy + trim[i])
+            total[i] = total[i - 1] + (score[i] - gap[i])
