@@ -21,7 +21,9 @@ from fragchain.jit import helper
 from fragchain.sorting import argsort_within
 
 _LEAF = 8
-_ASPECT = 1
+#: Cells are this much wider than high. Bounds are loosest in the cells that a box's row cuts,
+#: and wide cells make those few. Of 1 to 256, values near 8 were fastest over dense inputs.
+_ASPECT = 8
 _XLOW, _XHIGH, _YLOW, _YHIGH, _DLOW, _DHIGH = range(6)
 _PLAIN, _FLAT, _STEEP = range(3)
 _MAX_DEPTH = 64
@@ -197,8 +199,11 @@ def deactivate(tree: Tree, link: Link, box: int) -> None:
 
 
 @helper
-def _bound(tree: Tree, link: Link, node: int, query: Query) -> float:
-    """No chain in the node, linked to the box, scores more than this plus the box's score."""
+def _bound(tree: Tree, link: Link, node: int, query: Query, enough: float) -> float:
+    """No chain in the node, linked to the box, scores more than this plus the box's score.
+
+    A bound that is down to `enough` is not tightened further.
+    """
     if tree.peak[node, _PLAIN] == -math.inf:
         return -math.inf
     least_trim = max(0, tree.extent[node, _XLOW] - query.x, tree.extent[node, _YLOW] - query.y)
@@ -223,7 +228,8 @@ def _bound(tree: Tree, link: Link, node: int, query: Query) -> float:
     plain -= loss * (least_trim if loss >= 0 else most_trim)
     loss += link.mismatch
     linear -= loss * (least_trim if loss >= 0 else most_trim)
-    return min(plain, linear) - shift_cost(link, shift)
+    bound = min(plain, linear)
+    return bound if bound <= enough else bound - shift_cost(link, shift)
 
 
 @helper
@@ -243,7 +249,7 @@ def improve(tree: Tree, link: Link, boxes: Boxes, trace: Trace, box: int) -> Non
             continue
         if node >= leaves:
             for slot in range((node - leaves) * _LEAF, (node - leaves + 1) * _LEAF):
-                if tree.value[slot] > -math.inf:
+                if tree.value[slot] + max(score, 0) > best:
                     dx, dy = query.x - tree.point[slot, 0], query.y - tree.point[slot, 1]
                     value = tree.value[slot] + gain(link, dx, dy, score, span)
                     if value > best:
@@ -252,7 +258,7 @@ def improve(tree: Tree, link: Link, boxes: Boxes, trace: Trace, box: int) -> Non
             continue
         for side in range(2):
             tree.waiting[depth + side] = 2 * node + side
-            tree.waiting_bound[depth + side] = _bound(tree, link, 2 * node + side, query) + score
+            tree.waiting_bound[depth + side] = _bound(tree, link, 2 * node + side, query, best - score) + score
         low, high = tree.waiting_bound[depth], tree.waiting_bound[depth + 1]
         if low > high:  # the more promising child goes on top
             tree.waiting[depth], tree.waiting[depth + 1] = 2 * node + 1, 2 * node

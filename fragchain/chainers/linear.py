@@ -16,10 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.arrays import NONE, Indexes
-from fragchain.chainers import bitset, staircase, wedges
+from fragchain.chainers import bitset, lookahead, staircase, wedges
 from fragchain.chainers.batch import Batch, Trace
 from fragchain.chainers.grid import Grid, compact
 from fragchain.chainers.link import Boxes, Link, blank_trace, boxes_of, offer, start_alone
+from fragchain.chainers.lookahead import Window
 from fragchain.chainers.planes import Planes, add_step, outranks
 from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.wedges import Wedges
@@ -45,42 +46,46 @@ def chain(batch: Batch, link: Link) -> Trace:
         end_diagonal,
         staircase.allocate(diagonals.max()),
         np.full(diagonals.max() + 1, NONE, np.int32),
-        wedges.allocate(grid.end_row, end_diagonal, np.diff(batch.bounds).max()),
+        wedges.allocate(grid.rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
     )
     boxes = boxes_of(batch, link)
     trace = blank_trace(boxes)
-    _sweep(link, boxes, grid, cases, trace)
+    _sweep(link, boxes, grid, cases, lookahead.allocate(), trace)
     return trace
 
 
 @kernel
-def _sweep(link: Link, boxes: Boxes, grid: Grid, cases: Cases, trace: Trace) -> None:
+def _sweep(link: Link, boxes: Boxes, grid: Grid, cases: Cases, window: Window, trace: Trace) -> None:
     steep = Planes(link.mismatch - link.indel, link.indel, boxes.xend, boxes.yend, trace.best)
     flat = Planes(link.indel, link.mismatch - link.indel, boxes.xend, boxes.yend, trace.best)
     for group in range(len(grid.rows)):
         first, stop = grid.bounds[group], grid.bounds[group + 1]
+        lookahead.open_on(window, boxes, first, stop)
         started = ended = first
         while started < stop:
             is_end = ended < grid.ended[started]
             box = ended if is_end else grid.by_start[started]
             x = boxes.xend[box] if is_end else boxes.xstart[box]
+            lookahead.advance(window, boxes, grid.by_start, stop, x)
             wedges.advance(cases.flat, flat, x)
             if is_end:
                 ended += 1
+                if lookahead.is_dead_end(window, link, trace.best[box], boxes.yend[box]):
+                    continue
                 diagonal = cases.end_diagonal[box]
                 if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
                     cases.level[diagonal] = box
                 add_step(cases.steep, diagonal, box, steep)
-                wedges.add(cases.flat, flat, box)
+                wedges.add(cases.flat, flat, box, grid.end_row[box], diagonal)
             else:
                 started += 1
+                lookahead.leave(window, boxes.ystart[box])
                 start_alone(link, boxes, trace, box)
                 diagonal = cases.start_diagonal[box]
-                border = wedges.locate(cases.flat, flat, x, grid.start_row[box], diagonal)
                 for before in (
                     np.int64(cases.level[diagonal]),
                     np.int64(staircase.best_at_most(cases.steep, diagonal)),
-                    np.int64(wedges.owner(cases.flat, border)),
+                    np.int64(wedges.owner(cases.flat, x, grid.start_row[box], diagonal)),
                 ):
                     if before >= first:  # neither NONE nor left from an earlier group
                         offer(link, boxes, trace, box, before)

@@ -19,121 +19,123 @@ at most two, so k wedges cost O(k log k). A wedge that starts inside a better on
 and is dropped at once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fragchain.arrays import NONE, Indexes
+from fragchain.arrays import NONE, Ints
 from fragchain.chainers import bitset, heap, staircase
 from fragchain.chainers.heap import Heap
 from fragchain.chainers.planes import Planes, outranks
 from fragchain.chainers.staircase import Staircase
 from fragchain.jit import helper
 
-
-class Wedges(NamedTuple):
-    """Box b has the borders 2b (floor) and 2b + 1 (ceiling).
-
-    NONE is the border below and above all others. It indexes the last row of `links`.
-    """
-
-    row: Indexes  # the rank of each box's end
-    diagonal: Indexes
-    floors: Staircase  # used as plain ordered maps, from rank to box
-    ceilings: Staircase
-    links: Indexes  # for each border, the one _BELOW it and the one _ABOVE
-    beyond: Indexes  # the box that owns the line just above each box's ceiling, or NONE
-    meetings: Heap  # (x, box): the box's ceiling may meet a floor there
-
-
-_BELOW, _ABOVE = 0, 1
+_BORDER = np.dtype(
+    [
+        ("place", np.int64),  # a floor's y; a ceiling's diagonal, y - x
+        ("rank", np.int32),  # of that place
+        ("box", np.int32),  # whose wedge it bounds
+        ("owner", np.int32),  # the box that owns the line from here to the next border, or NONE
+        ("below", np.int32),
+        ("above", np.int32),  # in a free record, the next free one
+        ("is_ceiling", np.bool_),
+    ],
+    align=True,
+)
+#: The record that closes the list into a ring. It acts as a ceiling below all others.
+_RIM = 0
 _NEVER = 2**63 - 1
 
 
-def allocate(row: Indexes, diagonal: Indexes, largest_group: int) -> Wedges:
-    return Wedges(
-        row,
-        diagonal,
-        staircase.allocate(row.max()),
-        staircase.allocate(diagonal.max()),
-        np.full((2 * len(row) + 1, 2), NONE, np.int32),
-        np.empty(len(row), np.int32),
+class Wedges(NamedTuple):
+    floors: Staircase  # used as plain ordered maps, from rank to border
+    ceilings: Staircase
+    borders: NDArray[Any]  # records are used again, so the few that are live stay in the cache
+    pool: Ints  # the first free record or _RIM, and the count of records ever used
+    meetings: Heap  # (x, border): that ceiling may meet a floor there
+
+
+def allocate(rows: int, diagonals: int, largest_group: int) -> Wedges:
+    wedges = Wedges(
+        staircase.allocate(rows),
+        staircase.allocate(diagonals),
+        np.empty(2 * largest_group + 1, _BORDER),
+        np.array([_RIM, 1]),
         heap.allocate(4 * largest_group, np.int64),  # two for each wedge, one for each meeting
     )
+    wedges.floors.holder[0] = wedges.ceilings.holder[0] = _RIM
+    wedges.borders[_RIM] = (-(2**62), 0, NONE, NONE, _RIM, _RIM, True)
+    return wedges
 
 
 @helper
 def clear(wedges: Wedges) -> None:
-    bitset.clear(wedges.floors.steps)
-    bitset.clear(wedges.ceilings.steps)
-    wedges.links[NONE, _ABOVE] = NONE
+    while wedges.borders[_RIM]["above"] != _RIM:
+        _remove(wedges, wedges.borders[_RIM]["above"])
     wedges.meetings.size[0] = 0
 
 
 @helper
-def _height(planes: Planes, border: int, x: int) -> int:
-    box = border >> 1
-    return planes.yend[box] + (border & 1) * (x - planes.xend[box])
-
-
-@helper
-def locate(wedges: Wedges, planes: Planes, x: int, row: int, diagonal: int) -> int:
+def _locate(wedges: Wedges, x: int, row: int, diagonal: int) -> int:
     """The last border at or below the point of the line at `x` that has these ranks."""
     floor = staircase.best_at_most(wedges.floors, row)
     ceiling = staircase.best_at_most(wedges.ceilings, diagonal)
-    if ceiling == NONE:
-        return NONE if floor == NONE else 2 * floor
-    if floor != NONE and planes.yend[floor] > _height(planes, 2 * ceiling + 1, x):
-        return 2 * floor
-    return 2 * ceiling + 1
+    return floor if wedges.borders[floor]["place"] > x + wedges.borders[ceiling]["place"] else ceiling
 
 
 @helper
-def owner(wedges: Wedges, border: int) -> int:
-    """The box that owns the line from this border up to the next, or NONE."""
-    if border == NONE:
-        return NONE
-    return wedges.beyond[border >> 1] if border & 1 else border >> 1
+def owner(wedges: Wedges, x: int, row: int, diagonal: int) -> int:
+    """The best box whose wedge covers the point of the line that has these ranks, or NONE."""
+    return wedges.borders[_locate(wedges, x, row, diagonal)]["owner"]
 
 
 @helper
-def _meeting(wedges: Wedges, planes: Planes, border: int) -> int:
+def _meeting(wedges: Wedges, border: int) -> int:
     """The x at which this border, if a ceiling under a floor, reaches that floor; else _NEVER."""
-    above = wedges.links[border, _ABOVE]
-    if border == NONE or border & 1 == 0 or above & 1 == 1:  # NONE is odd
+    lower = wedges.borders[border]
+    upper = wedges.borders[lower["above"]]
+    if border == _RIM or not lower["is_ceiling"] or upper["is_ceiling"]:
         return _NEVER
-    return planes.xend[border >> 1] + planes.yend[above >> 1] - planes.yend[border >> 1]
+    return upper["place"] - lower["place"]
 
 
 @helper
-def _schedule(wedges: Wedges, planes: Planes, border: int) -> None:
-    x = _meeting(wedges, planes, border)
+def _schedule(wedges: Wedges, border: int) -> None:
+    x = _meeting(wedges, border)
     if x != _NEVER:
-        heap.push(wedges.meetings, x, border >> 1)
+        heap.push(wedges.meetings, x, border)
 
 
 @helper
-def _insert(wedges: Wedges, border: int, below: int) -> None:
-    above = wedges.links[below, _ABOVE]
-    wedges.links[border, _BELOW], wedges.links[border, _ABOVE] = below, above
-    wedges.links[below, _ABOVE] = wedges.links[above, _BELOW] = border
-    box = border >> 1
-    borders = wedges.ceilings if border & 1 else wedges.floors
-    rank = wedges.diagonal[box] if border & 1 else wedges.row[box]
-    bitset.add(borders.steps, rank)
-    borders.holder[rank] = box
+def _insert(wedges: Wedges, below: int, box: int, is_ceiling: bool, place: int, rank: int) -> int:
+    border = wedges.pool[0]
+    if border == _RIM:
+        border = wedges.pool[1]
+        wedges.pool[1] += 1
+    else:
+        wedges.pool[0] = wedges.borders[border]["above"]
+    record, above = wedges.borders[border], wedges.borders[below]["above"]
+    record["box"] = record["owner"] = box
+    record["is_ceiling"], record["place"], record["rank"] = is_ceiling, place, rank
+    record["below"], record["above"] = below, above
+    wedges.borders[below]["above"] = wedges.borders[above]["below"] = border
+    index = wedges.ceilings if is_ceiling else wedges.floors
+    bitset.add(index.steps, rank)
+    index.holder[rank] = border
+    return border
 
 
 @helper
 def _remove(wedges: Wedges, border: int) -> int:
     """Returns the border that was below it."""
-    below, above = wedges.links[border, _BELOW], wedges.links[border, _ABOVE]
-    wedges.links[below, _ABOVE], wedges.links[above, _BELOW] = above, below
-    wedges.links[border, _ABOVE] = NONE  # voids its meeting
-    if border & 1:
-        bitset.remove(wedges.ceilings.steps, wedges.diagonal[border >> 1])
-    else:
-        bitset.remove(wedges.floors.steps, wedges.row[border >> 1])
+    record = wedges.borders[border]
+    below, above = record["below"], record["above"]
+    wedges.borders[below]["above"], wedges.borders[above]["below"] = above, below
+    index = wedges.ceilings if record["is_ceiling"] else wedges.floors
+    bitset.remove(index.steps, record["rank"])
+    record["is_ceiling"] = False  # voids its meeting
+    record["above"], wedges.pool[0] = wedges.pool[0], border
     return below
 
 
@@ -142,33 +144,33 @@ def advance(wedges: Wedges, planes: Planes, x: int) -> None:
     """Move the sweep line to `x`."""
     meetings = wedges.meetings
     while meetings.size[0] > 0 and meetings.keys[0] <= x:
-        due, lower = meetings.keys[0], meetings.items[0]
+        due, ceiling = meetings.keys[0], meetings.items[0]
         heap.pop(meetings)
-        ceiling = 2 * lower + 1
-        if _meeting(wedges, planes, ceiling) == due:
-            floor = wedges.links[ceiling, _ABOVE]
-            wedges.beyond[lower] = floor >> 1
-            hidden = floor if outranks(planes, lower, floor >> 1) else ceiling
-            _schedule(wedges, planes, _remove(wedges, hidden))
+        if _meeting(wedges, ceiling) == due:
+            lower = wedges.borders[ceiling]
+            floor = lower["above"]
+            lower["owner"] = wedges.borders[floor]["box"]
+            hidden = floor if outranks(planes, lower["box"], lower["owner"]) else ceiling
+            _schedule(wedges, _remove(wedges, hidden))
 
 
 @helper
-def add(wedges: Wedges, planes: Planes, box: int) -> None:
-    """Add the wedge of a box that ends on the sweep line."""
+def add(wedges: Wedges, planes: Planes, box: int, row: int, diagonal: int) -> None:
+    """Add the wedge of a box that ends on the sweep line, at these ranks."""
     x, y = planes.xend[box], planes.yend[box]
-    below = locate(wedges, planes, x, wedges.row[box], wedges.diagonal[box])
-    around = owner(wedges, below)
+    below = _locate(wedges, x, row, diagonal)
+    around = wedges.borders[below]["owner"]
     if around != NONE and outranks(planes, around, box):
         return
-    if below != NONE and below & 1 and _height(planes, below, x) == y:
+    if wedges.borders[below]["is_ceiling"] and wedges.borders[below]["place"] == y - x:
         # An older wedge has the same ceiling, so it contains this one too.
-        if outranks(planes, below >> 1, box):
+        if outranks(planes, wedges.borders[below]["box"], box):
             return
         below = _remove(wedges, below)
-    if below != NONE and below & 1 == 0 and planes.yend[below >> 1] == y:
+    if not wedges.borders[below]["is_ceiling"] and wedges.borders[below]["place"] == y:
         below = _remove(wedges, below)
-    _insert(wedges, 2 * box, below)
-    _insert(wedges, 2 * box + 1, 2 * box)
-    wedges.beyond[box] = around
-    _schedule(wedges, planes, below)
-    _schedule(wedges, planes, 2 * box + 1)
+    floor = _insert(wedges, below, box, False, y, row)
+    ceiling = _insert(wedges, floor, box, True, y - x, diagonal)
+    wedges.borders[ceiling]["owner"] = around
+    _schedule(wedges, below)
+    _schedule(wedges, ceiling)
