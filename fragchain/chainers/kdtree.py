@@ -22,7 +22,7 @@ from fragchain.sorting import argsort_within
 
 _LEAF = 8
 #: Cells are this much wider than high. Bounds are loosest in the cells that a box's row cuts,
-#: and wide cells make those few. Of 1 to 256, values near 8 were fastest over dense inputs.
+#: and wide cells make those few. 8 did best overall of 1, 8, 16 and 256.
 _ASPECT = 8
 _XLOW, _XHIGH, _YLOW, _YHIGH, _DLOW, _DHIGH = range(6)
 _PLAIN, _FLAT, _STEEP = range(3)
@@ -258,7 +258,9 @@ def improve(tree: Tree, link: Link, boxes: Boxes, trace: Trace, box: int) -> Non
             continue
         for side in range(2):
             tree.waiting[depth + side] = 2 * node + side
-            tree.waiting_bound[depth + side] = _bound(tree, link, 2 * node + side, query, best - score) + score
+            tree.waiting_bound[depth + side] = (
+                _bound(tree, link, 2 * node + side, query, best - score) + score
+            )
         low, high = tree.waiting_bound[depth], tree.waiting_bound[depth + 1]
         if low > high:  # the more promising child goes on top
             tree.waiting[depth], tree.waiting[depth + 1] = 2 * node + 1, 2 * node

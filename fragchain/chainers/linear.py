@@ -6,6 +6,7 @@ and in each case all chains are ranked alike wherever they are asked for (see `p
     steep   Δy ≥ Δx   on the box's diagonal or below it     a staircase over diagonals
     level   Δy = Δx   on the diagonal: no `open` to pay     one slot for each diagonal
     flat    Δy < Δx   above the diagonal, below the box     the envelope in `wedges`
+    overlap           a negative Δ, if that is allowed      `strips`, tried at the box's end
 
 They answer each case with a range tree, in O(log² k). Sweeping along x takes one dimension off
 the steep case, and keeping only the undominated chains takes it off the flat one.
@@ -16,13 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.arrays import NONE, Indexes
-from fragchain.chainers import bitset, lookahead, staircase, wedges
+from fragchain.chainers import bitset, lookahead, staircase, strips, wedges
 from fragchain.chainers.batch import Batch, Trace
 from fragchain.chainers.grid import Grid, compact
 from fragchain.chainers.link import Boxes, Link, blank_trace, boxes_of, offer, start_alone
 from fragchain.chainers.lookahead import Window
 from fragchain.chainers.planes import Planes, add_step, outranks
 from fragchain.chainers.staircase import Staircase
+from fragchain.chainers.strips import Strips
 from fragchain.chainers.wedges import Wedges
 from fragchain.jit import helper, kernel
 from fragchain.sorting import rank_within
@@ -34,9 +36,10 @@ class Cases(NamedTuple):
     steep: Staircase
     level: Indexes
     flat: Wedges
+    overlaps: Strips
 
 
-def chain(batch: Batch, link: Link) -> Trace:
+def chain(batch: Batch, link: Link, overlaps: Strips) -> Trace:
     grid = compact(batch)
     start_diagonal, end_diagonal, diagonals = rank_within(
         lambda: batch.ystart() - batch.xstart(), lambda: batch.yend() - batch.xend(), batch.bounds
@@ -47,6 +50,7 @@ def chain(batch: Batch, link: Link) -> Trace:
         staircase.allocate(diagonals.max()),
         np.full(diagonals.max() + 1, NONE, np.int32),
         wedges.allocate(grid.rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
+        overlaps,
     )
     boxes = boxes_of(batch, link)
     trace = blank_trace(boxes)
@@ -55,21 +59,25 @@ def chain(batch: Batch, link: Link) -> Trace:
 
 
 @kernel
-def _sweep(link: Link, boxes: Boxes, grid: Grid, cases: Cases, window: Window, trace: Trace) -> None:
+def _sweep(
+    link: Link, boxes: Boxes, grid: Grid, cases: Cases, window: Window, trace: Trace
+) -> None:
     steep = Planes(link.mismatch - link.indel, link.indel, boxes.xend, boxes.yend, trace.best)
     flat = Planes(link.indel, link.mismatch - link.indel, boxes.xend, boxes.yend, trace.best)
     for group in range(len(grid.rows)):
         first, stop = grid.bounds[group], grid.bounds[group + 1]
         lookahead.open_on(window, boxes, first, stop)
         started = ended = first
-        while started < stop:
-            is_end = ended < grid.ended[started]
+        while ended < stop:
+            is_end = started == stop or ended < grid.ended[started]
             box = ended if is_end else grid.by_start[started]
             x = boxes.xend[box] if is_end else boxes.xstart[box]
             lookahead.advance(window, boxes, grid.by_start, stop, x)
             wedges.advance(cases.flat, flat, x)
             if is_end:
                 ended += 1
+                if link.overlap:
+                    strips.offer_all(cases.overlaps, link, boxes, trace, box)
                 if lookahead.is_dead_end(window, link, trace.best[box], boxes.yend[box]):
                     continue
                 diagonal = cases.end_diagonal[box]

@@ -81,7 +81,9 @@ def _locate(wedges: Wedges, x: int, row: int, diagonal: int) -> int:
     """The last border at or below the point of the line at `x` that has these ranks."""
     floor = staircase.best_at_most(wedges.floors, row)
     ceiling = staircase.best_at_most(wedges.ceilings, diagonal)
-    return floor if wedges.borders[floor]["place"] > x + wedges.borders[ceiling]["place"] else ceiling
+    return (
+        floor if wedges.borders[floor]["place"] > x + wedges.borders[ceiling]["place"] else ceiling
+    )
 
 
 @helper

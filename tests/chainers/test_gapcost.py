@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fragchain
+from fragchain.chainers import strips
 from tests import plain
 from tests.cases import check, random_anchors, random_linear_terms, random_rules
 from tests.plain import Anchor, Rules
@@ -35,6 +36,34 @@ def test_equals_naive_where_the_trees_are_deep(linear):
             for algo in ("gapcost", "naive")
         )
         np.testing.assert_allclose(fast, slow, rtol=1e-9, atol=1e-9, err_msg=f"seed {seed}")
+
+
+@pytest.mark.parametrize("longest_strips", [0, 4, 10**9])
+def test_overlaps_by_search_by_strips_and_by_both_in_one_batch(longest_strips, monkeypatch):
+    monkeypatch.setattr(strips, "_MAX_MEAN_SIZE", longest_strips)
+    for seed in range(150):
+        rng = Random(seed)
+        check(random_anchors(rng, 60), Rules(**random_linear_terms(rng), overlap=True), "gapcost")
+
+
+def test_pruning_spares_the_rare_link_among_chance_matches():
+    """Thousands of weak anchors over a wide plane, some with a neighbour at the edge of reach."""
+    rng = np.random.default_rng(1)
+    first = rng.integers(0, 200_000, (3000, 2))
+    start = np.concatenate([first, first + 12 + rng.integers(0, 260, (3000, 1))])
+    start[3000:] += rng.integers(0, 8, (3000, 2))
+    anchors = np.column_stack([start[:, 0], start[:, 0] + 12, start[:, 1], start[:, 1] + 12])
+    for gap in (
+        "mismatch=0.05,indel=0.2,open=2",
+        "mismatch=0.02,indel=0.02",
+        "mismatch=1,indel=0.01",
+    ):
+        fast, slow = (
+            fragchain.chain(anchors, algo=algo, gap=gap, backtrace=True).backtrace
+            for algo in ("gapcost", "naive")
+        )
+        assert np.count_nonzero(slow.prev >= 0) > 50
+        assert list(fast.best) == list(slow.best)
 
 
 def test_a_link_worked_by_hand():
