@@ -7,7 +7,7 @@ from numbers import Integral
 from fragchain.errors import UsageError
 
 #: Each is a module of `readers`. Detection tries them in this order, the most distinctive first.
-FORMATS = ("delta", "mummer", "paf", "coords", "blast", "tsv")
+FORMATS = ("delta", "mummer", "tsv", "paf", "coords", "blast")
 #: Each is a module of `chainers`.
 ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "naive")
 #: Each is a module of `writers`.

@@ -21,8 +21,6 @@ _COMMENT = re.compile(r"# (Fields:|T?BLAST[NPX] |DIAMOND |LAST |lastz)", re.IGNO
 #: Endings of the names of text columns. Empty ones at the end of a row do not count as fields.
 _MAY_BE_EMPTY = ("title", "titles", "name", "names", "taxids", "tax ids", "kingdoms")
 _NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
-#: Columns that mark a header row as a hit table's, where our own TSV has the same positions.
-_HIT_COLUMNS = {"qseqid", "sseqid", "sstart", "pident", "fident", "alnlen", "evalue", "bits"}
 
 
 def _separator(line: str) -> str | None:
@@ -34,9 +32,7 @@ def _words(line: str) -> list[str]:
 
 
 def _is_header(line: str) -> bool:
-    words = [word.lower() for word in _words(line.lstrip("# "))]
-    like_ours = "tstart" in words and ("strand" in words or _HIT_COLUMNS.isdisjoint(words))
-    return not like_ours and not blast_fields.missing(words)
+    return not blast_fields.missing(_words(line.lstrip("# ")))
 
 
 def _is_standard_row(line: str) -> bool:
@@ -71,7 +67,9 @@ class _Reader:
 
     def read(self, lines: Lines) -> None:
         for run in self._runs_of_one_layout(lines):
-            rows = self._without_header(run).without_comments()
+            rows = self._table.without_comments(
+                self._without_header(run), len(blast_fields.REQUIRED)
+            )
             if len(rows):
                 self._add(rows)
 
@@ -84,7 +82,9 @@ class _Reader:
         yield lines[: at[0]]
         kinds, comments = lines[at].whole().distinct()
         changes = np.flatnonzero(np.diff(kinds, prepend=-1))
-        for change, (start, stop) in zip(changes, pairwise([*at[changes], None]), strict=True):
+        for change, (start, stop) in zip(
+            changes, pairwise([*at[changes], len(lines)]), strict=True
+        ):
             names = tuple(comments[kinds[change]].removeprefix(_FIELDS_COMMENT).split(","))
             if lacking := blast_fields.missing(names):
                 lines.fail(start, f"the table lacks {', '.join(lacking)}; add them to -outfmt")

@@ -55,8 +55,8 @@ def read(source: Source, table: Table) -> None:
     preamble_end = source.head[1][0] if delta.has_preamble(head) else 0
     layout = _BTAB if any(map(_is_btab, head)) else None
     for block in source.blocks(ord("\t") if layout else scanner.BLANKS):
-        is_heading = block.startswith(b"[S1]") | block.startswith(b"===") | block.startswith(b"#")
-        rows = block[(block.number > preamble_end) & ~is_heading]
+        is_heading = block.startswith(b"[S1]") | block.startswith(b"===")
+        rows = table.without_comments(block[(block.number > preamble_end) & ~is_heading], 9)
         if len(rows):
             layout = layout or _infer_layout(rows)
             _add(rows, layout, table)

@@ -168,9 +168,6 @@ class Lines(Origin):
     def startswith(self, prefix: bytes) -> Bools:
         return self.field(0).startswith(prefix)
 
-    def without_comments(self) -> Lines:
-        return self[~self.startswith(b"#")]
-
     def tag(self, prefix: bytes, after: int) -> tuple[Bools, Field]:
         """Which lines have a field with `prefix` past their first `after`, and what follows it."""
         at = np.empty(len(self), np.int32)

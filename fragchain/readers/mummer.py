@@ -29,7 +29,7 @@ def read(source: Source, table: Table) -> None:
     convention = table.options.mummer_reverse
     pending: list[Matches] = []
     for lines in source.blocks(scanner.BLANKS):
-        pending.append(parser.parse(lines.without_comments()))
+        pending.append(parser.parse(table.without_comments(lines, 3)))
         if convention == "auto":
             evidence.weigh(pending[-1], table.queries.lengths)
             convention = evidence.early_verdict()

@@ -80,7 +80,8 @@ class Evidence:
         dr, dq = np.diff(rows.r), np.diff(rows.q)
         earlier_length = np.where(dr > 0, rows.length[:-1], rows.length[1:])
         gap = np.abs(dr) - earlier_length
-        near = together & rows.reverse[1:] & (gap >= 0) & (gap <= _NEAR)
+        near = together & rows.reverse[1:] & (gap > 0) & (gap <= _NEAR)
+        near &= np.diff(rows.length) != 0  # equal inversions in place mimic the other convention
         self._diagonals["forward"] += int(np.count_nonzero(near & (dq == -dr)))
         self._diagonals["complement"] += int(np.count_nonzero(near & (dq == dr)))
         self._weigh_order(rows.section[rows.reverse], rows.q[rows.reverse])

@@ -27,7 +27,7 @@ def read(source: Source, table: Table) -> None:
     old_mashmap = any(map(_OLD_MASHMAP_ROW.match, head))
     width = _OLD_MASHMAP_WIDTH if old_mashmap else _WIDTH
     for block in source.blocks(scanner.BLANKS if spaced else ord("\t")):
-        rows = block.without_comments()
+        rows = table.without_comments(block, width)
         starred = (rows.field(np.minimum(rows.count - 1, at)).equals(b"*") for at in (4, 5))
         unmapped = np.logical_or(*starred)
         rows.require_fields(unmapped | (rows.count >= width), f"at least {width} fields")

@@ -43,6 +43,9 @@ class Sequences:
         """The code of each row's name. `lengths` is the length that the row states for it."""
         names.require(names.end > names.start, f"the {self.side} name is empty")
         local, distinct = names.distinct()
+        if "\t" in "".join(distinct):  # it would shift the columns of the output
+            has_tab = np.array(["\t" in name for name in distinct])
+            names.require(~has_tab[local], f"the {self.side} name has a tab in it")
         codes = self.register(distinct)[local]
         if lengths is not None:
             self.learn(codes, lengths)

@@ -14,7 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 from fragchain.anchors import LIMIT, NO_MAPQ, Anchors
 from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.errors import DataError
-from fragchain.readers.lines import Origin
+from fragchain.readers.lines import Lines, Origin
 from fragchain.readers.sequences import Sequences
 
 #: Room that is reserved but never written takes address space, not memory.
@@ -180,6 +180,15 @@ class Table:
         """Count rows that hold no anchor. `finish` reports them."""
         if rows.any():
             self._skipped[file, what] += int(np.count_nonzero(rows))
+
+    def without_comments(self, lines: Lines, width: int) -> Lines:
+        """A comment that is as wide as a row may be one whose name starts with #, so count it."""
+        is_comment = lines.startswith(b"#")
+        if is_comment.any():
+            comments = lines[is_comment]
+            is_prose = comments.whole().startswith(b"# ")
+            self.skip(lines.file, "commented-out", (comments.count >= width) & ~is_prose)
+        return lines[~is_comment]
 
     def finish(self, several_inputs: bool) -> Anchors:
         for (file, what), count in self._skipped.items():

@@ -10,6 +10,8 @@ from fragchain.readers.table import Side, Table
 
 _REQUIRED = ("query", "qstart", "qend", "target", "tstart", "tend")
 _OPTIONAL = ("strand", "score")
+#: MMseqs2 names its positions as we do, but counts from 1. These columns give it away.
+_HIT_TABLE_COLUMNS = {"sstart", "pident", "fident", "nident", "alnlen", "evalue", "bits"}
 
 
 def _separator(header: str) -> str | None:
@@ -23,16 +25,17 @@ def _names(header: str) -> list[str]:
 
 def _is_header(line: str) -> bool:
     """Half of the columns suffice, so that the error can name the others."""
-    return len(set(_names(line)) & set(_REQUIRED)) >= 3 and "qstart" in line.lower()
+    names = _names(line)
+    return "qstart" in names and len(set(names) & set(_REQUIRED)) >= 3
 
 
 def recognises(head: list[str]) -> bool:
-    return any(map(_is_header, head))
+    headers = map(_names, filter(_is_header, head))
+    return any("strand" in names or _HIT_TABLE_COLUMNS.isdisjoint(names) for names in headers)
 
 
 def read(source: Source, table: Table) -> None:
-    candidates = [(n, line) for n, line in source.head if _is_header(line) or line[0] != "#"]
-    number, header = (candidates or source.head)[0]
+    number, header = next((pair for pair in source.head if _is_header(pair[1])), source.head[0])
     names = _names(header)
     if missing := [name for name in _REQUIRED if name not in names]:
         raise DataError(f"the header row lacks {', '.join(missing)}", source.name, number)
@@ -44,9 +47,10 @@ def read(source: Source, table: Table) -> None:
     for block in source.blocks(ord(separator) if separator else scanner.BLANKS):
         if header_text is None and (block.number == number).any():
             header_text = block[block.number == number].whole().text(0)
-        rows = block.without_comments()
+        rows = block
         if header_text is not None:  # it comes again wherever files were joined
             rows = rows[~rows.whole().equals(header_text.encode(errors="surrogateescape"))]
+        rows = table.without_comments(rows, needed)
         rows.require_fields(
             (rows.count >= needed) & (rows.count <= len(names)), f"{len(names)} fields"
         )
