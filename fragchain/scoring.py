@@ -66,8 +66,8 @@ def _malformed(cause: str) -> UsageError:
 
 #: `make bench-presets` chooses these; docs/gap-costs.md tells how.
 PRESETS = {
-    "close": GapCost(mismatch=0.05, indel=0.2, open=2),
-    "distant": GapCost(mismatch=0.05, indel=0.2, open=2),
-    "reads": GapCost(mismatch=0.05, indel=0.2, open=2),
+    "close": GapCost(mismatch=1, indel=5),
+    "distant": GapCost(mismatch=0.05, indel=0.5, open=2),
+    "reads": GapCost(mismatch=0.5, indel=1),
 }
-DEFAULT_PRESET = "close"
+DEFAULT_PRESET = "distant"

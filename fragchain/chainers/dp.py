@@ -21,8 +21,8 @@ from fragchain.chainers.grid import (
     outranks,
     unlinked,
 )
-from fragchain.errors import UsageError
 from fragchain.chainers.link import Link
+from fragchain.errors import UsageError
 from fragchain.jit import helper, kernel
 
 #: The largest table that we fill for one group. It takes about ten seconds.
@@ -49,15 +49,13 @@ def fill_column(grid: Grid, column: Column, cells: Indexes, trace: Trace) -> Non
         row = grid.end_row[box]
         if best[box] > 0 and (cells[row] == NONE or outranks(best, box, cells[row])):
             cells[row] = box
-    below = cells[0]
+    left = below = cells[0]
     for row in range(len(cells)):
-        left = cells[row]
-        if left == below:
-            continue
-        if left != NONE and (below == NONE or outranks(best, left, below)):
-            below = left
-        else:
-            cells[row] = below
+        if cells[row] != left:  # else the cell below has made this very comparison
+            left = cells[row]
+            if left != NONE and (below == NONE or outranks(best, left, below)):
+                below = left
+        cells[row] = below
     for i in range(column.first_start, column.stop_start):
         box = grid.by_start[i]
         extend(trace, box, cells[grid.start_row[box]])

@@ -78,7 +78,8 @@ def next_column(grid: Grid, group: int, column: Column) -> Column:
     stop = first + 1
     while stop < grid.bounds[group + 1] and grid.ended[stop] == grid.ended[first]:
         stop += 1
-    return Column(column.stop_end, np.int64(grid.ended[first]), first, stop)
+    # Adding 0 widens the index to the 64 bits of the other fields.
+    return Column(column.stop_end, grid.ended[first] + 0, first, stop)
 
 
 @helper

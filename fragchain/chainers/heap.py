@@ -1,4 +1,4 @@
-"""A binary min-heap of (key, item) in arrays that the caller owns, since kernels cannot allocate."""
+"""A binary min-heap of (key, item) in arrays that the caller allocates."""
 
 from typing import Any, NamedTuple
 

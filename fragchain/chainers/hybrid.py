@@ -12,14 +12,14 @@ from fragchain.chainers import bitset, staircase
 from fragchain.chainers.batch import Batch, Trace
 from fragchain.chainers.dp import fill_column
 from fragchain.chainers.grid import Grid, before_first_column, compact, next_column, unlinked
+from fragchain.chainers.link import Link
 from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.sweep import sweep_column
-from fragchain.chainers.link import Link
 from fragchain.jit import helper, kernel
 
 #: A column goes to the table when it has more borders than this for each row.
 #: `make bench-threshold` measures it.
-DENSITY_THRESHOLD = 0.5
+DENSITY_THRESHOLD = 2.0
 
 
 class Tally(NamedTuple):

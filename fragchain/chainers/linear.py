@@ -26,7 +26,7 @@ from fragchain.chainers.planes import Planes, add_step, outranks
 from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.strips import Strips
 from fragchain.chainers.wedges import Wedges
-from fragchain.jit import helper, kernel
+from fragchain.jit import kernel
 from fragchain.sorting import rank_within
 
 
@@ -91,9 +91,9 @@ def _sweep(
                 start_alone(link, boxes, trace, box)
                 diagonal = cases.start_diagonal[box]
                 for before in (
-                    np.int64(cases.level[diagonal]),
-                    np.int64(staircase.best_at_most(cases.steep, diagonal)),
-                    np.int64(wedges.owner(cases.flat, x, grid.start_row[box], diagonal)),
+                    cases.level[diagonal],
+                    staircase.best_at_most(cases.steep, diagonal),
+                    wedges.owner(cases.flat, x, grid.start_row[box], diagonal),
                 ):
                     if before >= first:  # neither NONE nor left from an earlier group
                         offer(link, boxes, trace, box, before)

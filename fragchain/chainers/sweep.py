@@ -16,8 +16,8 @@ from fragchain.chainers.grid import (
     outranks,
     unlinked,
 )
-from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.link import Link
+from fragchain.chainers.staircase import Staircase
 from fragchain.jit import helper, kernel
 
 _add = staircase.adder(outranks)

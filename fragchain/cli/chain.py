@@ -1,7 +1,7 @@
 """`fragchain chain`."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,8 @@ from fragchain.cli.terminal import Terminal
 from fragchain.model import Model
 from fragchain.scoring import DEFAULT_PRESET, PRESETS
 
+Command = Callable[..., None]
+
 _EXAMPLES = """\b
 Examples:
   mummer -maxmatch -b -c -L target.fa query.fa | fragchain chain > chain.tsv
@@ -23,7 +25,7 @@ Examples:
 """
 
 
-def _one_of(*names: str, values: Iterable[str], help: str) -> Any:
+def _one_of(*names: str, values: Iterable[str], help: str) -> Callable[[Command], Command]:
     """An option whose default is the first of its values."""
     choices = list(values)
     kind = click.Choice(choices, case_sensitive=False)

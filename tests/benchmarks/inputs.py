@@ -1,0 +1,113 @@
+"""Makes the benchmarks' inputs from Debian's genomes and tools, and keeps them in .bench/."""
+
+import gzip
+import lzma
+import shutil
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parents[2]
+WORK = ROOT / ".bench"
+PACKAGES = "mummer genometools ragout-examples kleborate-examples time"
+
+_RAGOUT = Path("/usr/share/doc/ragout/examples")
+_GENOMES = {
+    "ecoli": _RAGOUT / "E.Coli/references/MG1655-K12.fasta.gz",
+    "klebsiella": Path("/usr/share/doc/kleborate/examples/data/NTUH-K2044.fna.xz"),
+    "G27": _RAGOUT / "H.Pylori/references/G27.fasta.gz",
+    "ELS37": _RAGOUT / "H.Pylori/references/ELS37.fasta.gz",
+}
+BASES = np.frombuffer(b"ACGT", np.uint8)
+
+# One file for each section of a `mummer -c -L` list, mirrored as chain2dim needs: ends inclusive.
+_TO_CHAIN2DIM = """
+/^>/ { reverse = ($3 == "Reverse"); total = $NF; out = dir "/" $2 (reverse ? "-" : "+"); next }
+{ q = reverse ? total - $3 : $3 - 1; print $2 - 1, $2 + $4 - 2, q, q + $4 - 1, $4 > out }
+"""
+
+
+def require_tools():
+    missing = [tool for tool in ("mummer", "nucmer", "gt", "time") if not shutil.which(tool)]
+    missing += [str(path) for path in _GENOMES.values() if not path.exists()]
+    if missing:
+        sys.exit(f"missing {', '.join(missing)}\non Debian: apt-get install {PACKAGES}")
+
+
+def _once(name, make):
+    """The path of an input. It takes its name only when `make` has finished."""
+    path = WORK / name
+    if not path.exists():
+        WORK.mkdir(exist_ok=True)
+        unfinished = WORK / f"{name}.part"
+        make(unfinished)
+        unfinished.rename(path)
+    return path
+
+
+def genome(name):
+    source = _GENOMES[name]
+    unpack = lzma.decompress if source.suffix == ".xz" else gzip.decompress
+    return _once(f"{name}.fa", lambda path: path.write_bytes(unpack(source.read_bytes())))
+
+
+def bases_of(path):
+    """The first sequence of a FASTA file as numbers from 0 to 3."""
+    letters = "".join(path.read_text().split(">")[1].splitlines()[1:]).encode()
+    return np.searchsorted(BASES, np.frombuffer(letters, np.uint8)) % 4
+
+
+def fasta(name, sequences):
+    """The file's name has a checksum, so that a changed simulation never meets old anchors."""
+    text = b"".join(b">%s\n%s\n" % (n.encode(), BASES[s].tobytes()) for n, s in sequences.items())
+    return _once(f"{name}_{zlib.crc32(text):08x}.fa", lambda path: path.write_bytes(text))
+
+
+def matches(target, query, length):
+    """All maximal exact matches on both strands."""
+
+    def run(path):
+        command = ["mummer", "-maxmatch", "-b", "-c", "-F", "-L", "-l", str(length), target, query]
+        with path.open("wb") as out:
+            subprocess.run(command, stdout=out, stderr=subprocess.DEVNULL, check=True)
+
+    return _once(f"{target.stem}-{query.stem}-{length}.mums", run)
+
+
+def enterobacteria(length):
+    return matches(genome("ecoli"), genome("klebsiella"), length)
+
+
+def tandem_repeat(copies):
+    """Two arrays of a 171-base unit, each copy 2% off, so every copy matches every other."""
+    rng = np.random.default_rng(1)
+    perfect = np.tile(rng.integers(0, 4, 171), copies)
+    arrays = []
+    for side in ("target", "query"):
+        changes = (rng.random(len(perfect)) < 0.02) * rng.integers(1, 4, len(perfect))
+        arrays.append(fasta(f"tandem{copies}{side}", {side: (perfect + changes) % 4}))
+    return matches(*arrays, 14)
+
+
+def chain2dim_groups(mums):
+    """The peer's input file for each (query, strand)."""
+
+    def convert(folder):
+        folder.mkdir(exist_ok=True)
+        subprocess.run(["awk", "-v", f"dir={folder}", _TO_CHAIN2DIM, mums], check=True)
+
+    folder = _once(f"{mums.stem}.groups", convert)
+    return {(path.name[:-1], path.name[-1]): path for path in sorted(folder.iterdir())}
+
+
+def one_to_one_delta(target, query):
+    def align(path):
+        prefix = WORK / "nucmer"
+        subprocess.run(["nucmer", "-p", prefix, target, query], capture_output=True, check=True)
+        with path.open("wb") as out:
+            subprocess.run(["delta-filter", "-1", f"{prefix}.delta"], stdout=out, check=True)
+
+    return _once(f"{target.stem}-{query.stem}.delta", align)
