@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+.PHONY: demo test test-bounds test-install lint bench bench-threshold bench-presets clean
+
+demo: $(INSTALLED)
+	$(BIN)/fragchain chain --per strand --emit chains examples/hpylori.mums.gz
+	$(BIN)/fragchain chain -a gapcost --overlap --top 5 --emit chains examples/hpylori.mums.gz
+
+test: $(INSTALLED)
+	$(BIN)/pytest
+
+# Kernels check no bounds, so this runs the tests again with checks compiled in.
+test-bounds: $(INSTALLED)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest
+
+test-install: $(INSTALLED)
+	bash tests/install.sh $(BIN)/python
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# make bench ONLY="peer start" runs some sections: peer, options, scaling, start.
+bench: $(INSTALLED)
+	$(BIN)/python -m tests.benchmarks.speed $(ONLY)
+
+bench-threshold bench-presets: bench-%: $(INSTALLED)
+	$(BIN)/python -m tests.benchmarks.$*
+
+$(INSTALLED): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+clean:
+	rm -rf .bench .venv build dist examples/out *.egg-info
