@@ -25,7 +25,7 @@ from fragchain.chainers.link import Link
 from fragchain.errors import UsageError
 from fragchain.jit import helper, kernel
 
-#: The largest table that we fill for one group. It takes about ten seconds.
+#: The largest table that we fill for one group. It takes about half a minute.
 MAX_CELLS = 10**10
 
 

@@ -49,8 +49,6 @@ def run(args: list[str] | None = None) -> int:
         return _fail(f"{error.filename or 'standard output'}: {error.strerror}", BAD_DATA)
     except MemoryError:
         return _fail("out of memory; try --threads 1, or split the input by query", BAD_DATA)
-    except _Stopped as stop:
-        return 128 + stop.args[0]
     return 0
 
 
@@ -72,9 +70,12 @@ def main() -> NoReturn:
     gc.set_threshold(1_000_000)
     # We call no BLAS, whose threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    status = run()
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with suppress(OSError):
-            stream.flush()
+    try:
+        status = run()
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError):
+                stream.flush()
+    except _Stopped as stop:
+        status = 128 + stop.args[0]
     # A normal exit would wait for kernels that are still running, and then unload LLVM slowly.
     os._exit(status)

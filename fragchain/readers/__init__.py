@@ -102,13 +102,13 @@ def _load(format: str) -> _Format:
 
 
 def _choose(source: Source, format: str, options: ReadOptions) -> _Format:
-    if format != "auto":
-        return _load(format)
+    if format != "auto" or options.columns:
+        return _load("blast" if options.columns else format)
     head = [line for _, line in source.head]
     for candidate in FORMATS:
         if _load(candidate).recognises(head):
             return _load(candidate)
-    if options.columns or all(line.startswith("#") for line in head):
+    if all(line.startswith("#") for line in head):
         return _load("blast")
     for number, line in source.head:
         if cause := describe_foreign_line(line):

@@ -8,8 +8,7 @@ from itertools import chain
 
 from fragchain.anchors import LIMIT
 from fragchain.errors import DataError
-from fragchain.readers.lines import decode
-from fragchain.readers.source import BLOCK_SIZE
+from fragchain.readers.source import BLOCK_SIZE, lines_of
 from fragchain.readers.streams import Input, ReadError, name_of, open_text
 
 
@@ -19,7 +18,7 @@ def read_lengths(source: Input) -> dict[str, int]:
     lengths: dict[str, int] = {}
     try:
         with open_text(source, BLOCK_SIZE) as pieces:
-            for sequence, length in _records(_lines(pieces), name):
+            for sequence, length in _records(lines_of(pieces), name):
                 if lengths.setdefault(sequence, length) != length:
                     raise DataError(f"two sequences of different length are named {sequence}", name)
     except ReadError as error:
@@ -27,17 +26,6 @@ def read_lengths(source: Input) -> dict[str, int]:
     if not lengths:
         raise DataError("no sequences; give FASTA, GenBank, .fai or .sizes", name)
     return lengths
-
-
-def _lines(pieces: Iterator[bytes]) -> Iterator[str]:
-    unfinished: list[bytes] = []  # a FASTA line may be a whole chromosome
-    for piece in pieces:
-        finished, newline, rest = piece.rpartition(b"\n")
-        if newline:
-            yield from io.StringIO(decode(b"".join([*unfinished, finished, newline])))
-            unfinished.clear()
-        unfinished.append(rest)
-    yield decode(b"".join(unfinished))
 
 
 def _records(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
@@ -54,7 +42,7 @@ def _records(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
 def _fasta(lines: Iterator[str]) -> Iterator[tuple[str, int]]:
     from Bio.SeqIO.FastaIO import SimpleFastaParser
 
-    for title, sequence in SimpleFastaParser(lines):
+    for title, sequence in SimpleFastaParser(f"{line}\n" for line in lines):
         yield (title.split() or [""])[0], len(sequence)
 
 
@@ -64,7 +52,7 @@ def _genbank(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
 
     try:
         with warnings.catch_warnings(action="ignore"):  # about features, which we do not use
-            records = SeqIO.parse(io.StringIO("".join(lines)), "genbank")
+            records = SeqIO.parse(io.StringIO("\n".join(lines)), "genbank")
             return iter([(record.id, len(record)) for record in records])
     except (ValueError, AssertionError, IndexError) as error:
         cause = str(error).partition("\n")[0]
@@ -73,7 +61,7 @@ def _genbank(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
 
 def _table(lines: Iterator[str], file: str, first_line: int) -> Iterator[tuple[str, int]]:
     for number, line in enumerate(lines, first_line):
-        words = line.rstrip("\n").split("\t") if "\t" in line.strip() else line.split()
+        words = line.split("\t") if "\t" in line.strip() else line.split()
         if not words or line.startswith("#"):
             continue
         if len(words) < 2 or not re.fullmatch(r" *[0-9]{1,19} *", words[1]):

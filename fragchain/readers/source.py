@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
@@ -13,10 +13,29 @@ from fragchain.readers.streams import ReadError
 
 #: Small enough that a block and its columns stay in the processor's cache.
 BLOCK_SIZE = 1 << 20
-_HEAD_LINES = 50
+_HEAD_LINES = 50  # of comments, and as many again of other lines
+_MAX_HEAD = 1 << 26
 _MAX_BLOCK = 1 << 30  # fields are 32-bit offsets into a block
 
 _log = logging.getLogger(__name__)
+
+
+def lines_of(pieces: Iterable[bytes]) -> Iterator[str]:
+    """Line by line, without the newlines. This is for the few places that need no speed."""
+    unfinished: list[bytes] = []  # a FASTA line may be a whole chromosome
+    for piece in pieces:
+        finished, newline, rest = piece.rpartition(b"\n")
+        if newline:
+            yield from decode(b"".join([*unfinished, finished])).split("\n")
+            unfinished.clear()
+        unfinished.append(rest)
+    yield decode(b"".join(unfinished))
+
+
+def _recording(pieces: Iterator[bytes], seen: list[bytes]) -> Iterator[bytes]:
+    while sum(map(len, seen)) < _MAX_HEAD and (piece := next(pieces, None)) is not None:
+        seen.append(piece)
+        yield piece
 
 
 class Source:
@@ -25,18 +44,19 @@ class Source:
     def __init__(self, name: str, pieces: Iterator[bytes], read_ahead: bool) -> None:
         self.name = name
         self._read_ahead = read_ahead
-        start = b""
+        self.head: list[tuple[int, str]] = []
+        seen: list[bytes] = []
+        number = comments = 0
         try:
-            while len(start) < _MAX_BLOCK and (piece := next(pieces, None)) is not None:
-                start += piece
-                if start.count(b"\n") > _HEAD_LINES and start.strip():
+            for number, line in enumerate(lines_of(_recording(pieces, seen)), 1):
+                comments += line.startswith("#")
+                if line.strip() and not (line.startswith("#") and comments > _HEAD_LINES):
+                    self.head.append((number, line))
+                if len(self.head) - min(comments, _HEAD_LINES) >= _HEAD_LINES:
                     break
         except ReadError as error:
-            raise DataError(str(error), name, start.count(b"\n") + 1) from None
-        self._pieces = chain([start], pieces)
-        body = start.lstrip(b"\n")
-        numbered = enumerate(body.split(b"\n", _HEAD_LINES), len(start) - len(body) + 1)
-        self.head = [(n, decode(line)) for n, line in list(numbered)[:_HEAD_LINES] if line.strip()]
+            raise DataError(str(error), name, number + 1) from None
+        self._pieces = chain([b"".join(seen)], pieces)
 
     def blocks(self, delimiter: int, record_end: bytes = b"\n") -> Iterator[Lines]:
         """The whole input, from its first line. Blocks are cut only after `record_end`."""

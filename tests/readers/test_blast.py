@@ -43,6 +43,10 @@ def test_columns_option(read):
     text = tabbed("t q 140 101 11 50 40 95")
     assert read(text, columns="6 sseqid qseqid sstart send qstart qend length pident") == [ANCHOR]
     assert read(tabbed(f"{ROW} 37"), columns="6 std nident")[0].score == 37
+    like_paf = tabbed("q t 11 50 - 140 101 38 0")
+    assert read(like_paf, columns="qseqid sseqid qstart qend qstrand sstart send nident") == [
+        ANCHOR
+    ]
     with pytest.raises(fragchain.UsageError, match="lacks sstart, send"):
         read(text, columns="qseqid sseqid qstart qend")
 

@@ -61,6 +61,10 @@ def test_encodings_and_line_ends(read, refused, encoding, newline):
     refused(f"{TEXT}\nbad\n".replace("\n", newline).encode(encoding), 302, "found 1")
 
 
+def test_a_long_preamble_does_not_hide_the_format(read):
+    assert read("# a remark\n\n" * 200 + TEXT) == read(TEXT)
+
+
 def test_a_missing_last_newline_is_noted(read, caplog):
     assert read(TEXT.rstrip()) == read(TEXT)
     assert "cut off?" in caplog.text
