@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from fragchain.arrays import NONE, Bools, Codes, Floats, Indexes, Ints
 from fragchain.errors import DataError
@@ -19,7 +19,32 @@ MAX_ANCHORS = 2**31 - 1
 NO_MAPQ = 255
 
 _STEP = 1 << 14  # rows at a time, where whole temporary columns would set the peak of memory
-_POSITIONS = ("qstart", "qend", "tstart", "tend")
+
+
+class Positions(NamedTuple):
+    """Coordinates as stored: all 32 bits wide if that holds them, else all 64."""
+
+    qstart: Codes
+    qend: Codes
+    tstart: Codes
+    tend: Codes
+
+    def take(self, rows: Indexes | slice) -> tuple[Ints, ...]:
+        """Some rows, wide enough for any arithmetic."""
+        return tuple(column[rows].astype(np.int64, copy=False) for column in self)
+
+
+def position_type(largest: int) -> DTypeLike:
+    return np.int32 if largest < 2**31 else np.int64
+
+
+def _widened(name: str) -> cached_property[Ints]:
+    def column(anchors: Anchors) -> Ints:
+        wide = getattr(anchors.positions, name).astype(np.int64, copy=False).view()
+        wide.flags.writeable = False  # it may be a copy, where a change would have no effect
+        return wide
+
+    return cached_property(column)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,12 +59,10 @@ class Anchors:
     """
 
     query: Codes
-    qstart: Ints
-    qend: Ints
-    reverse: Bools
     target: Codes
-    tstart: Ints
-    tend: Ints
+    reverse: Bools
+    #: Read `qstart`, `qend`, `tstart` and `tend` instead, which are always 64 bits wide.
+    positions: Positions
     #: None if every anchor scores its shorter span, which saves a column. Read `score` instead.
     stated_score: Floats | None
     matches: Ints
@@ -52,8 +75,13 @@ class Anchors:
     #: One side counts residues and the other bases, as from blastx or tblastn.
     mixed_units: bool = False
 
+    qstart = _widened("qstart")
+    qend = _widened("qend")
+    tstart = _widened("tstart")
+    tend = _widened("tend")
+
     def __len__(self) -> int:
-        return len(self.qstart)
+        return len(self.query)
 
     @cached_property
     def score(self) -> Floats:
@@ -67,8 +95,8 @@ class Anchors:
         scores = np.empty(len(rows))
         for first in range(0, len(rows), _STEP):
             part = rows[first : first + _STEP].astype(np.intp)
-            spans = self.qend[part] - self.qstart[part], self.tend[part] - self.tstart[part]
-            scores[first : first + _STEP] = np.minimum(*spans)
+            q0, q1, t0, t1 = (column.take(part) for column in self.positions)
+            scores[first : first + _STEP] = np.minimum(q1 - q0, t1 - t0)
         return scores
 
     @classmethod
@@ -92,10 +120,11 @@ class Anchors:
         `target` each take one value for all anchors or one for each.
         """
         count = np.size(qstart)
-        q0, q1, t0, t1 = (
+        wide = [
             _whole_numbers(name, values, count)
-            for name, values in zip(_POSITIONS, (qstart, qend, tstart, tend), strict=True)
-        )
+            for name, values in zip(Positions._fields, (qstart, qend, tstart, tend), strict=True)
+        ]
+        stored = position_type(max(np.abs(column).max(initial=0) for column in wide))
         scores = None if score is None else _spread("score", score, count)
         if count and scores is not None and scores.dtype.kind not in "iuf":
             raise DataError("score must hold numbers")
@@ -105,12 +134,9 @@ class Anchors:
         target_codes, target_names = _encode("target", target, count)
         anchors = cls(
             query=query_codes,
-            qstart=q0,
-            qend=q1,
             reverse=strands == "-",
             target=target_codes,
-            tstart=t0,
-            tend=t1,
+            positions=Positions._make(column.astype(stored) for column in wide),
             stated_score=None if scores is None else np.array(scores, dtype=np.float64),
             matches=np.broadcast_to(np.int64(NONE), count),
             columns=np.broadcast_to(np.int64(NONE), count),
@@ -128,14 +154,10 @@ class Anchors:
         """Raise `DataError` unless the table is safe for the kernels, which check no bounds."""
         if len(self) > MAX_ANCHORS:
             raise DataError(f"more than {MAX_ANCHORS:,} anchors; split the input by query")
-        for name in ("query", "reverse", "target", "stated_score", *_POSITIONS):
-            column = getattr(self, name)
+        for column in (self.target, self.reverse, self.stated_score, *self.positions):
             if column is not None and column.shape != (len(self),):
-                raise DataError(f"{name} must hold one value for each of {len(self)} anchors")
-        for side, start, end in (
-            ("query", self.qstart, self.qend),
-            ("target", self.tstart, self.tend),
-        ):
+                raise DataError(f"a column does not hold one value for each of {len(self)} anchors")
+        for side, (start, end) in ("query", self.positions[:2]), ("target", self.positions[2:]):
             _require(start >= 0, f"the {side} span starts before its sequence")
             _require(start < end, f"the {side} span is empty or backwards")
         if (score := self.stated_score) is not None:
@@ -144,8 +166,8 @@ class Anchors:
     def validate_lengths(self) -> None:
         """Raise `DataError` if an anchor ends past a sequence of known length."""
         for side, end, lengths in (
-            ("query", self.qend, self.query_lengths[self.query]),
-            ("target", self.tend, self.target_lengths[self.target]),
+            ("query", self.positions.qend, self.query_lengths[self.query]),
+            ("target", self.positions.tend, self.target_lengths[self.target]),
         ):
             _require(
                 (end <= lengths) | (lengths == NONE), f"the {side} span ends past its sequence"
@@ -163,9 +185,9 @@ def as_anchors(data: Anchors | Mapping[str, ArrayLike] | NDArray[Any]) -> Anchor
             raise DataError("an array of anchors has the columns qstart qend tstart tend [score]")
         return Anchors.from_arrays(*data.T)
     present = data.dtype.names or () if isinstance(data, np.ndarray) else list(data.keys())
-    if missing := [name for name in _POSITIONS if name not in present]:
+    if missing := [name for name in Positions._fields if name not in present]:
         raise DataError(f"the anchors lack the columns {', '.join(missing)}")
-    known = (*_POSITIONS, "score", "strand", "query", "target")
+    known = (*Positions._fields, "score", "strand", "query", "target")
     return Anchors.from_arrays(**{name: columns[name] for name in known if name in present})
 
 

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fragchain.anchors import Anchors
-from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
+from fragchain.anchors import Anchors, position_type
+from fragchain.arrays import NONE, Bools, Codes, Floats, Indexes, Ints
 from fragchain.jit import helper, kernel
 from fragchain.sorting import argsort_within
 
@@ -34,15 +34,16 @@ class Groups:
 
     @classmethod
     def of(cls, anchors: Anchors) -> Groups:
-        key = anchors.query.astype(np.int64)
-        key *= len(anchors.target_names)
-        key += anchors.target.astype(np.int64, copy=False) if len(anchors.target_names) > 1 else 0
+        targets = len(anchors.target_names)
+        key: Codes = anchors.query.astype(position_type(2 * len(anchors.query_names) * targets))
+        key *= targets
+        key += anchors.target
         key *= 2
         key += anchors.reverse
         if (key[1:] >= key[:-1]).all():
             rows = np.arange(len(key), dtype=np.int32)
         else:
-            rows = argsort_within(key, np.array([0, len(key)]))
+            rows = argsort_within(key.astype(np.int64), np.array([0, len(key)]))
             key = key[rows]
         is_border = np.ones(len(key) + 1, np.bool_)
         is_border[1:-1] = key[1:] != key[:-1]
@@ -70,8 +71,8 @@ class Groups:
         xend = self.xend()
         order = argsort_within(xend, self.bounds)
         self.rows[:] = self.rows[order]
-        a = self.anchors
-        keys = (a.tend, a.tstart, a.qstart, a.qend)
+        a, at = self.anchors, self.anchors.positions
+        keys = (at.tend, at.tstart, at.qstart, at.qend)
         score = np.empty(0) if a.stated_score is None else a.stated_score
         _sort_ties(xend[order], self.bounds, keys, score, self.rows)
 
@@ -81,16 +82,16 @@ class Groups:
         return replace(self, rows=self.rows[keep], bounds=np.unique(kept_before))
 
     def xstart(self) -> Ints:
-        return self._on_query(self.anchors.qstart, self.anchors.qend)
+        return self._on_query(self.anchors.positions.qstart, self.anchors.positions.qend)
 
     def xend(self) -> Ints:
-        return self._on_query(self.anchors.qend, self.anchors.qstart)
+        return self._on_query(self.anchors.positions.qend, self.anchors.positions.qstart)
 
     def ystart(self) -> Ints:
-        return self.anchors.tstart[self.rows]
+        return self._on_target(self.anchors.positions.tstart)
 
     def yend(self) -> Ints:
-        return self.anchors.tend[self.rows]
+        return self._on_target(self.anchors.positions.tend)
 
     def score(self) -> Floats:
         return self.anchors.score_of(self.rows)
@@ -99,11 +100,17 @@ class Groups:
         a, first = self.anchors, self.rows[self.bounds[:-1]]
         return a.query_lengths[a.query[first]], a.target_lengths[a.target[first]]
 
-    def _on_query(self, forward: Ints, mirrored: Ints) -> Ints:
+    def _on_query(self, forward: Codes, mirrored: Codes) -> Ints:
         """On the minus strand x is the distance to the query's end, or to 0 if that is unknown."""
         first = self.rows[self.bounds[:-1]]
         length = self.anchors.query_lengths[self.anchors.query[first]]
         mirror = np.where(self.anchors.reverse[first], np.maximum(length, 0), NONE)
+        return self._gather(forward, mirrored, mirror)
+
+    def _on_target(self, column: Codes) -> Ints:
+        return self._gather(column, column, np.full(len(self.bounds) - 1, NONE))
+
+    def _gather(self, forward: Codes, mirrored: Codes, mirror: Ints) -> Ints:
         out = np.empty(len(self), np.int64)
         _gather_mirrored(forward, mirrored, self.rows, self.bounds, mirror, out)
         return out
@@ -111,7 +118,7 @@ class Groups:
 
 @kernel
 def _gather_mirrored(
-    forward: Ints, mirrored: Ints, rows: Indexes, bounds: Ints, mirror: Ints, out: Ints
+    forward: Codes, mirrored: Codes, rows: Indexes, bounds: Ints, mirror: Ints, out: Ints
 ) -> None:
     for group in range(len(mirror)):
         for i in range(bounds[group], bounds[group + 1]):
@@ -119,7 +126,7 @@ def _gather_mirrored(
             out[i] = forward[row] if mirror[group] == NONE else mirror[group] - mirrored[row]
 
 
-Keys = tuple[Ints, Ints, Ints, Ints]
+Keys = tuple[Codes, Codes, Codes, Codes]
 
 
 @helper

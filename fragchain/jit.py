@@ -3,6 +3,7 @@
 A `kernel` is called from Python and cached on disk. A `helper` is called from compiled code
 only and is inlined there. Neither may allocate: the caller passes every array in. That lets us
 switch off numba's reference counting, which otherwise costs more than a small helper's work.
+The hottest loops index with `uint64`, which spares them numba's test for a negative index.
 
 numba's own `cache=True` does not suit a command-line tool, so `_Cache` mends three things:
 

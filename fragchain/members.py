@@ -25,12 +25,13 @@ def spell_out(anchors: Anchors, rows: Indexes, offsets: Ints, link: Link) -> Mem
     score, gap, total = np.empty((3, len(rows)))
     _walk(link, boxes_of(Groups(anchors, rows, offsets), link), trim, score, gap, total)
     reverse = anchors.reverse[rows]  # there the head of an anchor is its query end
+    qstart, qend, tstart, tend = anchors.positions.take(rows)
     return Members(
         anchor=rows,
-        qstart=anchors.qstart[rows] + np.where(reverse, 0, trim),
-        qend=anchors.qend[rows] - np.where(reverse, trim, 0),
-        tstart=anchors.tstart[rows] + trim,
-        tend=anchors.tend[rows],
+        qstart=qstart + np.where(reverse, 0, trim),
+        qend=qend - np.where(reverse, trim, 0),
+        tstart=tstart + trim,
+        tend=tend,
         score=score / link.scale,
         gap=gap / link.scale,
         total=total / link.scale,

@@ -9,6 +9,8 @@ from numba.extending import intrinsic
 from fragchain.arrays import Indexes, Ints
 from fragchain.jit import kernel
 
+_SAMPLE_STEP = 256
+
 
 def argsort_within(values: Ints, bounds: Ints) -> Indexes:
     """The stable order that sorts each group and keeps the groups in place.
@@ -23,8 +25,11 @@ def argsort_within(values: Ints, bounds: Ints) -> Indexes:
         group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
         return np.lexsort((values, group)).astype(np.int32)
     words = np.empty(len(values), np.int64)
-    if not _pack(values, bounds, low, value_bits, index_bits, words):
-        words.sort()
+    _pack(values, bounds, low, value_bits, index_bits, words)
+    # Aligners write in query order, or nearly. A merge sort gains from that; the default does not.
+    sample = words[::_SAMPLE_STEP]
+    nearly_sorted = np.count_nonzero(sample[1:] < sample[:-1]) * 100 <= len(sample)
+    words.sort(kind="stable" if nearly_sorted else None)
     words &= (1 << index_bits) - 1
     return words.astype(np.int32)
 
@@ -32,16 +37,10 @@ def argsort_within(values: Ints, bounds: Ints) -> Indexes:
 @kernel
 def _pack(
     values: Ints, bounds: Ints, low: int, value_bits: int, index_bits: int, words: Ints
-) -> bool:
-    """Returns whether the words are in order already."""
-    ordered = True
-    last = 0
+) -> None:
     for group in range(len(bounds) - 1):
         for i in range(bounds[group], bounds[group + 1]):
             words[i] = (((group << value_bits) | (values[i] - low)) << index_bits) | i
-            ordered &= words[i] >= last
-            last = words[i]
-    return ordered
 
 
 def rank_within(

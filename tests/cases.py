@@ -11,7 +11,7 @@ def random_anchors(rng, most=40, groups=True):
     """Small planes make ties, duplicates, touching and one-base anchors common."""
     size = rng.choice([4, 12, 40, 300])
     longest = rng.choice([1, 3, 12, size])
-    offset = rng.choice([0, 0, 0, 2**33, 2**58])
+    offset = rng.choice([0, 0, 0, 2**31 - 1 - 2 * size - 4, 2**33, 2**58])
     stretch = rng.choice([1, 1, 1, 1, 10**6])
     score = rng.choice(
         [

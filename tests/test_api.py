@@ -59,7 +59,9 @@ def test_bad_arrays(change, cause):
 
 def test_a_table_changed_after_it_was_built_is_checked_again():
     anchors = fragchain.Anchors.from_arrays(**COLUMNS)
-    anchors.qstart[1] = 99
+    with pytest.raises(ValueError, match="read-only"):
+        anchors.qstart[1] = 99
+    anchors.positions.qstart[1] = 99
     with pytest.raises(fragchain.DataError, match="backwards"):
         fragchain.chain(anchors)
 

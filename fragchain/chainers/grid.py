@@ -8,6 +8,7 @@ column may follow those that end in it or before.
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from fragchain.arrays import NONE, Floats, Indexes, Ints
 from fragchain.chainers.batch import Batch, Trace
@@ -76,7 +77,7 @@ def before_first_column(grid: Grid, group: int) -> Column:
 def next_column(grid: Grid, group: int, column: Column) -> Column:
     first = column.stop_start
     stop = first + 1
-    while stop < grid.bounds[group + 1] and grid.ended[stop] == grid.ended[first]:
+    while stop < grid.bounds[group + 1] and grid.ended[uint64(stop)] == grid.ended[first]:
         stop += 1
     # Adding 0 widens the index to the 64 bits of the other fields.
     return Column(column.stop_end, grid.ended[first] + 0, first, stop)
@@ -85,11 +86,12 @@ def next_column(grid: Grid, group: int, column: Column) -> Column:
 @helper
 def outranks(best: Floats, one: int, other: int) -> bool:
     """The tie rule of all three: of equally good predecessors, the later in canonical order."""
-    return best[one] > best[other] or (best[one] == best[other] and one > other)
+    first, second = best[uint64(one)], best[uint64(other)]
+    return (first > second) | ((first == second) & (one > other))
 
 
 @helper
 def extend(trace: Trace, box: int, before: int) -> None:
     if before != NONE:
-        trace.best[box] += trace.best[before]
-        trace.prev[box] = before
+        trace.best[uint64(box)] += trace.best[uint64(before)]
+        trace.prev[uint64(box)] = before

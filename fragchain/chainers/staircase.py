@@ -13,6 +13,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy import uint64
 
 from fragchain.arrays import NONE, Indexes, Ints
 from fragchain.chainers import bitset
@@ -35,7 +36,7 @@ def allocate(highest_key: int) -> Staircase:
 @helper
 def best_at_most(stairs: Staircase, key: int) -> int:
     """The best anchor whose key is at most `key`, or NONE."""
-    return stairs.holder[bitset.at_most(stairs.steps, key)]
+    return stairs.holder[uint64(bitset.at_most(stairs.steps, key))]
 
 
 def adder(
@@ -49,12 +50,12 @@ def adder(
         if below != NONE and not outranks(context, anchor, below):
             return
         bitset.add(stairs.steps, key)
-        stairs.holder[key] = anchor
+        stairs.holder[uint64(key)] = anchor
         while True:
             step = bitset.above(stairs.steps, key)
             if step == bitset.top(stairs.steps):
                 return
-            if not outranks(context, anchor, stairs.holder[step]):
+            if not outranks(context, anchor, stairs.holder[uint64(step)]):
                 return
             bitset.remove(stairs.steps, step)
 

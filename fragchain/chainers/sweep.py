@@ -4,6 +4,8 @@ A vertical line passes over the boxes. Where one ends, its chain joins a stairca
 row. Where one starts, the staircase gives the best chain that ends at or below it.
 """
 
+from numpy import uint64
+
 from fragchain.chainers import bitset, staircase
 from fragchain.chainers.batch import Batch, Trace
 from fragchain.chainers.grid import (
@@ -33,11 +35,11 @@ def chain(batch: Batch, link: Link) -> Trace:
 @helper
 def sweep_column(grid: Grid, column: Column, stairs: Staircase, trace: Trace) -> None:
     for box in range(column.first_end, column.stop_end):
-        if trace.best[box] > 0:
-            _add(stairs, grid.end_row[box], box, trace.best)
+        if trace.best[uint64(box)] > 0:
+            _add(stairs, grid.end_row[uint64(box)], box, trace.best)
     for i in range(column.first_start, column.stop_start):
-        box = grid.by_start[i]
-        extend(trace, box, staircase.best_at_most(stairs, grid.start_row[box]))
+        box = grid.by_start[uint64(i)]
+        extend(trace, box, staircase.best_at_most(stairs, grid.start_row[uint64(box)]))
 
 
 @kernel

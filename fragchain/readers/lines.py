@@ -125,20 +125,6 @@ class Lines(Origin):
     first: Indexes
     count: Indexes
 
-    @classmethod
-    def split(
-        cls, block: bytes | memoryview, delimiter: int, file: str, first_line: int
-    ) -> tuple[Lines, int]:
-        """Cut a block that ends in a newline. Also returns the number of the line after it."""
-        data = np.frombuffer(block, np.uint8)
-        total = int(np.count_nonzero(data == ord("\n")))
-        start, end = np.empty(len(data), np.int32), np.empty(len(data), np.int32)
-        first, number = np.empty(total + 1, np.int32), np.empty(total, np.int64)
-        kept = scanner.split(data, delimiter, start, end, first, number)
-        count = np.diff(first[: kept + 1])
-        lines = cls(file, number[:kept] + first_line, data, start, end, first[:kept], count)
-        return lines, first_line + total
-
     @property
     def origin(self) -> Origin:
         """The line numbers alone, which do not keep the block's bytes alive."""
@@ -153,8 +139,14 @@ class Lines(Origin):
 
     def field(self, index: int | Indexes | Ints) -> Field:
         """Field `index` of each line, from 0. The caller has checked that every line has it."""
-        at = np.add(self.first, index, dtype=np.intp)
-        return Field(self.file, self.number, self.data, self.start.take(at), self.end.take(at))
+        first, shift = self.first, 0
+        if isinstance(index, int):
+            shift = index
+        else:
+            first = (first + index).astype(np.int32)
+        start, end = np.empty((2, len(self)), np.int32)
+        scanner.pick(self.start, self.end, first, shift, start, end)
+        return Field(self.file, self.number, self.data, start, end)
 
     def whole(self) -> Field:
         """Each line from its first field to its last."""
@@ -185,4 +177,28 @@ class Lines(Origin):
                 describe_foreign_line(self.whole().text(row))
                 or f"expected {expected}, found {self.count[row]}: {self.whole().quote(row)}"
             ),
+        )
+
+
+class Splitter:
+    """Cuts the consecutive blocks of one file into `Lines`."""
+
+    def __init__(self, file: str, delimiter: int) -> None:
+        self.next_line = 1
+        self._file = file
+        self._delimiter = delimiter
+        self._room = np.empty((4, 0), np.int32)  # for the worst case: a field in every byte
+
+    def split(self, block: bytes | memoryview) -> Lines:
+        """`block` ends in a newline."""
+        data = np.frombuffer(block, np.uint8)
+        if self._room.shape[1] <= len(data):
+            self._room = np.empty((4, 2 * len(data)), np.int32)
+        start, end, first, number = self._room
+        kept, total = scanner.split(data, self._delimiter, start, end, first, number)
+        numbers = number[:kept] + np.int64(self.next_line)
+        self.next_line += total
+        fields = start[: first[kept]].copy(), end[: first[kept]].copy()
+        return Lines(
+            self._file, numbers, data, *fields, first[:kept].copy(), np.diff(first[: kept + 1])
         )

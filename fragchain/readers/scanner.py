@@ -1,7 +1,6 @@
 """The byte scanner that all formats share: kernels that cut text into fields and parse them.
 
-A field is a pair of offsets into the block's bytes, so no row becomes a Python object. Hot
-loops index with `uint64`, which spares them numba's test for a negative index.
+A field is a pair of offsets into the block's bytes, so no row becomes a Python object.
 """
 
 from numpy import uint64
@@ -63,9 +62,9 @@ def _split_at(
 
 @kernel
 def split(
-    data: Bytes, delimiter: int, start: Indexes, end: Indexes, first: Indexes, number: Ints
-) -> int:
-    """Cut `data`, which ends in a newline, into fields. Returns the count of non-blank lines.
+    data: Bytes, delimiter: int, start: Indexes, end: Indexes, first: Indexes, number: Indexes
+) -> tuple[int, int]:
+    """Cut `data`, which ends in a newline, into fields. Counts the non-blank lines, and all.
 
     Non-blank line i is line `number[i]` of the block, from 0, and owns the fields `first[i]`
     up to `first[i + 1]`.
@@ -82,7 +81,17 @@ def split(
         line += 1
         at += 1
     first[kept] = field
-    return kept
+    return kept, line
+
+
+@kernel
+def pick(
+    start: Indexes, end: Indexes, first: Indexes, index: int, out_start: Indexes, out_end: Indexes
+) -> None:
+    """Gather field `index` of each line."""
+    for i in range(len(first)):
+        field = uint64(first[i] + index)
+        out_start[i], out_end[i] = start[field], end[field]
 
 
 @kernel

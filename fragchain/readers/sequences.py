@@ -46,7 +46,7 @@ class Sequences:
         if "\t" in "".join(distinct):  # it would shift the columns of the output
             has_tab = np.array(["\t" in name for name in distinct])
             names.require(~has_tab[local], f"the {self.side} name has a tab in it")
-        codes = self.register(distinct)[local]
+        codes = self.register(distinct).take(local)
         if lengths is not None:
             self.learn(codes, lengths)
         return codes
@@ -77,7 +77,7 @@ class Sequences:
                 f"({start[row]} to {end[row]})"
             ),
         )
-        lengths = self._lengths[codes]
+        lengths = self._lengths.take(codes)
         origin.require(
             (end <= lengths) | (lengths == NONE),
             lambda row: (

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 from fragchain.errors import DataError
-from fragchain.readers.lines import Lines, decode
+from fragchain.readers.lines import Lines, Splitter, decode
 from fragchain.readers.streams import ReadError
 
 #: Small enough that a block and its columns stay in the processor's cache.
@@ -74,7 +74,7 @@ class Source:
             pool.shutdown(wait=False)  # the thread may be waiting on a pipe
 
     def _split(self, delimiter: int, record_end: bytes) -> Iterator[Lines]:
-        line = 1
+        splitter = Splitter(self.name, delimiter)
         rest = b""
         try:
             for piece in self._pieces:
@@ -85,11 +85,10 @@ class Source:
                 if len(rest) > _MAX_BLOCK:
                     raise ReadError("a record is longer than 1 GiB")
                 if cut:
-                    lines, line = Lines.split(memoryview(text)[:cut], delimiter, self.name, line)
-                    yield lines
+                    yield splitter.split(memoryview(text)[:cut])
         except ReadError as error:
-            raise DataError(str(error), self.name, line + rest.count(b"\n")) from None
+            raise DataError(str(error), self.name, splitter.next_line + rest.count(b"\n")) from None
         if rest.strip():
-            yield Lines.split(rest + b"\n", delimiter, self.name, line)[0]
+            yield splitter.split(rest + b"\n")
             if not rest.endswith(b"\n"):
                 _log.warning("%s: the last line has no newline; is the file cut off?", self.name)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from fragchain.anchors import LIMIT, NO_MAPQ, Anchors
+from fragchain.anchors import LIMIT, NO_MAPQ, Anchors, Positions, position_type
 from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.errors import DataError
 from fragchain.readers.lines import Lines, Origin
@@ -62,7 +62,9 @@ class _Column:
         self._size = 0
 
     def widen(self, dtype: DTypeLike) -> None:
-        self._data = self._data.astype(np.promote_types(self._data.dtype, dtype), copy=False)
+        wider = np.promote_types(self._data.dtype, dtype)
+        if wider != self._data.dtype:
+            self._data = self._data[: self._size].astype(wider)
 
     def extend(self, values: NDArray[Any] | int, count: int, expected: int) -> None:
         size = self._size + count
@@ -100,7 +102,7 @@ class Table:
         self._skipped: Counter[tuple[str, str]] = Counter()
         self._columns = {
             **{name: _Column(np.uint8) for name in ("query", "target", "mapq")},
-            **{name: _Column(np.int64) for name in ("qstart", "qend", "tstart", "tend")},
+            **{name: _Column(np.int32) for name in Positions._fields},
             **{name: _Column(np.int64) for name in ("matches", "columns")},
             "reverse": _Column(np.bool_),
         }
@@ -132,6 +134,9 @@ class Table:
         self.targets.check_spans(origin, target.codes, target.start, target.end)
         self._columns["query"].widen(np.min_scalar_type(len(self.queries.lengths)))
         self._columns["target"].widen(np.min_scalar_type(len(self.targets.lengths)))
+        stored = position_type(max(query.end.max(), target.end.max()))
+        for name in Positions._fields:
+            self._columns[name].widen(stored)
         values: dict[str, NDArray[Any] | int] = {
             "query": query.codes,
             "qstart": query.start,
@@ -204,8 +209,11 @@ class Table:
         return anchors
 
     def _anchors(self) -> Anchors:
+        columns = {name: column.finish() for name, column in self._columns.items()}
+        positions = Positions._make(columns.pop(name) for name in Positions._fields)
         return Anchors(
-            **{name: column.finish() for name, column in self._columns.items()},
+            **columns,
+            positions=positions,
             stated_score=None if self._score is None else self._score.finish(),
             query_names=self.queries.names,
             target_names=self.targets.names,

@@ -42,8 +42,8 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator
             "give %s",
             " and ".join(unknown),
         )
-    query_lengths = _lengths(anchors.query_lengths, anchors.query, anchors.qend)
-    target_lengths = _lengths(anchors.target_lengths, anchors.target, anchors.tend)
+    query_lengths = _lengths(anchors.query_lengths, anchors.query, anchors.positions.qend)
+    target_lengths = _lengths(anchors.target_lengths, anchors.target, anchors.positions.tend)
     return render(
         [
             Column(place.query, anchors.query_names),
@@ -61,8 +61,8 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator
     )
 
 
-def _lengths(known: Ints, codes: Codes, ends: Ints) -> Ints:
+def _lengths(known: Ints, codes: Codes, ends: Codes) -> Ints:
     lengths = known.copy()
     if (known == NONE).any():
-        np.maximum.at(lengths, codes, ends)
+        np.maximum.at(lengths, codes, ends.astype(np.int64))
     return lengths

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.anchors import NO_MAPQ
+from fragchain.anchors import NO_MAPQ, Anchors
 from fragchain.arrays import NONE, Bools, Codes, Ints
 from fragchain.results import Chains
 from fragchain.writers.render import Column
@@ -13,12 +13,12 @@ from fragchain.writers.render import Column
 
 class Place(NamedTuple):
     query: Codes
-    qstart: Ints
-    qend: Ints
+    qstart: Codes
+    qend: Codes
     reverse: Bools
     target: Codes
-    tstart: Ints
-    tend: Ints
+    tstart: Codes
+    tend: Codes
 
 
 class Alignment(NamedTuple):
@@ -91,8 +91,13 @@ def backtrace(chains: Chains) -> Records:
         "prev": Column(chains.backtrace.prev + 1, optional=True),
         "chain": Column(number, optional=True),
     }
-    place = Place._make(getattr(table, name) for name in Place._fields)
+    place = _untrimmed(table)
     return Records(place, values, lambda: _fill(place, table.matches, table.columns, table.mapq))
+
+
+def _untrimmed(table: Anchors) -> Place:
+    qstart, qend, tstart, tend = table.positions
+    return Place(table.query, qstart, qend, table.reverse, table.target, tstart, tend)
 
 
 def _member_places(chains: Chains) -> Place:
@@ -111,7 +116,7 @@ def _member_places(chains: Chains) -> Place:
 
 def _member_alignments(chains: Chains) -> Alignment:
     table, row = chains.anchors, chains.members.anchor
-    whole = Place._make(getattr(table, name)[row] for name in Place._fields)
+    whole = Place._make(column[row] for column in _untrimmed(table))
     matches, columns, mapq = _fill(whole, table.matches[row], table.columns[row], table.mapq[row])
     # A trimmed anchor loses matches in proportion, as it does score, and a column for each base.
     span = np.minimum(whole.qend - whole.qstart, whole.tend - whole.tstart)

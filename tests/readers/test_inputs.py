@@ -102,6 +102,12 @@ def test_pooled_files_must_agree_on_lengths():
         fragchain.read_anchors([io.BytesIO(b"> a\n1 1 20\n"), io.BytesIO(b"> a Len = 9\n1 1 5\n")])
 
 
+def test_coordinates_outgrow_32_bits_in_the_middle_of_a_file(read):
+    starts = [*range(20), 2**31 - 6, 2**31 - 5, 2**40, 7]
+    anchors = read("> q\n" + "".join(f"{start + 1} 1 5\n" for start in starts))
+    assert [(a.tstart, a.tend) for a in anchors] == [(start, start + 5) for start in starts]
+
+
 def test_more_names_than_two_bytes_can_number():
     text = "".join(f"> r{i}\nt{i % 300} 1 1 5\n" for i in range(70_000))
     anchors = fragchain.read_anchors(io.BytesIO(text.encode()))
