@@ -16,8 +16,11 @@ from fragchain.errors import DataError, FragchainError, UsageError
 
 if TYPE_CHECKING:
     from fragchain.anchors import Anchors
+    from fragchain.multi.anchors import MultiAnchors
+    from fragchain.multi.pipeline import chain_multi
+    from fragchain.multi.results import MultiChain, MultiChains
     from fragchain.pipeline import chain
-    from fragchain.readers import read_anchors
+    from fragchain.readers import read_anchors, read_multi_anchors
     from fragchain.results import Chain, Chains
     from fragchain.scoring import GapCost
 
@@ -29,9 +32,14 @@ __all__ = [
     "DataError",
     "FragchainError",
     "GapCost",
+    "MultiAnchors",
+    "MultiChain",
+    "MultiChains",
     "UsageError",
     "chain",
+    "chain_multi",
     "read_anchors",
+    "read_multi_anchors",
 ]
 
 _MODULE_OF = {
@@ -39,8 +47,13 @@ _MODULE_OF = {
     "Chain": "results",
     "Chains": "results",
     "GapCost": "scoring",
+    "MultiAnchors": "multi.anchors",
+    "MultiChain": "multi.results",
+    "MultiChains": "multi.results",
     "chain": "pipeline",
+    "chain_multi": "multi.pipeline",
     "read_anchors": "readers",
+    "read_multi_anchors": "readers",
 }
 
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from fragchain.alignments import Alignments
 from fragchain.arrays import NONE, Bools, Codes, Floats, Indexes, Ints
+from fragchain.columns import LIMIT, encode_names, require, spread, whole_numbers
 from fragchain.errors import DataError
 
-#: Coordinates and scores stay below this, so that sums of a few coordinates fit 64 bits.
-LIMIT = 10**18
 MAX_ANCHORS = 2**31 - 1
 NO_MAPQ = 255
 
@@ -74,6 +74,8 @@ class Anchors:
     target_lengths: Ints
     #: One side counts residues and the other bases, as from blastx or tblastn.
     mixed_units: bool = False
+    #: The CIGARs and indel lists, if the reader was asked for them.
+    alignments: Alignments | None = None
 
     qstart = _widened("qstart")
     qend = _widened("qend")
@@ -121,17 +123,17 @@ class Anchors:
         """
         count = np.size(qstart)
         wide = [
-            _whole_numbers(name, values, count)
+            whole_numbers(name, values, count)
             for name, values in zip(Positions._fields, (qstart, qend, tstart, tend), strict=True)
         ]
         stored = position_type(max(np.abs(column).max(initial=0) for column in wide))
-        scores = None if score is None else _spread("score", score, count)
+        scores = None if score is None else spread("score", score, count)
         if count and scores is not None and scores.dtype.kind not in "iuf":
             raise DataError("score must hold numbers")
-        strands = _spread("strand", np.asarray(strand, dtype=str), count)
-        _require((strands == "+") | (strands == "-"), "the strand is neither '+' nor '-'")
-        query_codes, query_names = _encode("query", query, count)
-        target_codes, target_names = _encode("target", target, count)
+        strands = spread("strand", np.asarray(strand, dtype=str), count)
+        require((strands == "+") | (strands == "-"), "the strand is neither '+' nor '-'")
+        query_codes, query_names = encode_names("query", query, count)
+        target_codes, target_names = encode_names("target", target, count)
         anchors = cls(
             query=query_codes,
             reverse=strands == "-",
@@ -158,10 +160,10 @@ class Anchors:
             if column is not None and column.shape != (len(self),):
                 raise DataError(f"a column does not hold one value for each of {len(self)} anchors")
         for side, (start, end) in ("query", self.positions[:2]), ("target", self.positions[2:]):
-            _require(start >= 0, f"the {side} span starts before its sequence")
-            _require(start < end, f"the {side} span is empty or backwards")
+            require(start >= 0, f"the {side} span starts before its sequence")
+            require(start < end, f"the {side} span is empty or backwards")
         if (score := self.stated_score) is not None:
-            _require((score > -LIMIT) & (score < LIMIT), "the score is NaN or too large")
+            require((score > -LIMIT) & (score < LIMIT), "the score is NaN or too large")
 
     def validate_lengths(self) -> None:
         """Raise `DataError` if an anchor ends past a sequence of known length."""
@@ -169,9 +171,7 @@ class Anchors:
             ("query", self.positions.qend, self.query_lengths[self.query]),
             ("target", self.positions.tend, self.target_lengths[self.target]),
         ):
-            _require(
-                (end <= lengths) | (lengths == NONE), f"the {side} span ends past its sequence"
-            )
+            require((end <= lengths) | (lengths == NONE), f"the {side} span ends past its sequence")
 
 
 def as_anchors(data: Anchors | Mapping[str, ArrayLike] | NDArray[Any]) -> Anchors:
@@ -189,40 +189,6 @@ def as_anchors(data: Anchors | Mapping[str, ArrayLike] | NDArray[Any]) -> Anchor
         raise DataError(f"the anchors lack the columns {', '.join(missing)}")
     known = (*Positions._fields, "score", "strand", "query", "target")
     return Anchors.from_arrays(**{name: columns[name] for name in known if name in present})
-
-
-def _require(holds: Bools, cause: str) -> None:
-    if not holds.all():
-        raise DataError(f"anchor at index {np.argmin(holds)}: {cause}")
-
-
-def _spread(name: str, values: ArrayLike, count: int) -> NDArray[Any]:
-    array = np.asarray(values)
-    if array.shape not in ((), (count,)):
-        raise DataError(f"{name} must hold one value, or one for each of {count} anchors")
-    return np.broadcast_to(array, count)
-
-
-def _whole_numbers(name: str, values: ArrayLike, count: int) -> Ints:
-    array = np.asarray(values)
-    if array.shape != (count,) or array.dtype.kind not in "iuf":
-        raise DataError(f"{name} must be a flat array of {count} numbers")
-    _require((array > -LIMIT) & (array < LIMIT), f"{name} is NaN or too large")
-    if array.dtype.kind == "f":
-        _require(array == np.floor(array), f"{name} is not a whole number")
-    return np.array(array, dtype=np.int64)
-
-
-def _encode(name: str, values: ArrayLike, count: int) -> tuple[Codes, list[str]]:
-    """Codes for names, numbered in order of first appearance."""
-    labels = np.asarray(values, dtype=str)
-    if labels.ndim == 0:
-        return np.zeros(count, np.uint8), [str(labels)]
-    distinct, first, codes = np.unique(
-        _spread(name, labels, count), return_index=True, return_inverse=True
-    )
-    order = np.argsort(first)
-    return np.argsort(order)[codes], distinct[order].tolist()
 
 
 def _lengths(names: Sequence[str], known: Mapping[str, int]) -> Ints:

@@ -6,31 +6,25 @@ and y along the target, and every chain runs up and to the right.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass
 
 import numpy as np
 
 from fragchain.anchors import Anchors, position_type
-from fragchain.arrays import NONE, Bools, Codes, Floats, Indexes, Ints
+from fragchain.arrays import NONE, Codes, Floats, Indexes, Ints
+from fragchain.grouping import Grouping, Labels, group_rows, ranks_by_name
 from fragchain.jit import helper, kernel
 from fragchain.sorting import argsort_within
 
-#: Small groups share a batch of about this many anchors, so that Python's cost per call vanishes.
-_BATCH_SIZE = 1 << 15
-
 
 @dataclass(frozen=True)
-class Groups:
-    """Whole groups of a table. It is what the chainers call a `Batch`.
+class Groups(Grouping):
+    """What the two-way chainers call a `Batch`.
 
-    Group g is the table's rows `rows[bounds[g]:bounds[g + 1]]`. Columns are gathered on demand,
-    so that a chainer holds only those that it is working on.
+    Columns are gathered on demand, so that a chainer holds only those that it is working on.
     """
 
     anchors: Anchors
-    rows: Indexes
-    bounds: Ints
 
     @classmethod
     def of(cls, anchors: Anchors) -> Groups:
@@ -40,27 +34,11 @@ class Groups:
         key += anchors.target
         key *= 2
         key += anchors.reverse
-        if (key[1:] >= key[:-1]).all():
-            rows = np.arange(len(key), dtype=np.int32)
-        else:
-            rows = argsort_within(key.astype(np.int64), np.array([0, len(key)]))
-            key = key[rows]
-        is_border = np.ones(len(key) + 1, np.bool_)
-        is_border[1:-1] = key[1:] != key[:-1]
-        return cls(anchors, rows, np.flatnonzero(is_border))
+        return cls(*group_rows(key), anchors)
 
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def batches(self, threads: int) -> list[Groups]:
-        """Cut into runs of groups, the largest run first. A large group stands alone."""
-        size = min(_BATCH_SIZE, len(self) // (2 * threads) + 1)
-        is_cut = np.diff(self.bounds // size, prepend=-1) > 0
-        is_cut[:-1] |= np.diff(self.bounds) >= size
-        is_cut[-1] = True
-        runs = [self.bounds[first : last + 1] for first, last in pairwise(np.flatnonzero(is_cut))]
-        batches = [Groups(self.anchors, self.rows[b[0] : b[-1]], b - b[0]) for b in runs]
-        return sorted(batches, key=len, reverse=True)
+    def labels(self, rows: Indexes) -> Labels:
+        a = self.anchors
+        return Labels(a.query[rows], ranks_by_name(a.target_names)[a.target[rows]], a.reverse[rows])
 
     def sort(self) -> None:
         """Put each group in canonical order: by x end, then by the other columns.
@@ -75,11 +53,6 @@ class Groups:
         keys = (at.tend, at.tstart, at.qstart, at.qend)
         score = np.empty(0) if a.stated_score is None else a.stated_score
         _sort_ties(xend[order], self.bounds, keys, score, self.rows)
-
-    def select(self, keep: Bools) -> Groups:
-        """The batch of some anchors, in the same order. Groups left empty are dropped."""
-        kept_before = np.concatenate([[0], np.cumsum(keep)])[self.bounds]
-        return replace(self, rows=self.rows[keep], bounds=np.unique(kept_before))
 
     def xstart(self) -> Ints:
         return self._on_query(self.anchors.positions.qstart, self.anchors.positions.qend)

@@ -23,7 +23,7 @@ def spell_out(anchors: Anchors, rows: Indexes, offsets: Ints, link: Link) -> Mem
     """Chain i is the table's rows `rows[offsets[i]:offsets[i + 1]]`."""
     trim = np.zeros(len(rows), np.int64)
     score, gap, total = np.empty((3, len(rows)))
-    _walk(link, boxes_of(Groups(anchors, rows, offsets), link), trim, score, gap, total)
+    _walk(link, boxes_of(Groups(rows, offsets, anchors), link), trim, score, gap, total)
     reverse = anchors.reverse[rows]  # there the head of an anchor is its query end
     qstart, qend, tstart, tend = anchors.positions.take(rows)
     return Members(

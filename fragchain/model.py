@@ -12,11 +12,20 @@ from decimal import Decimal
 from numbers import Real
 
 from fragchain.errors import UsageError
-from fragchain.options import ALGORITHMS, ENDS, PER, choice, positive
+from fragchain.options import ALGORITHMS, ENDS, ENGINES, GAP_MODELS, PER, choice, positive
 from fragchain.scoring import DEFAULT_PRESET, PRESETS, GapCost
 
-#: The algorithms that honour a gap cost, --overlap and --max-gap.
-_PRICE_LINKS = ("gapcost", "naive")
+_LINK_OPTIONS = ("--gap", "--overlap", "--max-gap")
+_PLAIN = ("--ends global", "--per", "--top")
+#: The options that each algorithm honours, for two sequences and for K. `auto` takes the first
+#: that fits, and `naive` stands in for any.
+_TWO_WAY = {
+    "hybrid": _PLAIN,
+    "sweep": _PLAIN,
+    "dp": _PLAIN,
+    "gapcost": (*_PLAIN, *_LINK_OPTIONS),
+}
+_K_WAY = {"multi-k": ("--gap", "--max-gap", "--per", "--top", "--gap-model", "--engine")}
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 
@@ -31,58 +40,114 @@ class Model:
     top: int | None  # None for all
     min_score: float
     min_anchors: int
+    gap_model: str
+    engine: str
+    #: The options in force that measure the distance between anchors.
+    link_options: tuple[str, ...]
 
     @classmethod
     def from_options(
         cls,
         *,
-        algo: str,
-        gap: GapCost | str | None,
-        overlap: bool,
-        max_gap: int | str | None,
-        ends: str,
-        per: str,
-        top: int | str,
-        min_score: float | None,
-        min_anchors: int,
+        k_way: bool | None = False,
+        algo: str = "auto",
+        gap: GapCost | str | None = None,
+        overlap: bool = False,
+        max_gap: int | str | None = None,
+        ends: str = "local",
+        per: str | None = None,
+        top: int | str = 1,
+        min_score: float | None = None,
+        min_anchors: int = 1,
+        gap_model: str | None = None,
+        engine: str | None = None,
     ) -> Model:
+        """`k_way` tells the kind of anchors, or is None if they are not read yet."""
         algo = choice("algo", algo, ("auto", *ALGORITHMS))
-        if gap is None:
-            gap = PRESETS[DEFAULT_PRESET] if algo == "gapcost" else GapCost()
-        elif not isinstance(gap, GapCost):
-            gap = GapCost.parse(str(gap))
-        link_options = _link_options(gap, overlap, max_gap)
-        if algo == "auto":
-            algo = "gapcost" if link_options else "hybrid"
-        elif link_options and algo not in _PRICE_LINKS:
-            no_cost = "" if gap else " --gap none"
-            raise UsageError(
-                f"--algo {algo} cannot honour {' or '.join(link_options)}; "
-                f"use --algo gapcost{no_cost}, or leave --algo out"
-            )
+        pricing = choice("gap-model", gap_model or GAP_MODELS[0], GAP_MODELS)
+        cost = _gap_cost(gap, algo, pricing)
+        in_force = {
+            "--gap": bool(cost),
+            "--overlap": overlap,
+            "--max-gap": max_gap is not None,
+            "--ends global": choice("ends", ends, ENDS) == "global",
+            "--per": per is not None,
+            "--top": _top(top) != 1,
+            "--gap-model": gap_model is not None,
+            "--engine": engine is not None,
+        }
+        given = [option for option, is_given in in_force.items() if is_given]
+        solver = _solver(algo, given, k_way)
+        engine = choice("engine", engine or ENGINES[0], ENGINES)
+        if algo == "naive" and "--engine" in given:
+            raise UsageError("--algo naive cannot honour --engine; use --algo multi-k")
+        if engine == "cases" and cost.log:
+            raise UsageError("--engine cases cannot honour the term log; use --engine tree")
         if min_score is not None and (not isinstance(min_score, Real) or math.isnan(min_score)):
             raise UsageError(f"--min-score takes a number, not {min_score!r}")
         return cls(
-            algo=algo,
-            gap=gap,
+            algo=solver if algo == "auto" else algo,
+            gap=cost,
             overlap=bool(overlap),
             max_gap=None if max_gap is None else _length("max-gap", max_gap),
-            global_ends=choice("ends", ends, ENDS) == "global",
-            per=choice("per", per, PER),
+            global_ends="--ends global" in given,
+            per=choice("per", per or PER[0], PER),
             top=_top(top),
             min_score=-math.inf if min_score is None else float(min_score),
             min_anchors=positive("min-anchors", min_anchors),
+            gap_model=pricing,
+            engine=engine,
+            link_options=tuple(option for option in given if option in _LINK_OPTIONS),
         )
 
-    @property
-    def link_options(self) -> list[str]:
-        """The options in force that measure the distance between anchors."""
-        return _link_options(self.gap, self.overlap, self.max_gap)
+    def check_units(self, mixed_units: bool) -> None:
+        if mixed_units and self.link_options:
+            raise UsageError(
+                f"{' and '.join(self.link_options)} cannot apply to a translated search, which "
+                "counts one side in residues and the other in bases; chain it with no gap cost"
+            )
 
 
-def _link_options(gap: GapCost, overlap: bool, max_gap: int | str | None) -> list[str]:
-    given = {"--gap": bool(gap), "--overlap": overlap, "--max-gap": max_gap is not None}
-    return [option for option, is_given in given.items() if is_given]
+def _gap_cost(gap: GapCost | str | None, algo: str, gap_model: str) -> GapCost:
+    if gap is None:
+        gap = DEFAULT_PRESET if algo in ("gapcost", "multi-k") else "none"
+    cost = gap if isinstance(gap, GapCost) else GapCost.parse(str(gap))
+    if gap_model == "sum-of-pairs":
+        return cost
+    is_preset = isinstance(gap, str) and gap.strip().lower() in PRESETS
+    if cost != GapCost(indel=cost.indel) and not is_preset:
+        raise UsageError(
+            f"--gap-model {gap_model} has the term indel only; "
+            "give --gap indel=0.03, say, or use --gap-model sum-of-pairs"
+        )
+    return GapCost(indel=cost.indel)
+
+
+def _solver(algo: str, given: list[str], k_way: bool | None) -> str:
+    """The algorithm that solves the model, which for `naive` is the one that it checks."""
+    honours = {**_TWO_WAY, **_K_WAY}
+    usable = honours if k_way is None else _K_WAY if k_way else _TWO_WAY
+    if algo in honours and algo not in usable:
+        raise UsageError(
+            f"--algo {algo} chains two sequences; use --algo multi-k for K-way anchors"
+            if k_way
+            else "multi-k takes K-way anchors: call chain_multi on those of read_multi_anchors"
+        )
+    fitting = [name for name in honours if set(given) <= set(honours[name])]
+    tried = [algo] if algo in honours else list(usable)
+    if solver := next((name for name in tried if name in fitting), None):
+        return solver
+    closest = min(tried, key=lambda name: len(set(given) - set(honours[name])))
+    refused = [option for option in given if option not in honours[closest]]
+    if not fitting:
+        other = next(name for name in honours if refused[0] in honours[name])
+        remedy = f"--algo {other} has {refused[0]}, but none has all of {', '.join(given)}"
+    elif k_way:
+        remedy = f"that takes pairwise anchors and --algo {fitting[0]}"
+    else:
+        has_default_cost = fitting[0] in ("gapcost", "multi-k") and "--gap" not in given
+        remedy = f"use --algo {fitting[0]}{' --gap none' * has_default_cost}"
+    raise UsageError(f"--algo {closest} cannot honour {' or '.join(refused)}; {remedy}")
 
 
 def _length(option: str, value: int | str) -> int:

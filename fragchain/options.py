@@ -7,9 +7,8 @@ from numbers import Integral
 from fragchain.errors import UsageError
 
 #: Each is a module of `readers`. Detection tries them in this order, the most distinctive first.
-FORMATS = ("delta", "mummer", "tsv", "paf", "coords", "blast")
-#: Each is a module of `chainers`.
-ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "naive")
+FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast")
+ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "naive")
 #: Each is a module of `writers`.
 OUTPUTS = ("tsv", "paf")
 
@@ -17,6 +16,9 @@ SCORES = ("matches", "length", "aligner", "count", "zero")
 MUMMER_REVERSE = ("auto", "forward", "complement")
 ENDS = ("local", "global")
 PER = ("pair", "strand", "query")
+GAP_MODELS = ("sum-of-pairs", "consensus", "column")
+#: Each is a module of `chainers.multi`.
+ENGINES = ("auto", "cases", "tree")
 EMITS = ("anchors", "chains", "backtrace")
 
 

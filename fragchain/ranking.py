@@ -4,10 +4,14 @@ import math
 
 import numpy as np
 
-from fragchain.anchors import Anchors
 from fragchain.arrays import Ints
 from fragchain.chainers.backtrack import Paths
+from fragchain.grouping import Grouping
 from fragchain.model import Model
+from fragchain.sorting import row_ranks
+
+#: How many labels of a group name its contest.
+_LABELS = {"query": 1, "pair": 2, "strand": 3}
 
 
 def offsets_of(sizes: Ints) -> Ints:
@@ -19,22 +23,14 @@ def lowest_score(model: Model) -> float:
     return model.min_score * (1 - math.copysign(1e-13, model.min_score))
 
 
-def rank(anchors: Anchors, paths: Paths, model: Model) -> Paths:
+def rank(groups: Grouping, paths: Paths, model: Model) -> Paths:
     """Keep the best chains of each contest. Members of `paths` are rows of the table.
 
     Equal scores go by target name and then plus before minus, which no order of rows changes.
     """
-    row = paths.members[offsets_of(paths.sizes)[:-1]]
-    query, reverse = anchors.query[row], anchors.reverse[row]
-    names = anchors.target_names
-    target = np.argsort(sorted(range(len(names)), key=names.__getitem__))[anchors.target[row]]
-    order = np.lexsort((reverse, target, -paths.scores, query))
-
-    contest = query.astype(np.int64)
-    if model.per != "query":
-        contest = contest * len(names) + target
-    if model.per == "strand":
-        contest = contest * 2 + reverse
+    query, target, strand = groups.labels(paths.members[offsets_of(paths.sizes)[:-1]])
+    order = np.lexsort((strand, target, -paths.scores, query))
+    contest = row_ranks([query, target, strand][: _LABELS[model.per]])
     if model.top is not None:
         order = order[_places(contest[order]) < min(model.top, len(order))]
     shown = (paths.scores >= lowest_score(model)) & (paths.sizes >= model.min_anchors)

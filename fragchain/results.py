@@ -44,27 +44,40 @@ class Chain:
         return len(self.members.anchor)
 
 
-@dataclass(frozen=True, eq=False)
-class Chains:
-    """A sequence of `Chain`s: queries in input order, and a query's chains by falling score.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ChainColumns:
+    """Chains by query in input order, and a query's chains by falling score.
 
     For millions of chains use the columns: chain i scores `scores[i]` and has the members from
     `offsets[i]` up to `offsets[i + 1]`.
     """
 
-    anchors: Anchors
     algo: str
     scores: Floats
     offsets: Ints
-    members: Members
     backtrace: Backtrace | None
 
     def __len__(self) -> int:
         return len(self.scores)
 
-    def __getitem__(self, index: int) -> Chain:
+    def numbers(self) -> Ints:
+        """The number of each member's chain, from 1."""
+        return np.repeat(np.arange(1, len(self) + 1), np.diff(self.offsets))
+
+    def _part(self, index: int) -> slice:
         index = range(len(self))[index]
-        part = slice(self.offsets[index], self.offsets[index + 1])
+        return slice(self.offsets[index], self.offsets[index + 1])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Chains(ChainColumns):
+    """A sequence of `Chain`s."""
+
+    anchors: Anchors
+    members: Members
+
+    def __getitem__(self, index: int) -> Chain:
+        part = self._part(index)
         anchors, row = self.anchors, self.members.anchor[part.start]
         return Chain(
             query=anchors.query_names[anchors.query[row]],
@@ -76,7 +89,3 @@ class Chains:
 
     def __iter__(self) -> Iterator[Chain]:
         return (self[index] for index in range(len(self)))
-
-    def numbers(self) -> Ints:
-        """The number of each member's chain, from 1."""
-        return np.repeat(np.arange(1, len(self) + 1), np.diff(self.offsets))

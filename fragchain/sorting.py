@@ -1,12 +1,12 @@
 """Sorting and ranking inside the groups of a batch. Group g is `bounds[g]` to `bounds[g + 1]`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numba.extending import intrinsic
 
-from fragchain.arrays import Indexes, Ints
+from fragchain.arrays import Bools, Codes, Indexes, Ints
 from fragchain.jit import kernel
 
 _SAMPLE_STEP = 256
@@ -41,6 +41,18 @@ def _pack(
     for group in range(len(bounds) - 1):
         for i in range(bounds[group], bounds[group + 1]):
             words[i] = (((group << value_bits) | (values[i] - low)) << index_bits) | i
+
+
+def row_ranks(columns: Sequence[Codes | Bools]) -> Ints:
+    """Numbers that sort as the rows of these columns do. No value may be negative."""
+    ranks, size = np.zeros(len(columns[0]), np.int64), 1
+    for column in columns:
+        width = int(column.max(initial=0)) + 1
+        if size * width >= 2**62:
+            distinct, ranks = np.unique(ranks, return_inverse=True)
+            size = len(distinct)
+        ranks, size = ranks * width + column, size * width
+    return ranks
 
 
 def rank_within(

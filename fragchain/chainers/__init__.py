@@ -3,11 +3,8 @@
 from collections.abc import Callable
 from importlib import import_module
 
-from fragchain.chainers.batch import Batch, Trace
-from fragchain.chainers.link import Link
-
-Chainer = Callable[[Batch, Link], Trace]
+from fragchain.chainers.batch import Trace
 
 
-def load(algo: str) -> Chainer:
-    return import_module(f"{__name__}.{algo}").chain
+def load(module: str) -> Callable[..., Trace]:
+    return import_module(f"{__name__}.{module}").chain

@@ -10,20 +10,25 @@ way to the same scores.
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
-from fragchain.chainers import bitset, heap, kdtree
+from fragchain.chainers import bitset, heap
 from fragchain.chainers.backtrack import Paths
-from fragchain.chainers.batch import Batch, Trace
+from fragchain.chainers.batch import Trace
 from fragchain.chainers.heap import Heap
-from fragchain.chainers.kdtree import Tree
-from fragchain.chainers.link import Boxes, Link, boxes_of, closing_costs, start_alone
-from fragchain.jit import helper, kernel
+from fragchain.jit import helper
 
-AnyBatch = TypeVar("AnyBatch", bound=Batch)
+
+class Selectable(Protocol):
+    @property
+    def bounds(self) -> Ints: ...
+    def select(self, keep: Bools) -> Self: ...
+
+
+AnyBatch = TypeVar("AnyBatch", bound=Selectable)
 
 #: We repair up to this many descendants, plus this share of their group.
 _REPAIR_COUNT = 256
@@ -50,23 +55,24 @@ class State(NamedTuple):
 def peel(
     batch: AnyBatch,
     trace: Trace,
-    link: Link,
-    chainer: Callable[[AnyBatch, Link], Trace],
+    chainer: Callable[[AnyBatch], Trace],
+    closing: Callable[[AnyBatch], Floats] | None,
+    take_chains: Callable[[AnyBatch, Trace, Limits, State, Paths], tuple[int, int]],
     top: int,
     floor: float,
     repair: bool,
 ) -> Iterator[tuple[AnyBatch, Paths]]:
     """Up to `top` chains for each group, in order, as members of the batch that comes with them.
 
-    `trace` is the chainer's for `batch`, and is used up. Without `repair` the chainer runs again
-    after every change.
+    `trace` is the chainer's for `batch`, and is used up. `take_chains` runs a `peeler`. Without
+    `repair` the chainer runs again after every change.
     """
     limits = Limits(floor, _REPAIR_COUNT * repair, _REPAIR_SHARE * repair)
     wanted = np.full(len(batch.bounds) - 1, top)
     while True:
-        boxes, count = boxes_of(batch, link), len(batch)
+        count = len(trace.best)
         state = State(
-            closing=closing_costs(batch, link),
+            closing=closing(batch) if closing else np.zeros(count),
             wanted=wanted,
             free=np.ones(count, np.bool_),
             child=np.full(count, NONE, np.int32),
@@ -76,7 +82,7 @@ def peel(
             ends=heap.allocate(count, np.float64),
         )
         paths = Paths(np.empty(count, np.int32), np.empty(count, np.int64), np.empty(count))
-        chains, members = _peel(link, boxes, trace, limits, state, kdtree.allocate(boxes), paths)
+        chains, members = take_chains(batch, trace, limits, state, paths)
         yield (
             batch,
             Paths(
@@ -87,8 +93,8 @@ def peel(
             return
         batch = batch.select(state.free & np.repeat(wanted > 0, np.diff(batch.bounds)))
         wanted = wanted[wanted > 0]
-        del boxes, state, paths, trace
-        trace = chainer(batch, link)
+        del state, paths, trace
+        trace = chainer(batch)
 
 
 @helper
@@ -146,59 +152,72 @@ def _queue_descendants(state: State, size: int, most: float) -> int:
     return queued
 
 
-@helper
-def _repair(link: Link, boxes: Boxes, trace: Trace, state: State, tree: Tree) -> None:
-    """Work out the stale boxes in order, so that each finds its predecessors up to date."""
-    while True:
-        key = bitset.above(state.stale, 0)
-        if key == bitset.top(state.stale):
-            return
-        bitset.remove(state.stale, key)
-        box = key - 1
-        start_alone(link, boxes, trace, box)
-        kdtree.improve(tree, link, boxes, trace, box)
-        kdtree.activate(tree, link, box, trace.best[box])
-        _adopt(trace, state, box)
+def peeler(
+    start_alone: Callable[..., None],
+    build: Callable[..., None],
+    improve: Callable[..., object],
+    activate: Callable[..., None],
+    deactivate: Callable[..., None],
+) -> Callable[..., tuple[int, int]]:
+    """The helper that takes the chains, given those of one kind of box and of its k-d tree."""
 
-
-@kernel
-def _peel(
-    link: Link, boxes: Boxes, trace: Trace, limits: Limits, state: State, tree: Tree, paths: Paths
-) -> tuple[int, int]:
-    """Take chains from each group until it is done or needs the chainer again."""
-    chains = members = 0
-    for group in range(len(state.wanted)):
-        first, stop = boxes.bounds[group], boxes.bounds[group + 1]
-        most = limits.repair_count + limits.repair_share * (stop - first)
-        state.ends.size[0] = 0
-        for box in range(first, stop):
-            _adopt(trace, state, box)
-            if trace.best[box] - state.closing[box] >= limits.floor:
-                heap.push(state.ends, state.closing[box] - trace.best[box], box)
-        has_tree = False
+    @helper
+    def repair(link: Any, boxes: Any, trace: Trace, state: State, tree: Any) -> None:
+        """Work out the stale boxes in order, so that each finds its predecessors up to date."""
         while True:
-            end = _next_end(trace, state, limits.floor)
-            if end == NONE:
-                state.wanted[group] = 0
-                break
-            size = _take(trace, state, end, paths.members[members:])
-            paths.sizes[chains], paths.scores[chains] = size, trace.best[end] - state.closing[end]
-            chains += 1
-            members += size
-            state.wanted[group] -= 1
-            queued = _queue_descendants(state, size, most) if state.wanted[group] else NONE
-            if queued == NONE:
-                break
-            for i in range(size, queued):
-                bitset.add(state.stale, state.visit[i] + 1)
-            if has_tree:
-                for i in range(queued):
-                    kdtree.deactivate(tree, link, state.visit[i])
-            elif queued > size:
-                has_tree = True
-                kdtree.build(tree, boxes, first, stop)
-                for box in range(stop - 1, first - 1, -1):
-                    if state.free[box] and bitset.at_most(state.stale, box + 1) != box + 1:
-                        kdtree.activate(tree, link, box, trace.best[box])
-            _repair(link, boxes, trace, state, tree)
-    return chains, members
+            key = bitset.above(state.stale, 0)
+            if key == bitset.top(state.stale):
+                return
+            bitset.remove(state.stale, key)
+            box = key - 1
+            start_alone(link, boxes, trace, box)
+            improve(tree, link, boxes, trace, box)
+            activate(tree, link, box, trace.best[box])
+            _adopt(trace, state, box)
+
+    @helper
+    def peel_groups(
+        link: Any, boxes: Any, trace: Trace, limits: Limits, state: State, tree: Any, paths: Paths
+    ) -> tuple[int, int]:
+        """Take chains from each group until it is done or needs the chainer again."""
+        chains = members = 0
+        for group in range(len(state.wanted)):
+            first, stop = boxes.bounds[group], boxes.bounds[group + 1]
+            most = limits.repair_count + limits.repair_share * (stop - first)
+            state.ends.size[0] = 0
+            for box in range(first, stop):
+                _adopt(trace, state, box)
+                if trace.best[box] - state.closing[box] >= limits.floor:
+                    heap.push(state.ends, state.closing[box] - trace.best[box], box)
+            has_tree = False
+            while True:
+                end = _next_end(trace, state, limits.floor)
+                if end == NONE:
+                    state.wanted[group] = 0
+                    break
+                size = _take(trace, state, end, paths.members[members:])
+                paths.sizes[chains], paths.scores[chains] = (
+                    size,
+                    trace.best[end] - state.closing[end],
+                )
+                chains += 1
+                members += size
+                state.wanted[group] -= 1
+                queued = _queue_descendants(state, size, most) if state.wanted[group] else NONE
+                if queued == NONE:
+                    break
+                for i in range(size, queued):
+                    bitset.add(state.stale, state.visit[i] + 1)
+                if has_tree:
+                    for i in range(queued):
+                        deactivate(tree, link, state.visit[i])
+                elif queued > size:
+                    has_tree = True
+                    build(tree, boxes, first, stop)
+                    for box in range(stop - 1, first - 1, -1):
+                        if state.free[box] and bitset.at_most(state.stale, box + 1) != box + 1:
+                            activate(tree, link, box, trace.best[box])
+                repair(link, boxes, trace, state, tree)
+        return chains, members
+
+    return peel_groups

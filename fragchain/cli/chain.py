@@ -16,20 +16,27 @@ from fragchain.scoring import DEFAULT_PRESET, PRESETS
 
 Command = Callable[..., None]
 
+#: Values that ask for nothing. Only some kinds of chain have their options.
+_UNSET = (None, "local")
+
 _EXAMPLES = """\b
 Examples:
   mummer -maxmatch -b -c -L target.fa query.fa | fragchain chain > chain.tsv
   fragchain chain -a gapcost --overlap --top all --min-score 1000 --emit chains out.delta
   fragchain chain --per query --emit chains contigs.paf.gz
+  fragchain chain -a multi-k --gap mismatch=0.01,indel=0.05 b.mums c.paf d.blast
   fragchain chain --score aligner --target-seqs target.fa -o chain.paf hits.blast7
 """
 
 
-def _one_of(*names: str, values: Iterable[str], help: str) -> Callable[[Command], Command]:
-    """An option whose default is the first of its values."""
+def _one_of(
+    *names: str, values: Iterable[str], help: str, unset: bool = False
+) -> Callable[[Command], Command]:
+    """An option whose default is the first of its values, or None for the model to fill in."""
     choices = list(values)
     kind = click.Choice(choices, case_sensitive=False)
-    return click.option(*names, type=kind, default=choices[0], show_default=True, help=help)
+    help = f"{help}  [default: {choices[0]}]"
+    return click.option(*names, type=kind, default=None if unset else choices[0], help=help)
 
 
 @click.command(epilog=_EXAMPLES)
@@ -53,6 +60,9 @@ def _one_of(*names: str, values: Iterable[str], help: str) -> Callable[[Command]
     help="forward if mummer ran with -c, complement if it did not.",
 )
 @click.option(
+    "--mumemto-lengths", metavar="FILE", help="mumemto's .lengths file, if not beside the input."
+)
+@click.option(
     "--query-seqs", metavar="FILE", help="Query lengths, from FASTA, GenBank, .fai or .sizes."
 )
 @click.option("--target-seqs", metavar="FILE", help="Target lengths, likewise.")
@@ -61,9 +71,21 @@ def _one_of(*names: str, values: Iterable[str], help: str) -> Callable[[Command]
     "--gap",
     metavar="COST",
     help="The cost of a link: terms such as mismatch=0.05,indel=0.2,open=2,log=1, or one of "
-    f"{', '.join(PRESETS)}, none.  [default: {DEFAULT_PRESET} with --algo gapcost, else none]",
+    f"{', '.join(PRESETS)}, none.  [default: {DEFAULT_PRESET} with gapcost and multi-k, else none]",
 )
-@click.option("--overlap", is_flag=True, help="Let an anchor be trimmed to follow one it overlaps.")
+@_one_of("--gap-model", values=options.GAP_MODELS, help="How multi-k prices a link.", unset=True)
+@_one_of(
+    "--engine",
+    values=options.ENGINES,
+    help="How multi-k searches: Myers and Miller's cases, a k-d tree, or the cheaper one.",
+    unset=True,
+)
+@click.option(
+    "--overlap",
+    is_flag=True,
+    default=None,
+    help="Let an anchor be trimmed to follow one it overlaps.",
+)
 @click.option("--max-gap", metavar="LENGTH", help="The most that a link may skip, such as 5k.")
 @_one_of(
     "--ends",
@@ -74,6 +96,7 @@ def _one_of(*names: str, values: Iterable[str], help: str) -> Callable[[Command]
     "--per",
     values=options.PER,
     help="Give the best chain of each (query, target), of each of its strands, or of each query.",
+    unset=True,
 )
 @click.option(
     "--top",
@@ -117,6 +140,7 @@ def chain(
     format: str,
     columns: str | None,
     mummer_reverse: str,
+    mumemto_lengths: str | None,
     query_seqs: str | None,
     target_seqs: str | None,
     score: str,
@@ -130,36 +154,45 @@ def chain(
 ) -> None:
     """Find the optimal colinear chain of the anchors in each FILE, pooled.
 
-    Reads mummer, delta, show-coords, PAF, BLAST and TSV files, plain or compressed. With no
-    FILE, or with -, reads standard input. Output coordinates are 0-based and half-open.
+    Reads mummer, delta, show-coords, PAF, BLAST, mumemto and TSV files, plain or compressed.
+    With no FILE, or with -, reads standard input. With --algo multi-k, pairwise files against
+    one target are joined instead, a genome for each. Output coordinates are 0-based and half-open.
     """
     if not files and sys.stdin is not None and sys.stdin.isatty():
         raise click.UsageError("Give a FILE, or pipe anchors in.", click.get_current_context())
     files = files or ("-",)
     threads = options.thread_count(threads)
-    Model.from_options(**model)  # to refuse bad options before the input is read
-    refuse_if_input(output, filter(None, [*files, query_seqs, target_seqs]))
+    Model.from_options(k_way=None, **model)  # to refuse bad options before the input is read
+    refuse_if_input(output, filter(None, [*files, query_seqs, target_seqs, mumemto_lengths]))
 
     with Terminal(quiet) as terminal:
         with open_output(output) as stream:
-            anchors = fragchain.read_anchors(
+            from fragchain.multi.anchors import MultiAnchors
+            from fragchain.readers import read_any
+
+            anchors = read_any(
                 files,
+                join=model["algo"] == "multi-k",
                 format=format,
                 score=score,
                 columns=columns,
                 mummer_reverse=mummer_reverse,
+                mumemto_lengths=mumemto_lengths,
                 query_seqs=query_seqs,
                 target_seqs=target_seqs,
                 threads=threads,
                 progress=lambda name, *count: terminal.progress(f"reading {name}", *count),
             )
             terminal.progress("chaining")
-            chains = fragchain.chain(
+            k_way = isinstance(anchors, MultiAnchors)
+            Model.from_options(k_way=k_way, **model)
+            find: Any = fragchain.chain_multi if k_way else fragchain.chain
+            chains = find(
                 anchors,
                 backtrace=emit == "backtrace",
                 threads=threads,
                 progress=partial(terminal.progress, "chaining"),
-                **model,
+                **{name: value for name, value in model.items() if value not in _UNSET},
             )
             if output == "-":  # the data may be going to this terminal too
                 terminal.end_progress()

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 if TYPE_CHECKING:
     from rich.progress import Progress
 
+    from fragchain.multi.results import MultiChains
     from fragchain.results import Chains
 
 
@@ -59,7 +60,7 @@ class Terminal(logging.Handler):
             self._progress.stop()
             self._progress, self._stage = None, ""
 
-    def summarise(self, chains: Chains) -> None:
+    def summarise(self, chains: Chains | MultiChains) -> None:
         self.end_progress()
         best = f"; best score {chains.scores.max():,.12g}" if len(chains) else ""
         self._logger.info(

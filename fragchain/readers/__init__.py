@@ -2,120 +2,91 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping
-from functools import partial
-from importlib import import_module
-from typing import Protocol, cast
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Unpack, cast
 
 from fragchain.anchors import Anchors
 from fragchain.errors import DataError, UsageError
-from fragchain.options import FORMATS, MUMMER_REVERSE, SCORES, choice, thread_count
-from fragchain.readers import blast_fields
-from fragchain.readers.foreign import describe_foreign_line
-from fragchain.readers.lengths import read_lengths
+from fragchain.multi import join as joining
+from fragchain.multi.anchors import MultiAnchors
+from fragchain.readers import detection
+from fragchain.readers.multi_table import MultiTable
+from fragchain.readers.settings import ReadKeywords, ReadOptions
 from fragchain.readers.source import BLOCK_SIZE, Source
 from fragchain.readers.streams import Input, name_of, open_text
-from fragchain.readers.table import ReadOptions, Table
+from fragchain.readers.table import Table
+
+Files = Input | Iterable[Input]
 
 _log = logging.getLogger(__name__)
 
 
-class _Format(Protocol):
-    def recognises(self, head: list[str]) -> bool: ...
-    def read(self, source: Source, table: Table) -> None: ...
-
-
-def read_anchors(
-    files: Input | Iterable[Input],
-    *,
-    format: str = "auto",
-    score: str = "matches",
-    columns: str | None = None,
-    mummer_reverse: str = "auto",
-    query_seqs: Input | Mapping[str, int] | None = None,
-    target_seqs: Input | Mapping[str, int] | None = None,
-    threads: int | None = None,
-    progress: Callable[[str, int, int | None], None] | None = None,
-) -> Anchors:
+def read_anchors(files: Files, **keywords: Unpack[ReadKeywords]) -> Anchors:
     """Read one input, or pool several, into a table.
 
-    An input is a path, "-" for standard input, or a binary stream, compressed or not. The
-    keywords mean what the command's options of the same names do; `query_seqs` and
-    `target_seqs` also take a mapping from name to length. `progress` is called with an input's
-    name, the bytes read of it, and its size if known.
+    An input is a path, "-" for standard input, or a binary stream, compressed or not.
+
+    The keywords `format`, `score`, `columns`, `mummer_reverse`, `mumemto_lengths`, `query_seqs`,
+    `target_seqs` and `threads` mean what the command's options of those names do; `query_seqs`
+    and `target_seqs` also take a mapping from name to length. `alignments=True` keeps CIGARs and
+    indel lists. `progress` is called with an input's name, the bytes read of it, and its size if
+    known.
 
     Raises `DataError` for bad input and `UsageError` for bad options. Counts of skipped rows go
     to the "fragchain" logger as warnings.
     """
-    format = choice("format", format, ("auto", *FORMATS))
-    options = ReadOptions(
-        score=choice("score", score, SCORES),
-        columns=None if columns is None else _blast_columns(columns, format),
-        mummer_reverse=choice("mummer-reverse", mummer_reverse, MUMMER_REVERSE),
-    )
-    read_ahead = thread_count(threads) > 1
+    anchors = read_any(files, join=False, **keywords)
+    if isinstance(anchors, MultiAnchors):
+        raise UsageError("the input holds K-way anchors; read it with read_multi_anchors")
+    return anchors
+
+
+def read_multi_anchors(files: Files, **keywords: Unpack[ReadKeywords]) -> MultiAnchors:
+    """Pool K-way inputs, or join K - 1 pairwise inputs that share their target.
+
+    The arguments and errors are those of `read_anchors`.
+    """
+    return cast(MultiAnchors, read_any(files, join=True, **keywords))
+
+
+def read_any(files: Files, join: bool, **keywords: Unpack[ReadKeywords]) -> Anchors | MultiAnchors:
+    """The table that the inputs hold. With `join` it is always K-way."""
     single = isinstance(files, str | os.PathLike) or hasattr(files, "read")
     inputs = cast(list[Input], [files] if single else list(cast(Iterable[Input], files)))
-    if [*inputs, query_seqs, target_seqs].count("-") > 1:
-        raise UsageError("standard input can be read only once")
+    options = ReadOptions.from_keywords(inputs, **keywords)
+    is_join = join and len(inputs) > 1
+    if is_join:
+        options = replace(options, alignments=True)
+    multi = MultiTable(options)
+    tables = [Table(options, multi) for _ in range(len(inputs) if is_join else 1)]
+    pairwise = None
+    for index, item in enumerate(inputs):
+        table = tables[index if is_join else 0]
+        _read(item, table)
+        pairwise = pairwise or (name_of(item) if len(table) else None)
+        if pairwise and multi.genomes:
+            raise DataError(f"{pairwise} holds pairwise anchors, and {multi.first_file} K-way ones")
+    parts = [table.finish(several_inputs=len(inputs) > len(tables)) for table in tables]
+    if multi.genomes:
+        return multi.finish()
+    return joining.join(parts, [name_of(item) for item in inputs]) if join else parts[0]
 
-    table = Table(options, _lengths(query_seqs), _lengths(target_seqs))
 
-    def report(name: str, done: int, size: int | None) -> None:
+def _read(item: Input, table: Table) -> None:
+    name, options = name_of(item), table.options
+
+    def report(done: int, size: int | None) -> None:
         table.share_read = done / size if size else 0.5
-        if progress:
-            progress(name, done, size)
+        if options.progress:
+            options.progress(name, done, size)
 
-    for item in inputs:
-        name = name_of(item)
-        with open_text(item, BLOCK_SIZE, partial(report, name)) as pieces:
-            source = Source(name, pieces, read_ahead)
-            before = len(table)
-            if source.head:
-                _choose(source, format, options).read(source, table)
-            if len(table) == before:
-                why = "it has no rows that align" if source.head else "it is empty"
-                _log.warning("%s: no anchors, as %s", name, why)
-    return table.finish(several_inputs=len(inputs) > 1)
-
-
-def _lengths(given: Input | Mapping[str, int] | None) -> Mapping[str, int]:
-    if given is None:
-        return {}
-    return given if isinstance(given, Mapping) else read_lengths(given)
-
-
-def _blast_columns(text: str, format: str) -> tuple[str, ...]:
-    if format not in ("auto", "blast"):
-        raise UsageError(f"--columns describes a BLAST table, not --format {format}")
-    names = blast_fields.parse_outfmt(text)
-    if missing := blast_fields.missing(names):
-        raise UsageError(
-            f"--columns lacks {', '.join(missing)}; "
-            "for example --columns 'qseqid sseqid qstart qend sstart send nident'"
-        )
-    return names
-
-
-def _load(format: str) -> _Format:
-    return cast(_Format, import_module(f"{__name__}.{format}"))
-
-
-def _choose(source: Source, format: str, options: ReadOptions) -> _Format:
-    if format != "auto" or options.columns:
-        return _load("blast" if options.columns else format)
-    head = [line for _, line in source.head]
-    for candidate in FORMATS:
-        if _load(candidate).recognises(head):
-            return _load(candidate)
-    if all(line.startswith("#") for line in head):
-        return _load("blast")
-    for number, line in source.head:
-        if cause := describe_foreign_line(line):
-            raise DataError(cause, source.name, number)
-    raise DataError(
-        f"unknown format; fragchain reads {', '.join(sorted(FORMATS))} "
-        "(name one with --format; for a BLAST table with its own columns, give --columns)",
-        source.name,
-        source.head[0][0],
-    )
+    with open_text(item, BLOCK_SIZE, report) as pieces:
+        source = Source(name, pieces, read_ahead=options.threads > 1)
+        before = len(table) + len(table.multi)
+        if source.head:
+            format = detection.detect(source) if options.format == "auto" else options.format
+            detection.load(format).read(source, table)
+        if len(table) + len(table.multi) == before:
+            why = "it has no rows that align" if source.head else "it is empty"
+            _log.warning("%s: no anchors, as %s", name, why)

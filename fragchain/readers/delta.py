@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fragchain.alignments import Alignments
 from fragchain.arrays import NONE, Bools, Ints
 from fragchain.errors import DataError
 from fragchain.readers import scanner
@@ -30,7 +31,7 @@ def read(source: Source, table: Table) -> None:
         lines = block[block.number > preamble_end]
         is_header = lines.startswith(b">")
         is_alignment = ~is_header & (lines.count == 7)
-        insertions, deletions = _count_indels(lines, is_header, is_alignment)
+        indels, owner = _indels(lines, is_header, is_alignment)
 
         headers, rows = lines[is_header], lines[is_alignment]
         new_targets = table.targets.encode(headers.field(0).skip(1), headers.field(2))
@@ -45,14 +46,24 @@ def read(source: Source, table: Table) -> None:
             (query[pair], q0, q1), (target[pair], t0, t1)
         )
         unit = _BASES_PER_COLUMN[program.strip()]
-        columns = _columns(rows, on_query, on_target, insertions, deletions, unit)
+        columns = _columns(rows, on_query, on_target, indels, owner, unit)
         errors = rows.field(4).counts("the error count")
         rows.require(errors <= columns, "the alignment has more errors than columns")
-        table.add(rows, on_query, on_target, reverse, matches=columns - errors, columns=columns)
+        table.add(
+            rows,
+            on_query,
+            on_target,
+            reverse,
+            matches=columns - errors,
+            columns=columns,
+            alignments=_alignments(rows, on_query, on_target, indels, owner, unit, t0 > t1)
+            if table.options.alignments
+            else None,
+        )
 
 
-def _count_indels(lines: Lines, is_header: Bools, is_alignment: Bools) -> tuple[Ints, Ints]:
-    """Query-only and target-only columns of each alignment. Checks the order of the lines."""
+def _indels(lines: Lines, is_header: Bools, is_alignment: Bools) -> tuple[Ints, Ints]:
+    """The indel lists, each with its final 0, and whose each entry is. Checks the lines' order."""
     is_indel = ~is_header & (lines.count == 1)
     lines.require_fields(
         is_alignment | is_indel | (is_header & (lines.count == 4)),
@@ -66,20 +77,35 @@ def _count_indels(lines: Lines, is_header: Bools, is_alignment: Bools) -> tuple[
     lines.require(inside | ~is_indel, "an indel with no alignment before it")
     if len(lines) and goes_on[-1]:
         lines.fail(-1, "the file ends inside an alignment; is it cut off?")
-    owner = np.cumsum(is_alignment) - 1
-    count = int(np.count_nonzero(is_alignment))
-    return (
-        np.bincount(owner[indel < 0], minlength=count),
-        np.bincount(owner[indel > 0], minlength=count),
-    )
+    return indel[is_indel], np.cumsum(is_alignment)[is_indel] - 1
 
 
-def _columns(
-    rows: Lines, query: Side, target: Side, insertions: Ints, deletions: Ints, unit: int
-) -> Ints:
-    columns = target.span // unit + insertions
+def _columns(rows: Lines, query: Side, target: Side, indels: Ints, owner: Ints, unit: int) -> Ints:
+    columns = target.span // unit + np.bincount(owner[indels < 0], minlength=len(rows))
     rows.require(
-        columns == query.span // unit + deletions,
+        columns == query.span // unit + np.bincount(owner[indels > 0], minlength=len(rows)),
         "the indels below this line do not add up to its two spans",
     )
     return columns
+
+
+def _alignments(
+    rows: Lines, query: Side, target: Side, indels: Ints, owner: Ints, unit: int, backwards: Bools
+) -> Alignments:
+    """Entry d is |d| - 1 aligned columns and then a gap; the 0 stands for the rest."""
+    is_last = indels == 0
+    size = np.where(is_last, 0, np.abs(indels) - 1) * unit
+    first = np.searchsorted(owner, owner)
+    steps = (size + unit * (indels < 0), size + unit * (indels > 0))
+    before = (np.cumsum(step) - step for step in steps)
+    on_query, on_target = (total - total[first] for total in before)
+    size[is_last] = np.minimum(query.span - on_query[is_last], target.span - on_target[is_last])
+    rows.require(size[is_last] >= 0, "the indels below this line run past its spans")
+    if backwards.any():  # promer may run against the target
+        turned = backwards[owner]
+        on_query = np.where(turned, query.span[owner] - on_query - size, on_query)
+        on_target = np.where(turned, target.span[owner] - on_target - size, on_target)
+    order = np.lexsort((on_target, owner))
+    order = order[size[order] > 0]
+    offsets = np.searchsorted(owner[order], np.arange(len(rows) + 1))
+    return Alignments(offsets, on_query[order], on_target[order], size[order])

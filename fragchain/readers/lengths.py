@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from itertools import chain
 
-from fragchain.anchors import LIMIT
+from fragchain.columns import LIMIT
 from fragchain.errors import DataError
 from fragchain.readers.source import BLOCK_SIZE, lines_of
 from fragchain.readers.streams import Input, ReadError, name_of, open_text

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -61,6 +61,19 @@ class Field(Origin):
         """The same fields without their first `count` bytes."""
         return replace(self, start=self.start + count)
 
+    def parts(self, separator: bytes, count: int, what: str) -> Field:
+        """Cut each field into its `count` parts, which follow one another in the result."""
+        at = np.flatnonzero(self.data == ord(separator)).astype(np.int32)
+        first = np.searchsorted(at, self.start)
+        found = np.searchsorted(at, self.end) - first + 1
+        self.require(found == count, lambda row: f"expected {count} {what}, found {found[row]}")
+        cuts = at[first[:, None] + np.arange(count - 1)]
+        start, end = np.column_stack([self.start, cuts + 1]), np.column_stack([cuts, self.end])
+        return Field(self.file, self.number.repeat(count), self.data, start.ravel(), end.ravel())
+
+    def __getitem__(self, rows: Selection) -> Field:
+        return Field(self.file, self.number[rows], self.data, self.start[rows], self.end[rows])
+
     def startswith(self, prefix: bytes) -> Bools:
         found = np.empty(len(self), np.bool_)
         pattern = np.frombuffer(prefix, np.uint8)
@@ -114,6 +127,15 @@ class Field(Origin):
         size = scanner.number_distinct(self.data, self.start, self.end, slots, codes, text)
         return codes, decode(text[:size].tobytes()).split("\n")[:-1]
 
+    def names(self, what: str) -> tuple[Indexes, list[str]]:
+        """As `distinct`, for texts that must be fit to print in a column."""
+        self.require(self.end > self.start, f"{what} is empty")
+        codes, distinct = self.distinct()
+        if "\t" in "".join(distinct):
+            has_tab = np.array(["\t" in name for name in distinct])
+            self.require(~has_tab[codes], f"{what} has a tab in it")
+        return codes, distinct
+
 
 @dataclass(frozen=True)
 class Lines(Origin):
@@ -147,6 +169,12 @@ class Lines(Origin):
         start, end = np.empty((2, len(self)), np.int32)
         scanner.pick(self.start, self.end, first, shift, start, end)
         return Field(self.file, self.number, self.data, start, end)
+
+    def fields(self, indexes: Sequence[int]) -> Field:
+        """Those fields of the first line, then of the second, and so on."""
+        at = (self.first[:, None] + np.array(indexes)).ravel()
+        number = self.number.repeat(len(indexes))
+        return Field(self.file, number, self.data, self.start[at], self.end[at])
 
     def whole(self) -> Field:
         """Each line from its first field to its last."""

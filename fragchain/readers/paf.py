@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from fragchain.alignments import Alignments
 from fragchain.arrays import Floats, Ints
-from fragchain.readers import scanner
+from fragchain.readers import cigar, scanner
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
 from fragchain.readers.table import Side, Table
@@ -71,7 +72,19 @@ def _add(rows: Lines, table: Table) -> None:
         matches=matches,
         columns=rows.field(10).counts("the alignment length"),
         mapq=rows.field(11).counts("the mapping quality"),
+        alignments=_alignments(rows, query, target, table) if table.options.alignments else None,
     )
+
+
+def _alignments(rows: Lines, query: Side, target: Side, table: Table) -> Alignments:
+    has_cigar, cigars = rows.tag(b"cg:Z:", _WIDTH)
+    alignments = cigar.parse(cigars, has_cigar, query.span, target.span)
+    table.note(
+        rows.file,
+        "ignored the CIGAR of {count} {rows}, as it does not add up to the spans",
+        has_cigar & ~alignments.is_known,
+    )
+    return alignments
 
 
 def _aligner_scores(rows: Lines) -> Floats:

@@ -41,11 +41,7 @@ class Sequences:
 
     def encode(self, names: Field, lengths: Field | None = None) -> Indexes:
         """The code of each row's name. `lengths` is the length that the row states for it."""
-        names.require(names.end > names.start, f"the {self.side} name is empty")
-        local, distinct = names.distinct()
-        if "\t" in "".join(distinct):  # it would shift the columns of the output
-            has_tab = np.array(["\t" in name for name in distinct])
-            names.require(~has_tab[local], f"the {self.side} name has a tab in it")
+        local, distinct = names.names(f"the {self.side} name")
         codes = self.register(distinct).take(local)
         if lengths is not None:
             self.learn(codes, lengths)

@@ -4,30 +4,25 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from fragchain.anchors import LIMIT, NO_MAPQ, Anchors, Positions, position_type
+from fragchain.alignments import Alignments
+from fragchain.anchors import NO_MAPQ, Anchors, Positions, position_type
 from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
+from fragchain.columns import LIMIT
 from fragchain.errors import DataError
 from fragchain.readers.lines import Lines, Origin
+from fragchain.readers.multi_table import MultiTable
 from fragchain.readers.sequences import Sequences
+from fragchain.readers.settings import ReadOptions
 
 #: Room that is reserved but never written takes address space, not memory.
 _MAX_GROWTH = 32
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    score: str
-    columns: tuple[str, ...] | None
-    mummer_reverse: str
 
 
 class Side(NamedTuple):
@@ -85,21 +80,18 @@ class _Column:
 
 
 class Table:
-    """What a reader writes to."""
+    """What a reader writes to. K-way rows go to `multi`."""
 
-    def __init__(
-        self,
-        options: ReadOptions,
-        query_lengths: Mapping[str, int],
-        target_lengths: Mapping[str, int],
-    ) -> None:
+    def __init__(self, options: ReadOptions, multi: MultiTable) -> None:
         self.options = options
-        self.queries = Sequences("query", query_lengths)
-        self.targets = Sequences("target", target_lengths)
+        self.multi = multi
+        self.queries = Sequences("query", options.query_lengths)
+        self.targets = Sequences("target", options.target_lengths)
         self.mixed_units = False
         #: How much of the current input has been read, as a guide to the room that it needs.
         self.share_read = 1.0
-        self._skipped: Counter[tuple[str, str]] = Counter()
+        self._notes: Counter[tuple[str, str]] = Counter()
+        self._alignments: list[Alignments] = []
         self._columns = {
             **{name: _Column(np.uint8) for name in ("query", "target", "mapq")},
             **{name: _Column(np.int32) for name in Positions._fields},
@@ -122,6 +114,7 @@ class Table:
         matches: Ints | None = None,
         columns: Ints | None = None,
         mapq: Ints | None = None,
+        alignments: Alignments | None = None,
     ) -> None:
         """Check rows and append them.
 
@@ -158,6 +151,8 @@ class Table:
         if self._score is not None:
             scores = np.minimum(query.span, target.span) if scores is None else scores
             self._score.extend(scores, len(origin), expected)
+        if self.options.alignments:
+            self._alignments.append(alignments or Alignments.unknown(len(origin)))
         for name, column in self._columns.items():
             column.extend(values[name], len(origin), expected)
 
@@ -182,9 +177,13 @@ class Table:
             self.mixed_units |= bool(2.5 < max(ratio, 1 / ratio) < 3.5)
 
     def skip(self, file: str, what: str, rows: Bools) -> None:
-        """Count rows that hold no anchor. `finish` reports them."""
+        """Count rows that hold no anchor."""
+        self.note(file, f"skipped {{count}} {what} {{rows}}", rows)
+
+    def note(self, file: str, message: str, rows: Bools) -> None:
+        """Count rows for a warning with the fields `count` and `rows`, which `finish` gives."""
         if rows.any():
-            self._skipped[file, what] += int(np.count_nonzero(rows))
+            self._notes[file, message] += int(np.count_nonzero(rows))
 
     def without_comments(self, lines: Lines, width: int) -> Lines:
         """A comment that is as wide as a row may be one whose name starts with #, so count it."""
@@ -196,11 +195,13 @@ class Table:
         return lines[~is_comment]
 
     def finish(self, several_inputs: bool) -> Anchors:
-        for (file, what), count in self._skipped.items():
-            _log.warning("%s: skipped %d %s row%s", file, count, what, "s" * (count != 1))
+        for (file, message), count in self._notes.items():
+            _log.warning(
+                "%s: %s", file, message.format(count=count, rows="row" + "s" * (count > 1))
+            )
         self.queries.warn_of_missing_lengths()
         self.targets.warn_of_missing_lengths()
-        anchors = self._anchors()
+        anchors = self._anchors(Alignments.joined(self._alignments) if self._alignments else None)
         if several_inputs:  # a later file may state a length that an earlier one passes
             try:
                 anchors.validate_lengths()
@@ -208,7 +209,7 @@ class Table:
                 raise DataError(f"the inputs disagree: {error}") from None
         return anchors
 
-    def _anchors(self) -> Anchors:
+    def _anchors(self, alignments: Alignments | None = None) -> Anchors:
         columns = {name: column.finish() for name, column in self._columns.items()}
         positions = Positions._make(columns.pop(name) for name in Positions._fields)
         return Anchors(
@@ -220,4 +221,5 @@ class Table:
             query_lengths=self.queries.lengths,
             target_lengths=self.targets.lengths,
             mixed_units=self.mixed_units,
+            alignments=alignments,
         )

@@ -1,15 +1,17 @@
 """fragchain's own table: a header row that names the columns, in any order."""
 
+from collections import Counter
+
 import numpy as np
 
 from fragchain.errors import DataError
-from fragchain.readers import scanner
+from fragchain.readers import multi_tsv, scanner
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
 from fragchain.readers.table import Side, Table
 
-_REQUIRED = ("query", "qstart", "qend", "target", "tstart", "tend")
-_OPTIONAL = ("strand", "score")
+_REQUIRED: tuple[str, ...] = ("query", "qstart", "qend", "target", "tstart", "tend")
+_OPTIONAL: tuple[str, ...] = ("strand", "score")
 #: MMseqs2 names its positions as we do, but counts from 1. These columns give it away.
 _HIT_TABLE_COLUMNS = {"sstart", "pident", "fident", "nident", "alnlen", "evalue", "bits"}
 
@@ -26,7 +28,8 @@ def _names(header: str) -> list[str]:
 def _is_header(line: str) -> bool:
     """Half of the columns suffice, so that the error can name the others."""
     names = _names(line)
-    return "qstart" in names and len(set(names) & set(_REQUIRED)) >= 3
+    two_way = "qstart" in names and len(set(names) & set(_REQUIRED)) >= 3
+    return two_way or multi_tsv.is_header(names)
 
 
 def recognises(head: list[str]) -> bool:
@@ -37,11 +40,18 @@ def recognises(head: list[str]) -> bool:
 def read(source: Source, table: Table) -> None:
     number, header = next((pair for pair in source.head if _is_header(pair[1])), source.head[0])
     names = _names(header)
-    if missing := [name for name in _REQUIRED if name not in names]:
-        raise DataError(f"the header row lacks {', '.join(missing)}", source.name, number)
-    if repeated := [name for name in (*_REQUIRED, *_OPTIONAL) if names.count(name) > 1]:
+    required, optional, add = _REQUIRED, _OPTIONAL, _add
+    expected = f"{len(names)} fields"
+    if multi_tsv.is_header(names):
+        (required, optional), add = multi_tsv.open_on(names, table, source, number), multi_tsv.add
+        expected += f", for the header's {table.multi.genomes} genomes"
+    if missing := [name for name in required if name not in names]:
+        raise DataError(f"the header row lacks {', '.join(missing[:6])}", source.name, number)
+    counts = Counter(names)
+    if repeated := [name for name in (*required, *optional) if counts[name] > 1]:
         raise DataError(f"the header row names {repeated[0]} twice", source.name, number)
-    needed = max(names.index(name) for name in (*_REQUIRED, *_OPTIONAL) if name in names) + 1
+    index = {name: at for at, name in enumerate(names)}
+    needed = max(index.get(name, 0) for name in (*required, *optional)) + 1
     separator = _separator(header)
     header_text = None
     for block in source.blocks(ord(separator) if separator else scanner.BLANKS):
@@ -51,16 +61,12 @@ def read(source: Source, table: Table) -> None:
         if header_text is not None:  # it comes again wherever files were joined
             rows = rows[~rows.whole().equals(header_text.encode(errors="surrogateescape"))]
         rows = table.without_comments(rows, needed)
-        rows.require_fields(
-            (rows.count >= needed) & (rows.count <= len(names)), f"{len(names)} fields"
-        )
-        _add(rows, names, table)
+        rows.require_fields((rows.count >= needed) & (rows.count <= len(names)), expected)
+        add(rows, index, table)
 
 
-def _add(rows: Lines, names: list[str], table: Table) -> None:
-    fields = {
-        name: rows.field(names.index(name)) for name in _REQUIRED + _OPTIONAL if name in names
-    }
+def _add(rows: Lines, index: dict[str, int], table: Table) -> None:
+    fields = {name: rows.field(index[name]) for name in _REQUIRED + _OPTIONAL if name in index}
     query, target = (
         Side(
             sequences.encode(fields[sequences.side]),

@@ -3,11 +3,18 @@
 from importlib import import_module
 from typing import IO
 
+from fragchain.multi.results import MultiChains
 from fragchain.results import Chains
-from fragchain.writers import records
+from fragchain.writers import multi, records
 
 
-def write(chains: Chains, stream: IO[bytes], emit: str, to: str, header: bool) -> None:
-    rows = getattr(records, emit)(chains)
-    for block in import_module(f"{__name__}.{to}").format_records(rows, chains.anchors, header):
+def write(
+    chains: Chains | MultiChains, stream: IO[bytes], emit: str, to: str, header: bool
+) -> None:
+    if isinstance(chains, MultiChains):
+        blocks = multi.as_paf(chains, emit) if to == "paf" else multi.as_tsv(chains, emit, header)
+    else:
+        rows = getattr(records, emit)(chains)
+        blocks = import_module(f"{__name__}.{to}").format_records(rows, chains.anchors, header)
+    for block in blocks:
         stream.write(block)

@@ -1,7 +1,8 @@
 """PAF output. What the TSV holds beyond the twelve columns goes in tags."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,21 +21,46 @@ TAGS = {
     "total": "tt:f:",
     "best": "bs:f:",
     "prev": "pv:i:",
+    "genome": "gn:i:",
 }
 
 _log = logging.getLogger(__name__)
 
 
+class Sequences(NamedTuple):
+    names: Sequence[str]
+    known_lengths: Ints
+    lengths: Ints  # with a stand-in for each that is not known
+
+
+def stand_in_lengths(known: Ints, codes: Codes, ends: Codes) -> Ints:
+    lengths = known.copy()
+    if (known == NONE).any():
+        np.maximum.at(lengths, codes, ends.astype(np.int64))
+    return lengths
+
+
 def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator[memoryview]:
     """PAF has no header row, whatever `header` says."""
+    queries, targets = (
+        Sequences(names, known, stand_in_lengths(known, codes, ends))
+        for names, known, codes, ends in (
+            (anchors.query_names, anchors.query_lengths, anchors.query, anchors.positions.qend),
+            (anchors.target_names, anchors.target_lengths, anchors.target, anchors.positions.tend),
+        )
+    )
+    return format_rows(records, queries, targets)
+
+
+def format_rows(records: Records, queries: Sequences, targets: Sequences) -> Iterator[memoryview]:
     place = records.place
     unknown = [
         option
-        for option, lengths, codes in (
-            ("--query-seqs", anchors.query_lengths, place.query),
-            ("--target-seqs", anchors.target_lengths, place.target),
+        for option, sequences, codes in (
+            ("--query-seqs", queries, place.query),
+            ("--target-seqs", targets, place.target),
         )
-        if (lengths == NONE)[codes].any()
+        if (sequences.known_lengths == NONE)[codes].any()
     ]
     if unknown:
         _log.warning(
@@ -42,27 +68,18 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator
             "give %s",
             " and ".join(unknown),
         )
-    query_lengths = _lengths(anchors.query_lengths, anchors.query, anchors.positions.qend)
-    target_lengths = _lengths(anchors.target_lengths, anchors.target, anchors.positions.tend)
     return render(
         [
-            Column(place.query, anchors.query_names),
-            Column(query_lengths[place.query]),
+            Column(place.query, queries.names),
+            Column(queries.lengths[place.query]),
             Column(place.qstart),
             Column(place.qend),
             Column(place.reverse, "+-"),
-            Column(place.target, anchors.target_names),
-            Column(target_lengths[place.target]),
+            Column(place.target, targets.names),
+            Column(targets.lengths[place.target]),
             Column(place.tstart),
             Column(place.tend),
             *(Column(values) for values in records.alignment()),
             *(column._replace(prefix=TAGS[name]) for name, column in records.values.items()),
         ]
     )
-
-
-def _lengths(known: Ints, codes: Codes, ends: Codes) -> Ints:
-    lengths = known.copy()
-    if (known == NONE).any():
-        np.maximum.at(lengths, codes, ends.astype(np.int64))
-    return lengths

@@ -7,6 +7,7 @@ import numpy as np
 
 from fragchain.anchors import NO_MAPQ, Anchors
 from fragchain.arrays import NONE, Bools, Codes, Ints
+from fragchain.multi.results import MultiChains
 from fragchain.results import Chains
 from fragchain.writers.render import Column
 
@@ -35,15 +36,37 @@ class Records(NamedTuple):
     alignment: Callable[[], Alignment]  # worked out only for formats that show it
 
 
-def anchors(chains: Chains) -> Records:
+def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
+    """The columns that hold no position."""
     members = chains.members
-    values = {
-        "chain": Column(chains.numbers()),
-        "score": Column(members.score),
-        "gap": Column(members.gap),
-        "total": Column(members.total),
-        "anchor": Column(members.anchor + 1),
+    if emit == "anchors":
+        return {
+            "chain": Column(chains.numbers()),
+            "score": Column(members.score),
+            "gap": Column(members.gap),
+            "total": Column(members.total),
+            "anchor": Column(members.anchor + 1),
+        }
+    if emit == "chains":
+        return {
+            "chain": Column(np.arange(1, len(chains) + 1)),
+            "anchors": Column(np.diff(chains.offsets)),
+            "score": Column(chains.scores),
+        }
+    assert chains.backtrace is not None, "the chains must be found with backtrace=True"
+    number = np.zeros(len(chains.anchors), np.int32)
+    number[members.anchor] = chains.numbers()
+    return {
+        "anchor": Column(np.arange(1, len(number) + 1, dtype=np.int32)),
+        "score": Column(chains.anchors.score),
+        "best": Column(chains.backtrace.best),
+        "prev": Column(chains.backtrace.prev + 1, optional=True),
+        "chain": Column(number, optional=True),
     }
+
+
+def anchors(chains: Chains) -> Records:
+    values = values_of(chains, "anchors")
     return Records(_member_places(chains), values, lambda: _member_alignments(chains))
 
 
@@ -55,11 +78,6 @@ def chains(chains: Chains) -> Records:
         qend=np.maximum(parts.qend[first], parts.qend[last]),
         tend=parts.tend[last],
     )
-    values = {
-        "chain": Column(np.arange(1, len(chains) + 1)),
-        "anchors": Column(np.diff(chains.offsets)),
-        "score": Column(chains.scores),
-    }
 
     def alignment() -> Alignment:
         """A gap between two anchors takes as many columns as its longer side."""
@@ -76,21 +94,12 @@ def chains(chains: Chains) -> Records:
             np.full(len(chains), NO_MAPQ),
         )
 
-    return Records(place, values, alignment)
+    return Records(place, values_of(chains, "chains"), alignment)
 
 
 def backtrace(chains: Chains) -> Records:
     table = chains.anchors
-    assert chains.backtrace is not None, "chain() must be called with backtrace=True"
-    number = np.zeros(len(table), np.int32)
-    number[chains.members.anchor] = chains.numbers()
-    values = {
-        "anchor": Column(np.arange(1, len(table) + 1, dtype=np.int32)),
-        "score": Column(table.score),
-        "best": Column(chains.backtrace.best),
-        "prev": Column(chains.backtrace.prev + 1, optional=True),
-        "chain": Column(number, optional=True),
-    }
+    values = values_of(chains, "backtrace")
     place = _untrimmed(table)
     return Records(place, values, lambda: _fill(place, table.matches, table.columns, table.mapq))
 

@@ -34,10 +34,11 @@ class Column(NamedTuple):
 
 def render(columns: Sequence[Column]) -> Iterator[memoryview]:
     texts = [column.prefix for column in columns]
-    first_name = []
+    first_name: dict[int, int] = {}  # by list, as K columns may share a long one
     for column in columns:
-        first_name.append(len(texts))
-        texts.extend(column.names or ())
+        if id(column.names) not in first_name:
+            first_name[id(column.names)] = len(texts)
+            texts.extend(column.names or ())
     encoded = [text.encode("utf-8", "surrogateescape") for text in texts]
     sizes = np.fromiter(map(len, encoded), np.int64, len(encoded))
     offsets = np.concatenate([[0], np.cumsum(sizes)])
@@ -53,7 +54,7 @@ def render(columns: Sequence[Column]) -> Iterator[memoryview]:
         for index, column in enumerate(columns):
             (reals if kinds[index] == _REAL else cells)[index] = column.values[first : first + step]
             if kinds[index] == _NAME:
-                cells[index] += first_name[index]
+                cells[index] += first_name[id(column.names)]
         out = np.empty(cells.shape[1] * row_width, np.uint8)
         yield out.data[: _print_rows(kinds, cells, reals, text, offsets, out)]
 

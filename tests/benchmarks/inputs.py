@@ -92,6 +92,28 @@ def tandem_repeat(copies):
     return matches(*arrays, 14)
 
 
+def backbone(genomes, count):
+    """K-way anchors on 20 bases each: a fifth lie near the diagonal, and the rest anywhere."""
+
+    def write(path):
+        rng = np.random.default_rng(genomes)
+        start = rng.integers(0, 20 * count, (count, genomes))
+        length = rng.integers(20, 60, count)
+        near = slice(count // 5)
+        start[near] = start[near, :1] + rng.integers(0, 20, (count // 5, genomes))
+        columns = [column for at in start.T for column in (at, at + length)]
+        numbers = range(1, genomes + 1)
+        np.savetxt(
+            path,
+            rng.permutation(np.column_stack(columns)),
+            fmt="\t".join(f"g{n}\t%d\t%d\t+" for n in numbers),
+            header="\t".join(f"seq{n}\tstart{n}\tend{n}\tstrand{n}" for n in numbers),
+            comments="",
+        )
+
+    return _once(f"backbone-{genomes}-{count}.tsv", write)
+
+
 def chain2dim_groups(mums):
     """The peer's input file for each (query, strand)."""
 

@@ -1,0 +1,52 @@
+"""K-way chaining under any link rule, by a search in a k-d tree for each box's predecessor."""
+
+import numpy as np
+
+from fragchain.arrays import Floats, Ints
+from fragchain.chainers.batch import Trace
+from fragchain.chainers.multi import kdtree
+from fragchain.chainers.multi.kdtree import Tree
+from fragchain.chainers.multi.link import Batch, Boxes, Link, boxes_of, unlinked
+from fragchain.jit import kernel
+
+#: The search may save up the allowance of this many boxes, to spend on a hard stretch.
+_SAVINGS = 2000
+
+
+def chain(batch: Batch, link: Link) -> Trace:
+    boxes = boxes_of(batch, link)
+    trace = unlinked(boxes)
+    search(link, boxes, trace, np.full(len(boxes.bounds) - 1, np.inf))
+    return trace
+
+
+def search(link: Link, boxes: Boxes, trace: Trace, allowance: Floats) -> Ints:
+    """Work on each group while its boxes open no more entries each than its `allowance`.
+
+    Returns each group's first box that is not done.
+    """
+    reached = np.empty(len(allowance), np.int64)
+    _search(link, boxes, kdtree.allocate(boxes), trace, allowance, float(_SAVINGS), reached)
+    return reached
+
+
+@kernel
+def _search(
+    link: Link,
+    boxes: Boxes,
+    tree: Tree,
+    trace: Trace,
+    allowance: Floats,
+    savings: float,
+    reached: Ints,
+) -> None:
+    for group in range(len(allowance)):
+        box, stop = boxes.bounds[group], boxes.bounds[group + 1]
+        kdtree.build(tree, boxes, box, stop)
+        credit = most = savings * allowance[group]
+        while box < stop and credit > 0:
+            opened = kdtree.improve(tree, link, boxes, trace, box)
+            kdtree.activate(tree, link, box, trace.best[box])
+            credit = min(credit + allowance[group], most) - opened
+            box += 1
+        reached[group] = box

@@ -1,0 +1,25 @@
+"""Further two-way chains: `further`, repairing with the two-way tree."""
+
+from fragchain.chainers import kdtree
+from fragchain.chainers.backtrack import Paths
+from fragchain.chainers.batch import Batch, Trace
+from fragchain.chainers.further import Limits, State, peeler
+from fragchain.chainers.kdtree import Tree, activate, build, deactivate, improve
+from fragchain.chainers.link import Boxes, Link, boxes_of, start_alone
+from fragchain.jit import kernel
+
+_peel_groups = peeler(start_alone, build, improve, activate, deactivate)
+
+
+def take_chains(
+    link: Link, batch: Batch, trace: Trace, limits: Limits, state: State, paths: Paths
+) -> tuple[int, int]:
+    boxes = boxes_of(batch, link)
+    return _peel(link, boxes, trace, limits, state, kdtree.allocate(boxes), paths)
+
+
+@kernel
+def _peel(
+    link: Link, boxes: Boxes, trace: Trace, limits: Limits, state: State, tree: Tree, paths: Paths
+) -> tuple[int, int]:
+    return _peel_groups(link, boxes, trace, limits, state, tree, paths)

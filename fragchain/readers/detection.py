@@ -1,0 +1,37 @@
+"""Tells an input's format from its first lines."""
+
+from importlib import import_module
+from typing import Protocol, cast
+
+from fragchain.errors import DataError
+from fragchain.options import FORMATS
+from fragchain.readers.foreign import describe_foreign_line
+from fragchain.readers.source import Source
+from fragchain.readers.table import Table
+
+
+class Format(Protocol):
+    def recognises(self, head: list[str]) -> bool: ...
+    def read(self, source: Source, table: Table) -> None: ...
+
+
+def load(format: str) -> Format:
+    return cast(Format, import_module(f"fragchain.readers.{format}"))
+
+
+def detect(source: Source) -> str:
+    head = [line for _, line in source.head]
+    for candidate in FORMATS:
+        if load(candidate).recognises(head):
+            return candidate
+    if all(line.startswith("#") for line in head):
+        return "blast"
+    for number, line in source.head:
+        if cause := describe_foreign_line(line):
+            raise DataError(cause, source.name, number)
+    raise DataError(
+        f"unknown format; fragchain reads {', '.join(sorted(FORMATS))} "
+        "(name one with --format; for a BLAST table with its own columns, give --columns)",
+        source.name,
+        source.head[0][0],
+    )

@@ -1,0 +1,112 @@
+"""Runs a chainer over batches of groups on threads, and ranks the chains that it finds."""
+
+import logging
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fragchain.anchors import MAX_ANCHORS
+from fragchain.arrays import NONE, Floats, Indexes, Ints
+from fragchain.chainers.backtrack import Paths, best_chains
+from fragchain.chainers.batch import Trace
+from fragchain.chainers.further import peel
+from fragchain.grouping import Grouping
+from fragchain.model import Model
+from fragchain.ranking import lowest_score, offsets_of, rank
+from fragchain.results import Backtrace
+
+_log = logging.getLogger(__name__)
+
+
+class Method(NamedTuple):
+    """How one kind of batch is chained."""
+
+    chainer: Callable[[Any], Trace]
+    scale: float  # the chainer's scores are this many times the true ones
+    take_chains: Callable[..., tuple[int, int]]  # see `peel`
+    closing: Callable[[Any], Floats] | None = None  # what a chain pays after its last box
+
+
+class Found(NamedTuple):
+    """Chain i scores `scores[i]`, and is the table's rows `rows[offsets[i]:offsets[i + 1]]`."""
+
+    scores: Floats
+    offsets: Ints
+    rows: Indexes
+    backtrace: Backtrace | None
+
+
+def solve(
+    groups: Grouping,
+    method: Method,
+    model: Model,
+    backtrace: bool,
+    threads: int,
+    progress: Callable[[int, int], None] | None,
+) -> Found:
+    count = len(groups)
+    kept = Backtrace(np.empty(count), np.empty(count, np.int32)) if backtrace else None
+    paths = _on_threads(partial(_solve_batch, method, model, kept), groups, threads, progress)
+    paths = rank(groups, paths, model)
+    if count and not len(paths.sizes):
+        _log.warning("no chains, as none reaches --min-score and --min-anchors")
+    return Found(paths.scores, offsets_of(paths.sizes), paths.members, kept)
+
+
+def _solve_batch(method: Method, model: Model, kept: Backtrace | None, batch: Grouping) -> Paths:
+    """The chains of each group of the batch, in the order found, as rows of the table."""
+    batch.sort()
+    trace = method.chainer(batch)
+    final = trace.best - method.closing(batch) if method.closing else trace.best
+    if kept is not None:
+        kept.best[batch.rows] = final / method.scale
+        kept.prev[batch.rows] = np.where(trace.prev == NONE, NONE, batch.rows[trace.prev])
+    found: Iterable[tuple[Grouping, Paths]]
+    if model.top == 1:
+        found = [(batch, best_chains(final, trace.prev, batch.bounds))]
+    else:
+        found = peel(
+            batch,
+            trace,
+            method.chainer,
+            method.closing,
+            method.take_chains,
+            top=min(model.top or MAX_ANCHORS, MAX_ANCHORS),
+            floor=lowest_score(model) * method.scale,
+            # As the cross-check, naive takes nothing from the search that repairs a trace.
+            repair=model.algo != "naive",
+        )
+    return _joined(
+        Paths(part.rows[paths.members], paths.sizes, paths.scores / method.scale)
+        for part, paths in found
+    )
+
+
+def _on_threads(
+    solve_batch: Callable[[Grouping], Paths],
+    groups: Grouping,
+    threads: int,
+    progress: Callable[[int, int], None] | None,
+) -> Paths:
+    """Even one thread is a worker, since only a waiting main thread can see an interrupt."""
+    found = []
+    pool = ThreadPoolExecutor(threads)
+    try:
+        sizes = {pool.submit(solve_batch, batch): len(batch) for batch in groups.batches(threads)}
+        done = 0
+        for future in as_completed(sizes):
+            found.append(future.result())
+            done += sizes[future]
+            if progress:
+                progress(done, len(groups))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    return _joined(found)
+
+
+def _joined(parts: Iterable[Paths]) -> Paths:
+    empty = Paths(np.empty(0, np.int32), np.empty(0, np.int64), np.empty(0))
+    return Paths._make(np.concatenate(columns) for columns in zip(empty, *parts, strict=True))
