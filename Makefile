@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test test-bounds test-install lint bench bench-threshold bench-presets clean
+.PHONY: demo test test-bounds test-install lint bench bench-threshold bench-presets bench-engines clean
 
 demo: $(INSTALLED)
 	$(BIN)/fragchain chain --per strand --emit chains examples/hpylori.mums.gz
@@ -23,11 +23,11 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# make bench ONLY="peer start" runs some sections: peer, options, scaling, start.
+# make bench ONLY="peer start" runs only those sections of tests/benchmarks/speed.py.
 bench: $(INSTALLED)
 	$(BIN)/python -m tests.benchmarks.speed $(ONLY)
 
-bench-threshold bench-presets: bench-%: $(INSTALLED)
+bench-threshold bench-presets bench-engines: bench-%: $(INSTALLED)
 	$(BIN)/python -m tests.benchmarks.$*
 
 $(INSTALLED): pyproject.toml

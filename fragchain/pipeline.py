@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 from fragchain import chainers
 from fragchain.anchors import Anchors, as_anchors
 from fragchain.arrays import NONE
-from fragchain.chainers import repair
 from fragchain.chainers.link import closing_costs, link_of
 from fragchain.errors import UsageError
 from fragchain.groups import Groups
@@ -76,7 +75,7 @@ def chain(
         chainer=partial(chainers.load(model.algo), link=link),
         scale=link.scale,
         closing=partial(closing_costs, link=link) if link.global_ends else None,
-        take_chains=partial(repair.take_chains, link),
+        take_chains=chainers.repairer("repair", link),
     )
     found = solve(Groups.of(table), method, model, backtrace, workers, progress)
     return Chains(

@@ -7,7 +7,6 @@ import numpy as np
 
 from fragchain import chainers
 from fragchain.arrays import Floats
-from fragchain.chainers.multi import repair
 from fragchain.chainers.multi.link import Boxes, Link, boxes_of, link_cost, link_of
 from fragchain.errors import UsageError
 from fragchain.jit import kernel
@@ -60,7 +59,9 @@ def chain_multi(
     model.check_units(anchors.mixed_units)
     link = link_of(model, anchors.genomes)
     chainer = chainers.load(f"multi.{'naive' if model.algo == 'naive' else model.engine}")
-    method = Method(partial(chainer, link=link), link.scale, partial(repair.take_chains, link))
+    method = Method(
+        partial(chainer, link=link), link.scale, chainers.repairer("multi.repair", link)
+    )
     found = solve(MultiGroups.of(anchors), method, model, backtrace, workers, progress)
     return MultiChains(
         algo=model.algo,

@@ -30,10 +30,10 @@ def run(commands, env=None):
     return Result(seconds, max(peaks), outputs)
 
 
-def side_by_side(*jobs):
+def side_by_side(*jobs, rounds=ROUNDS):
     """The median time and highest memory of each job. They take turns, so drift hits all alike."""
-    rounds = [[run(job) for job in jobs] for _ in range(ROUNDS)]
+    results = [[run(job) for job in jobs] for _ in range(rounds)]
     return [
         Result(median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].outputs)
-        for runs in zip(*rounds, strict=True)
+        for runs in zip(*results, strict=True)
     ]

@@ -1,153 +1,15 @@
 """`make bench`: time and memory beside a peer in the same run. Name sections to run only those."""
 
-import csv
-import io
-import os
-import re
 import sys
-import tempfile
-from dataclasses import replace
-from pathlib import Path
 
-import fragchain
-from tests.benchmarks import inputs
-from tests.benchmarks.processes import run, side_by_side
+from tests.benchmarks import colinear, inputs, k_way
 
-SEPARABLE = "mismatch=2,indel=1"
-GENERAL = "mismatch=0.05,indel=0.2,open=2"
-SMALL = inputs.ROOT / "examples/hpylori.mums.gz"
-
-_BARE_NUMBA_CALL = """
-import numba, numpy
-
-@numba.njit(cache=True)
-def first(values):
-    return values[0]
-
-first(numpy.zeros(1))
-"""
-
-
-def ours(options, path):
-    return [[Path(sys.executable).with_name("fragchain"), "chain", *options.split(), path]]
-
-
-def warm(*options):
-    for each in options:
-        run(ours(each, SMALL))
-
-
-def heading(*columns):
-    print("\n| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
-
-
-def row(*cells):
-    print("| " + " | ".join(cells) + " |", flush=True)
-
-
-def usage(result):
-    return f"{result.seconds:.2f} s, {result.megabytes:.0f} MB"
-
-
-def scores_of(result):
-    """Each group's score: the last running total of its chain."""
-    rows = csv.DictReader(io.StringIO(result.outputs[0]), delimiter="\t")
-    return {(r["query"], r["strand"]): float(r["total"]) for r in rows}
-
-
-def agree(found, wanted):
-    if found != wanted:
-        sys.exit(f"the scores differ: {found} against {wanted}")
-
-
-def peer():
-    large = inputs.enterobacteria(12)
-    groups = inputs.chain2dim_groups(large)
-
-    def chain2dim(mode):
-        return [["gt", "chain2dim", "-silent", mode, "-m", path] for path in groups.values()]
-
-    def peer_scores(result):
-        scores = [float(re.search(r"score (\d+)", output)[1]) for output in result.outputs]
-        return dict(zip(groups, scores, strict=True))
-
-    def compare(mode, *variants):
-        variants = [f"{options} --per strand" for options in variants]
-        warm(*variants)
-        theirs, *results = side_by_side(chain2dim(mode), *(ours(v, large) for v in variants))
-        for options, result in zip(variants, results, strict=True):
-            ratio = f"{theirs.seconds / result.seconds:.1f}"
-            row(f"`{options}`", usage(result), f"`{mode}`", usage(theirs), ratio)
-        return peer_scores(theirs), *map(scores_of, results)
-
-    heading("fragchain chain", "time, memory", "gt chain2dim", "time, memory", "times as fast")
-    wanted, *found = compare("-global", "-a hybrid", "-a hybrid -t 1")
-    for scores in found:
-        agree(scores, wanted)
-    wanted, separable, general = compare("-local", f"--gap {SEPARABLE}", f"--gap {GENERAL}")
-
-    def by_library(anchors, shift=0, **options):
-        chains = fragchain.chain(anchors, per="strand", **options)
-        return {(chain.query, chain.strand): chain.score + shift for chain in chains}
-
-    # chain2dim charges 2 more for each link, which is 2 for each anchor but the first.
-    anchors = fragchain.read_anchors(large)
-    agree(by_library(replace(anchors, stated_score=anchors.score - 2), 2, gap=SEPARABLE), wanted)
-    # A --max-gap that excludes nothing takes the tree search, which shares no step with the sweeps.
-    agree(separable, by_library(anchors, gap=SEPARABLE, max_gap="1G"))
-    agree(general, by_library(anchors, gap=GENERAL, max_gap="1G"))
-    print("\nThe scores agree.")
-
-
-def options():
-    variants = ["", "--overlap", "--top all --min-score 100", "--max-gap 5k", "--ends global"]
-    lengths = f"--target-seqs {inputs.genome('ecoli')}"
-    commands = [f"--gap {GENERAL} {v} {lengths if 'global' in v else ''}" for v in variants]
-    commands.append(f"--gap {GENERAL},log=1")
-    warm(*(command for command in commands if "global" not in command))
-    results = side_by_side(*(ours(command, inputs.enterobacteria(14)) for command in commands))
-    heading("added option", "time, memory", "times as long")
-    for name, result in zip([*variants, "log=1"], results, strict=True):
-        ratio = f"{result.seconds / results[0].seconds:.1f}"
-        row(f"`{name}`" if name else "none", usage(result), ratio)
-
-
-def scaling():
-    pairs = {
-        "genomes": (inputs.enterobacteria(14), inputs.enterobacteria(12)),
-        "tandem repeat": (inputs.tandem_repeat(300), inputs.tandem_repeat(950)),
-    }
-    heading("input", "anchors", "added option", "smaller", "larger", "times as long")
-    for name, paths in pairs.items():
-        counts = " and ".join(f"{len(fragchain.read_anchors(path)):,}" for path in paths)
-        for extra in ("", " --overlap", ",log=1", " --top 10"):
-            command = f"--gap {GENERAL}{extra}"
-            warm(command)
-            small, large = side_by_side(*(ours(command, path) for path in paths))
-            times = (f"{result.seconds:.2f} s" for result in (small, large))
-            added = f"`{extra[1:]}`" if extra else "none"
-            row(name, counts, added, *times, f"{large.seconds / small.seconds:.1f}")
-
-
-def start():
-    with tempfile.TemporaryDirectory() as folder:
-        bare = [[sys.executable, Path(folder, "bare.py")]]
-        bare[0][1].write_text(_BARE_NUMBA_CALL)
-        run(bare)
-        warm("")
-        numba, small = side_by_side(bare, ours("", SMALL))
-        heading("run", "time", "times a bare cached numba call")
-        row("a bare cached numba call", f"{numba.seconds:.2f} s", "1")
-        row("a small file", f"{small.seconds:.2f} s", f"{small.seconds / numba.seconds:.2f}")
-        for index, command in enumerate(["-a hybrid", "-a gapcost", "-a gapcost --top all"]):
-            first = run(
-                ours(command, SMALL), {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/{index}"}
-            )
-            row(f"the first run of `{command}`", f"{first.seconds:.1f} s", "")
-
+SECTIONS = (colinear.peer, colinear.options, colinear.scaling, colinear.start, k_way.multi)
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (peer, options, scaling, start)}
+    sections = {section.__name__: section for section in SECTIONS}
+    if unknown := [name for name in sys.argv[1:] if name not in sections]:
+        sys.exit(f"no section {unknown[0]}; there are {', '.join(sections)}")
     inputs.require_tools()
     for name in sys.argv[1:] or sections:
         sections[name]()

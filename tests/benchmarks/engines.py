@@ -1,0 +1,56 @@
+"""`make bench-engines`: what a case of Myers and Miller costs, in entries of the k-d tree.
+
+multi-k lets the tree go on while it opens fewer entries than the cases would cost. This measures
+that rate of exchange.
+"""
+
+import math
+import time
+
+import numpy as np
+
+import fragchain
+from fragchain.chainers.multi import cases, kdtree, tree
+from fragchain.chainers.multi.link import boxes_of, link_of, unlinked
+from fragchain.jit import kernel
+from fragchain.model import Model
+from fragchain.multi.groups import MultiGroups
+from tests.benchmarks import inputs
+from tests.benchmarks.report import heading, row
+
+
+@kernel
+def count_entries(link, boxes, index, trace):
+    kdtree.build(index, boxes, 0, len(boxes.score))
+    opened = 0
+    for box in range(len(boxes.score)):
+        opened += kdtree.improve(index, link, boxes, trace, box)
+        kdtree.activate(index, link, box, trace.best[box])
+    return opened
+
+
+def seconds(engine, batch, link):
+    engine.chain(batch.select(np.arange(len(batch)) < 100), link)
+    started = time.perf_counter()
+    engine.chain(batch, link)
+    return time.perf_counter() - started
+
+
+def main():
+    heading("K", "anchors", "`--gap`", "cases", "tree", "entries for a case, box and log2(k)²")
+    for genomes, count in ((2, 100_000), (3, 10_000), (3, 100_000), (4, 100_000), (5, 30_000)):
+        batch = MultiGroups.of(fragchain.read_multi_anchors(inputs.backbone(genomes, count)))
+        batch.sort()
+        for gap in ("none", "mismatch=0.001,indel=0.005"):
+            link = link_of(Model.from_options(k_way=True, gap=gap), genomes)
+            boxes = boxes_of(batch, link)
+            entries = count_entries(link, boxes, kdtree.allocate(boxes), unlinked(boxes))
+            by_cases, by_tree = (seconds(engine, batch, link) for engine in (cases, tree))
+            work = count * cases.count(link, genomes) * math.log2(count) ** 2
+            times = (f"{value:.2f} s" for value in (by_cases, by_tree))
+            rate = by_cases / by_tree * entries / work
+            row(str(genomes), f"{count:,}", f"`{gap}`", *times, f"{rate:.2f}")
+
+
+if __name__ == "__main__":
+    main()
