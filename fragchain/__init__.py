@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fragchain.multi.results import MultiChain, MultiChains
     from fragchain.pipeline import chain
     from fragchain.readers import read_anchors, read_multi_anchors
+    from fragchain.rearranged.costs import GlocalCosts
     from fragchain.results import Chain, Chains
     from fragchain.scoring import GapCost
 
@@ -32,6 +33,7 @@ __all__ = [
     "DataError",
     "FragchainError",
     "GapCost",
+    "GlocalCosts",
     "MultiAnchors",
     "MultiChain",
     "MultiChains",
@@ -47,6 +49,7 @@ _MODULE_OF = {
     "Chain": "results",
     "Chains": "results",
     "GapCost": "scoring",
+    "GlocalCosts": "rearranged.costs",
     "MultiAnchors": "multi.anchors",
     "MultiChain": "multi.results",
     "MultiChains": "multi.results",

@@ -13,8 +13,8 @@ import numpy as np
 from fragchain.anchors import Anchors, position_type
 from fragchain.arrays import NONE, Codes, Floats, Indexes, Ints
 from fragchain.grouping import Grouping, Labels, group_rows, ranks_by_name
-from fragchain.jit import helper, kernel
-from fragchain.sorting import argsort_within
+from fragchain.jit import kernel
+from fragchain.sorting import argsort_within, sort_ties
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Groups(Grouping):
         a, at = self.anchors, self.anchors.positions
         keys = (at.tend, at.tstart, at.qstart, at.qend)
         score = np.empty(0) if a.stated_score is None else a.stated_score
-        _sort_ties(xend[order], self.bounds, keys, score, self.rows)
+        sort_ties(xend[order], self.bounds, keys, score, self.rows)
 
     def xstart(self) -> Ints:
         return self._on_query(self.anchors.positions.qstart, self.anchors.positions.qend)
@@ -97,45 +97,3 @@ def _gather_mirrored(
         for i in range(bounds[group], bounds[group + 1]):
             row = rows[i]
             out[i] = forward[row] if mirror[group] == NONE else mirror[group] - mirrored[row]
-
-
-Keys = tuple[Codes, Codes, Codes, Codes]
-
-
-@helper
-def _before(keys: Keys, score: Floats, one: int, other: int) -> bool:
-    for key in keys:
-        if key[one] != key[other]:
-            return key[one] < key[other]
-    if len(score) and score[one] != score[other]:
-        return score[one] < score[other]
-    return one < other
-
-
-@kernel
-def _sort_ties(xend: Ints, bounds: Ints, keys: Keys, score: Floats, rows: Indexes) -> None:
-    """Heapsort each run of equal x ends. Most runs are tiny, but one may be a whole group."""
-    for group in range(len(bounds) - 1):
-        first = bounds[group]
-        while first < bounds[group + 1]:
-            stop = first + 1
-            while stop < bounds[group + 1] and xend[stop] == xend[first]:
-                stop += 1
-            size = stop - first
-            unbuilt = size // 2
-            while size > 1:
-                if unbuilt > 0:
-                    unbuilt -= 1
-                else:
-                    size -= 1
-                    rows[first], rows[first + size] = rows[first + size], rows[first]
-                at = first + unbuilt
-                while 2 * (at - first) + 1 < size:
-                    child = 2 * at - first + 1
-                    if child + 1 < first + size:
-                        child += _before(keys, score, rows[child], rows[child + 1])
-                    if not _before(keys, score, rows[at], rows[child]):
-                        break
-                    rows[at], rows[child] = rows[child], rows[at]
-                    at = child
-            first = stop

@@ -12,7 +12,7 @@ from decimal import Decimal
 from numbers import Real
 
 from fragchain.errors import UsageError
-from fragchain.options import ALGORITHMS, ENDS, ENGINES, GAP_MODELS, PER, choice, positive
+from fragchain.options import ALGORITHMS, ALONG, ENDS, ENGINES, GAP_MODELS, PER, choice, positive
 from fragchain.scoring import DEFAULT_PRESET, PRESETS, GapCost
 
 _LINK_OPTIONS = ("--gap", "--overlap", "--max-gap")
@@ -24,6 +24,8 @@ _TWO_WAY = {
     "sweep": _PLAIN,
     "dp": _PLAIN,
     "gapcost": (*_PLAIN, *_LINK_OPTIONS),
+    "tile": ("--along", "--overlap"),
+    "glocal": ("--along", "--glocal-costs"),
 }
 _K_WAY = {"multi-k": ("--gap", "--max-gap", "--per", "--top", "--gap-model", "--engine")}
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
@@ -32,6 +34,8 @@ _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 @dataclass(frozen=True)
 class Model:
     algo: str
+    #: The algorithm whose model is solved. It differs from `algo` for `naive` alone.
+    solver: str
     gap: GapCost
     overlap: bool
     max_gap: int | None
@@ -42,7 +46,8 @@ class Model:
     min_anchors: int
     gap_model: str
     engine: str
-    #: The options in force that measure the distance between anchors.
+    along: str
+    #: The options in force that compare distances on the two sides.
     link_options: tuple[str, ...]
 
     @classmethod
@@ -61,6 +66,8 @@ class Model:
         min_anchors: int = 1,
         gap_model: str | None = None,
         engine: str | None = None,
+        along: str | None = None,
+        glocal_costs: object = None,
     ) -> Model:
         """`k_way` tells the kind of anchors, or is None if they are not read yet."""
         algo = choice("algo", algo, ("auto", *ALGORITHMS))
@@ -75,6 +82,8 @@ class Model:
             "--top": _top(top) != 1,
             "--gap-model": gap_model is not None,
             "--engine": engine is not None,
+            "--along": along is not None,
+            "--glocal-costs": glocal_costs is not None,
         }
         given = [option for option, is_given in in_force.items() if is_given]
         solver = _solver(algo, given, k_way)
@@ -87,6 +96,7 @@ class Model:
             raise UsageError(f"--min-score takes a number, not {min_score!r}")
         return cls(
             algo=solver if algo == "auto" else algo,
+            solver=solver,
             gap=cost,
             overlap=bool(overlap),
             max_gap=None if max_gap is None else _length("max-gap", max_gap),
@@ -97,14 +107,17 @@ class Model:
             min_anchors=positive("min-anchors", min_anchors),
             gap_model=pricing,
             engine=engine,
-            link_options=tuple(option for option in given if option in _LINK_OPTIONS),
+            along=choice("along", along or ALONG[0], ALONG),
+            link_options={"tile": (), "glocal": ("--algo glocal",)}.get(
+                solver, tuple(option for option in given if option in _LINK_OPTIONS)
+            ),
         )
 
     def check_units(self, mixed_units: bool) -> None:
         if mixed_units and self.link_options:
             raise UsageError(
                 f"{' and '.join(self.link_options)} cannot apply to a translated search, which "
-                "counts one side in residues and the other in bases; chain it with no gap cost"
+                "counts one side in residues and the other in bases; charge no gaps, or try tile"
             )
 
 

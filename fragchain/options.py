@@ -8,7 +8,7 @@ from fragchain.errors import UsageError
 
 #: Each is a module of `readers`. Detection tries them in this order, the most distinctive first.
 FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast")
-ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "naive")
+ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "glocal", "tile", "naive")
 #: Each is a module of `writers`.
 OUTPUTS = ("tsv", "paf")
 
@@ -16,10 +16,11 @@ SCORES = ("matches", "length", "aligner", "count", "zero")
 MUMMER_REVERSE = ("auto", "forward", "complement")
 ENDS = ("local", "global")
 PER = ("pair", "strand", "query")
+ALONG = ("query", "target")
 GAP_MODELS = ("sum-of-pairs", "consensus", "column")
 #: Each is a module of `chainers.multi`.
 ENGINES = ("auto", "cases", "tree")
-EMITS = ("anchors", "chains", "backtrace")
+EMITS = ("anchors", "chains", "backtrace", "blocks")
 
 
 def choice(option: str, value: str, allowed: Collection[str]) -> str:

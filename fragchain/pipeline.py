@@ -15,6 +15,9 @@ from fragchain.groups import Groups
 from fragchain.members import spell_out
 from fragchain.model import Model
 from fragchain.options import thread_count
+from fragchain.readers.glocal_costs import load_costs
+from fragchain.readers.streams import Input
+from fragchain.rearranged.costs import GlocalCosts
 from fragchain.results import Chains
 from fragchain.scoring import GapCost
 from fragchain.solving import Method, solve
@@ -32,11 +35,13 @@ def chain(
     top: int | str = 1,
     min_score: float | None = None,
     min_anchors: int = 1,
+    along: str | None = None,
+    glocal_costs: GlocalCosts | Input | None = None,
     backtrace: bool = False,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Chains:
-    """Find the optimal colinear chains.
+    """Find the optimal chains.
 
     `anchors` is a table from `read_anchors` or `Anchors.from_arrays`; or a mapping, data frame
     or structured array with the columns of `Anchors.from_arrays`; or a plain array with the
@@ -52,6 +57,8 @@ def chain(
                │ / a
                └────────────── query
 
+    With `algo` "glocal" or "tile", a chain keeps only the order of the side that `along` names.
+
     The keywords mean what the command's options of the same names do. `backtrace` also keeps
     each anchor's best score and predecessor. `progress` is called with the count of anchors done
     and their total. Raises `UsageError` for bad options and `DataError` for bad anchors.
@@ -66,10 +73,16 @@ def chain(
         top=top,
         min_score=min_score,
         min_anchors=min_anchors,
+        along=along,
+        glocal_costs=glocal_costs,
     )
     workers = thread_count(threads)
     table = as_anchors(anchors)
     _check_applies(model, table)
+    if model.solver in ("glocal", "tile"):
+        from fragchain.rearranged.pipeline import chain_along
+
+        return chain_along(table, model, load_costs(glocal_costs), backtrace, workers, progress)
     link = link_of(model)
     method = Method(
         chainer=partial(chainers.load(model.algo), link=link),
@@ -85,6 +98,7 @@ def chain(
         backtrace=found.backtrace,
         anchors=table,
         members=spell_out(table, found.rows, found.offsets, link),
+        block_offsets=found.offsets,
     )
 
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from fragchain.anchors import Anchors
-from fragchain.arrays import Floats, Indexes, Ints
+from fragchain.arrays import Bools, Codes, Floats, Indexes, Ints
+from fragchain.blocks import Blocks, blocks_of
 
 
 class Members(NamedTuple):
@@ -34,6 +35,8 @@ class Backtrace(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chain:
+    """A name or strand is "." where the members differ in it, as those of glocal and tile may."""
+
     query: str
     target: str
     strand: str
@@ -75,14 +78,25 @@ class Chains(ChainColumns):
 
     anchors: Anchors
     members: Members
+    #: The side whose order a glocal or tile chain keeps. None for colinear chains.
+    along: str | None = None
+    #: As `offsets`, for the colinear blocks of the chains.
+    block_offsets: Ints
+
+    def blocks(self) -> Blocks:
+        return blocks_of(self)
 
     def __getitem__(self, index: int) -> Chain:
         part = self._part(index)
-        anchors, row = self.anchors, self.members.anchor[part.start]
+        anchors, rows = self.anchors, self.members.anchor[part]
+
+        def shared(column: Codes | Bools, names: Sequence[str]) -> str:
+            return names[int(column[0])] if (column == column[0]).all() else "."
+
         return Chain(
-            query=anchors.query_names[anchors.query[row]],
-            target=anchors.target_names[anchors.target[row]],
-            strand="-" if anchors.reverse[row] else "+",
+            query=shared(anchors.query[rows], anchors.query_names),
+            target=shared(anchors.target[rows], anchors.target_names),
+            strand=shared(anchors.reverse[rows], "+-"),
             score=float(self.scores[index]),
             members=Members._make(column[part] for column in self.members),
         )

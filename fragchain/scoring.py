@@ -7,7 +7,7 @@ from numbers import Real
 
 from fragchain.errors import UsageError
 
-_MAX_TERM = 1e18
+MAX_TERM = 1e18
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class GapCost:
 
     def __post_init__(self) -> None:
         for term, value in vars(self).items():
-            if not isinstance(value, Real) or not 0 <= float(value) < _MAX_TERM:
+            if not isinstance(value, Real) or not 0 <= float(value) < MAX_TERM:
                 raise _malformed(f"{term} must be a finite number from 0 up, not {value!r}")
 
     def __bool__(self) -> bool:

@@ -26,7 +26,7 @@ class Method(NamedTuple):
 
     chainer: Callable[[Any], Trace]
     scale: float  # the chainer's scores are this many times the true ones
-    take_chains: Callable[..., tuple[int, int]]  # see `peel`
+    take_chains: Callable[..., tuple[int, int]] | None = None  # for `peel`, if it has `--top`
     closing: Callable[[Any], Floats] | None = None  # what a chain pays after its last box
 
 
@@ -65,7 +65,7 @@ def _solve_batch(method: Method, model: Model, kept: Backtrace | None, batch: Gr
         kept.best[batch.rows] = final / method.scale
         kept.prev[batch.rows] = np.where(trace.prev == NONE, NONE, batch.rows[trace.prev])
     found: Iterable[tuple[Grouping, Paths]]
-    if model.top == 1:
+    if model.top == 1 or method.take_chains is None:
         found = [(batch, best_chains(final, trace.prev, batch.bounds))]
     else:
         found = peel(

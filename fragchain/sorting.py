@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numba.extending import intrinsic
 
-from fragchain.arrays import Bools, Codes, Indexes, Ints
-from fragchain.jit import kernel
+from fragchain.arrays import Bools, Codes, Floats, Indexes, Ints
+from fragchain.jit import helper, kernel
 
 _SAMPLE_STEP = 256
 
@@ -41,6 +41,51 @@ def _pack(
     for group in range(len(bounds) - 1):
         for i in range(bounds[group], bounds[group + 1]):
             words[i] = (((group << value_bits) | (values[i] - low)) << index_bits) | i
+
+
+Keys = tuple[Codes, Codes, Codes, Codes]
+
+
+@helper
+def _before(keys: Keys, score: Floats, one: int, other: int) -> bool:
+    for key in keys:
+        if key[one] != key[other]:
+            return key[one] < key[other]
+    if len(score) and score[one] != score[other]:
+        return score[one] < score[other]
+    return one < other
+
+
+@kernel
+def sort_ties(xend: Ints, bounds: Ints, keys: Keys, score: Floats, rows: Indexes) -> None:
+    """Order the `rows` of each run of equal x ends by keys, score if there is one, and index.
+
+    This is a heapsort: most runs are tiny, but one may be a whole group.
+    """
+    for group in range(len(bounds) - 1):
+        first = bounds[group]
+        while first < bounds[group + 1]:
+            stop = first + 1
+            while stop < bounds[group + 1] and xend[stop] == xend[first]:
+                stop += 1
+            size = stop - first
+            unbuilt = size // 2
+            while size > 1:
+                if unbuilt > 0:
+                    unbuilt -= 1
+                else:
+                    size -= 1
+                    rows[first], rows[first + size] = rows[first + size], rows[first]
+                at = first + unbuilt
+                while 2 * (at - first) + 1 < size:
+                    child = 2 * at - first + 1
+                    if child + 1 < first + size:
+                        child += _before(keys, score, rows[child], rows[child + 1])
+                    if not _before(keys, score, rows[at], rows[child]):
+                        break
+                    rows[at], rows[child] = rows[child], rows[at]
+                    at = child
+            first = stop
 
 
 def row_ranks(columns: Sequence[Codes | Bools]) -> Ints:

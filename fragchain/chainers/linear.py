@@ -62,8 +62,9 @@ def chain(batch: Batch, link: Link, overlaps: Strips) -> Trace:
 def _sweep(
     link: Link, boxes: Boxes, grid: Grid, cases: Cases, window: Window, trace: Trace
 ) -> None:
-    steep = Planes(link.mismatch - link.indel, link.indel, boxes.xend, boxes.yend, trace.best)
-    flat = Planes(link.indel, link.mismatch - link.indel, boxes.xend, boxes.yend, trace.best)
+    rest, no_tiers = link.mismatch - link.indel, trace.prev[:0]
+    steep = Planes(rest, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
+    flat = Planes(link.indel, rest, boxes.xend, boxes.yend, trace.best, no_tiers)
     for group in range(len(grid.rows)):
         first, stop = grid.bounds[group], grid.bounds[group + 1]
         lookahead.open_on(window, boxes, first, stop)

@@ -34,23 +34,21 @@ class Link(NamedTuple):
     global_ends: bool
 
 
+def whole_terms(terms: list[float]) -> tuple[list[float], float]:
+    """The terms times the least power of ten that makes them whole, and that power; or 1."""
+    for scale in _SCALES:
+        scaled = [round(float(term) * scale, 0) for term in terms]
+        if [term / scale for term in scaled] == terms:
+            return scaled, scale
+    return [float(term) for term in terms], 1.0
+
+
 def link_of(model: Model) -> Link:
     gap = model.gap
-    terms = [float(gap.mismatch), float(gap.indel), float(gap.open)]
-    scale = next((s for s in _SCALES if all(round(t * s) / s == t for t in terms)), None)
-    mismatch, indel, open_ = terms if scale is None else [float(round(t * scale)) for t in terms]
-    scale = scale or 1.0
+    (mismatch, indel, open_), scale = whole_terms([gap.mismatch, gap.indel, gap.open])
     max_gap = UNLIMITED if model.max_gap is None else min(model.max_gap, UNLIMITED)
-    return Link(
-        mismatch,
-        indel,
-        open_,
-        float(gap.log) * scale,
-        scale,
-        max_gap,
-        model.overlap,
-        model.global_ends,
-    )
+    log = float(gap.log) * scale
+    return Link(mismatch, indel, open_, log, scale, max_gap, model.overlap, model.global_ends)
 
 
 class Boxes(NamedTuple):

@@ -7,7 +7,7 @@ is the better wherever both may be used.
 
 from typing import NamedTuple
 
-from fragchain.arrays import Floats, Ints
+from fragchain.arrays import Floats, Indexes, Ints
 from fragchain.chainers import staircase
 from fragchain.jit import helper
 
@@ -18,11 +18,16 @@ class Planes(NamedTuple):
     xend: Ints
     yend: Ints
     best: Floats
+    #: Empty, or the layer of y that each box is in. No link leaves its layer, so a chain ranks
+    #: above all from lower layers, and one of those is found only where no other serves.
+    tier: Indexes
 
 
 @helper
 def outranks(planes: Planes, one: int, other: int) -> bool:
     """Whether `one` is at least as good. Differences keep this precise at any coordinate."""
+    if len(planes.tier) and planes.tier[one] != planes.tier[other]:
+        return planes.tier[one] > planes.tier[other]
     dx, dy = planes.xend[one] - planes.xend[other], planes.yend[one] - planes.yend[other]
     return planes.best[one] + (planes.per_x * dx + planes.per_y * dy) >= planes.best[other]
 

@@ -20,7 +20,7 @@ def chain(batch: Batch, link: Link) -> Trace:
 
 @kernel
 def _sweep(link: Link, boxes: Boxes, grid: Grid, stairs: Staircase, trace: Trace) -> None:
-    planes = Planes(link.indel, link.indel, boxes.xend, boxes.yend, trace.best)
+    planes = Planes(link.indel, link.indel, boxes.xend, boxes.yend, trace.best, trace.prev[:0])
     for group in range(len(grid.rows)):
         ended = grid.bounds[group]
         for i in range(grid.bounds[group], grid.bounds[group + 1]):

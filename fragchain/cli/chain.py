@@ -80,6 +80,8 @@ def _one_of(
     help="How multi-k searches: Myers and Miller's cases, a k-d tree, or the cheaper one.",
     unset=True,
 )
+@_one_of("--along", values=options.ALONG, help="Whose order glocal and tile keep.", unset=True)
+@click.option("--glocal-costs", metavar="FILE", help="glocal's link costs.  [default: built in]")
 @click.option(
     "--overlap",
     is_flag=True,

@@ -8,21 +8,17 @@ from itertools import chain
 
 from fragchain.columns import LIMIT
 from fragchain.errors import DataError
-from fragchain.readers.source import BLOCK_SIZE, lines_of
-from fragchain.readers.streams import Input, ReadError, name_of, open_text
+from fragchain.readers.source import text_lines
+from fragchain.readers.streams import Input, name_of
 
 
 def read_lengths(source: Input) -> dict[str, int]:
     """The length of each sequence by name. The kind of file is told from its content."""
     name = name_of(source)
     lengths: dict[str, int] = {}
-    try:
-        with open_text(source, BLOCK_SIZE) as pieces:
-            for sequence, length in _records(lines_of(pieces), name):
-                if lengths.setdefault(sequence, length) != length:
-                    raise DataError(f"two sequences of different length are named {sequence}", name)
-    except ReadError as error:
-        raise DataError(str(error), name) from None
+    for sequence, length in _records(text_lines(source), name):
+        if lengths.setdefault(sequence, length) != length:
+            raise DataError(f"two sequences of different length are named {sequence}", name)
     if not lengths:
         raise DataError("no sequences; give FASTA, GenBank, .fai or .sizes", name)
     return lengths
@@ -50,9 +46,10 @@ def _genbank(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
     """A record goes by its versioned accession, as in the FASTA file made from it."""
     from Bio import SeqIO
 
+    text = "\n".join(lines)
     try:
         with warnings.catch_warnings(action="ignore"):  # about features, which we do not use
-            records = SeqIO.parse(io.StringIO("\n".join(lines)), "genbank")
+            records = SeqIO.parse(io.StringIO(text), "genbank")
             return iter([(record.id, len(record)) for record in records])
     except (ValueError, AssertionError, IndexError) as error:
         cause = str(error).partition("\n")[0]

@@ -15,8 +15,8 @@ from fragchain.errors import DataError
 from fragchain.multi.anchors import MAX_POSITION
 from fragchain.readers import scanner
 from fragchain.readers.lines import Lines, Origin
-from fragchain.readers.source import BLOCK_SIZE, Source, lines_of
-from fragchain.readers.streams import Input, ReadError, name_of, open_text
+from fragchain.readers.source import Source, text_lines
+from fragchain.readers.streams import Input, name_of
 from fragchain.readers.table import Table
 
 _ROW = re.compile(r"\d+\s+[-\d]*,[-\d,]*\s+[-+\d]*,[-+\d,]*(\s|$)")
@@ -76,11 +76,7 @@ def _contigs(file: str, table: Table) -> _Contigs:
 def _read_lengths(path: Input) -> list[dict[str, int]]:
     """`path * total` opens a genome, and `path contig length` follow. Or each is `path total`."""
     genomes: list[tuple[int, int, dict[str, int]]] = []
-    try:
-        with open_text(path, BLOCK_SIZE) as pieces:
-            lines = list(lines_of(pieces))
-    except ReadError as error:
-        raise DataError(str(error), name_of(path)) from None
+    lines = list(text_lines(path))
     has_contigs = any(line.split()[-2:-1] == ["*"] for line in lines)
     for number, line in enumerate(lines, 1):
         if not line.strip():

@@ -9,7 +9,7 @@ from itertools import chain
 
 from fragchain.errors import DataError
 from fragchain.readers.lines import Lines, Splitter, decode
-from fragchain.readers.streams import ReadError
+from fragchain.readers.streams import Input, ReadError, name_of, open_text
 
 #: Small enough that a block and its columns stay in the processor's cache.
 BLOCK_SIZE = 1 << 20
@@ -30,6 +30,18 @@ def lines_of(pieces: Iterable[bytes]) -> Iterator[str]:
             unfinished.clear()
         unfinished.append(rest)
     yield decode(b"".join(unfinished))
+
+
+def text_lines(source: Input) -> Iterator[str]:
+    """The lines of a file that is read whole and needs no speed."""
+    number = 0
+    try:
+        with open_text(source, BLOCK_SIZE) as pieces:
+            for line in lines_of(pieces):
+                number += 1
+                yield line
+    except ReadError as error:
+        raise DataError(str(error), name_of(source), number + 1) from None
 
 
 def _recording(pieces: Iterator[bytes], seen: list[bytes]) -> Iterator[bytes]:

@@ -14,6 +14,8 @@ def write(
     if isinstance(chains, MultiChains):
         blocks = multi.as_paf(chains, emit) if to == "paf" else multi.as_tsv(chains, emit, header)
     else:
+        if emit == "chains" and to != "tsv" and chains.along:
+            emit = "blocks"  # only a table can hold a chain that turns
         rows = getattr(records, emit)(chains)
         blocks = import_module(f"{__name__}.{to}").format_records(rows, chains.anchors, header)
     for block in blocks:

@@ -14,6 +14,8 @@ from fragchain.writers.render import Column, render
 #: None of these is a tag of minimap2, wfmash or DIAMOND.
 TAGS = {
     "chain": "cn:i:",
+    "block": "bn:i:",
+    "event": "ev:Z:",
     "anchor": "an:i:",
     "anchors": "na:i:",
     "score": "sc:f:",

@@ -7,16 +7,19 @@ import numpy as np
 
 from fragchain.anchors import NO_MAPQ, Anchors
 from fragchain.arrays import NONE, Bools, Codes, Ints
+from fragchain.blocks import EVENTS
 from fragchain.multi.results import MultiChains
 from fragchain.results import Chains
 from fragchain.writers.render import Column
 
 
 class Place(NamedTuple):
+    """NONE stands where a chain has no single sequence or strand."""
+
     query: Codes
     qstart: Codes
     qend: Codes
-    reverse: Bools
+    reverse: Bools | Codes
     target: Codes
     tstart: Codes
     tend: Codes
@@ -32,7 +35,7 @@ class Alignment(NamedTuple):
 
 class Records(NamedTuple):
     place: Place
-    values: dict[str, Column]  # by TSV column name; the first goes before the place
+    values: dict[str, Column]  # by TSV column name
     alignment: Callable[[], Alignment]  # worked out only for formats that show it
 
 
@@ -60,8 +63,8 @@ def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
         "anchor": Column(np.arange(1, len(number) + 1, dtype=np.int32)),
         "score": Column(chains.anchors.score),
         "best": Column(chains.backtrace.best),
-        "prev": Column(chains.backtrace.prev + 1, optional=True),
-        "chain": Column(number, optional=True),
+        "prev": Column(chains.backtrace.prev + 1, missing=0),
+        "chain": Column(number, missing=0),
     }
 
 
@@ -71,30 +74,53 @@ def anchors(chains: Chains) -> Records:
 
 
 def chains(chains: Chains) -> Records:
-    first, last = chains.offsets[:-1], chains.offsets[1:] - 1
+    return _merged(chains, chains.offsets, values_of(chains, "chains"))
+
+
+def blocks(chains: Chains) -> Records:
+    found = chains.blocks()
+    first_of_chain = np.searchsorted(found.chain, found.chain)
+    values = {
+        "chain": Column(found.chain + 1),
+        "block": Column(np.arange(len(found.chain)) - first_of_chain + 1),
+        "anchors": Column(np.diff(found.offsets)),
+        "score": Column(found.score),
+        "event": Column(found.event, EVENTS),
+        "total": Column(chains.members.total[found.offsets[1:] - 1]),
+    }
+    return _merged(chains, found.offsets, values)
+
+
+def _merged(chains: Chains, offsets: Ints, values: dict[str, Column]) -> Records:
+    """A row for each run of members."""
+    first = offsets[:-1]
     parts = _member_places(chains)
-    place = Place._make(column[first] for column in parts)._replace(
-        qstart=np.minimum(parts.qstart[first], parts.qstart[last]),
-        qend=np.maximum(parts.qend[first], parts.qend[last]),
-        tend=parts.tend[last],
-    )
+
+    def shared(column: Codes | Bools) -> Codes:
+        low, high = (bound.reduceat(column, first) for bound in (np.minimum, np.maximum))
+        return np.where(low == high, low.astype(np.int32), NONE)
+
+    def side(seq: Codes, start: Codes, end: Codes) -> list[Codes]:
+        seq = shared(seq)
+        ends = np.minimum.reduceat(start, first), np.maximum.reduceat(end, first)
+        return [seq, *(np.where(seq == NONE, NONE, column) for column in ends)]
 
     def alignment() -> Alignment:
         """A gap between two anchors takes as many columns as its longer side."""
         matches, columns, _ = _member_alignments(chains)
-        on_query = np.maximum(
-            parts.qstart[1:] - parts.qend[:-1], parts.qstart[:-1] - parts.qend[1:]
-        )
         gaps = np.zeros_like(columns)
-        gaps[1:] = np.maximum(on_query, parts.tstart[1:] - parts.tend[:-1])
+        for start, end in ((parts.qstart, parts.qend), (parts.tstart, parts.tend)):
+            gaps[1:] = np.maximum(gaps[1:], np.maximum(start[1:] - end[:-1], start[:-1] - end[1:]))
         gaps[first] = 0
         return Alignment(
             np.add.reduceat(matches, first),
             np.add.reduceat(columns + gaps, first),
-            np.full(len(chains), NO_MAPQ),
+            np.full(len(first), NO_MAPQ),
         )
 
-    return Records(place, values_of(chains, "chains"), alignment)
+    on_query = side(parts.query, parts.qstart, parts.qend)
+    on_target = side(parts.target, parts.tstart, parts.tend)
+    return Records(Place._make([*on_query, shared(parts.reverse), *on_target]), values, alignment)
 
 
 def backtrace(chains: Chains) -> Records:
@@ -129,7 +155,8 @@ def _member_alignments(chains: Chains) -> Alignment:
     matches, columns, mapq = _fill(whole, table.matches[row], table.columns[row], table.mapq[row])
     # A trimmed anchor loses matches in proportion, as it does score, and a column for each base.
     span = np.minimum(whole.qend - whole.qstart, whole.tend - whole.tstart)
-    trim = chains.members.tstart - whole.tstart
+    members = chains.members
+    trim = span - np.minimum(members.qend - members.qstart, members.tend - members.tstart)
     matches = matches - np.rint(matches * (trim / span)).astype(np.int64)
     return Alignment(
         matches, np.where(trim > 0, np.maximum(columns - trim, matches), columns), mapq

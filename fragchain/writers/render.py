@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fragchain.arrays import Bytes, Codes, Floats, Ints
+from fragchain.arrays import NONE, Bytes, Codes, Floats, Ints
 from fragchain.jit import helper, kernel
 
 _BLOCK_BYTES = 1 << 22
 _NUMBER_WIDTH = 80  # scores, costs and coordinates are each below 10^18
 _SIGNIFICANT_DIGITS = 12
 _MAX_DECIMALS = 18
-_WHOLE, _OPTIONAL, _REAL, _NAME = range(4)
+_WHOLE, _REAL, _NAME = range(3)
 _TAB, _NEWLINE, _MINUS, _POINT, _ZERO = b"\t\n-.0"
 
 
@@ -22,13 +22,13 @@ class Column(NamedTuple):
     """A column to print.
 
     Floats print in full if whole and to 12 significant digits otherwise, never with an exponent.
-    With `names`, the values index them. In an `optional` column 0 is no value: it prints as ".",
-    or not at all if the column has a `prefix`, as a PAF tag does.
+    With `names`, the values index them. The value `missing` prints as ".", or not at all if the
+    column has a `prefix`, as a PAF tag does.
     """
 
     values: NDArray[Any] | Codes
     names: Sequence[str] | None = None
-    optional: bool = False
+    missing: int = NONE
     prefix: str = ""
 
 
@@ -43,7 +43,8 @@ def render(columns: Sequence[Column]) -> Iterator[memoryview]:
     sizes = np.fromiter(map(len, encoded), np.int64, len(encoded))
     offsets = np.concatenate([[0], np.cumsum(sizes)])
     text = np.frombuffer(b"".join(encoded), np.uint8)
-    kinds = np.array([_kind(column) for column in columns])
+    layout = np.array([(_kind(c), c.missing, first_name[id(c.names)]) for c in columns])
+    kinds = layout[:, 0]
 
     row_width = len(columns) * _NUMBER_WIDTH + int(sizes.max()) * np.count_nonzero(kinds == _NAME)
     step = max(1, _BLOCK_BYTES // int(row_width))
@@ -53,10 +54,8 @@ def render(columns: Sequence[Column]) -> Iterator[memoryview]:
         reals = cells.view(np.float64)
         for index, column in enumerate(columns):
             (reals if kinds[index] == _REAL else cells)[index] = column.values[first : first + step]
-            if kinds[index] == _NAME:
-                cells[index] += first_name[id(column.names)]
         out = np.empty(cells.shape[1] * row_width, np.uint8)
-        yield out.data[: _print_rows(kinds, cells, reals, text, offsets, out)]
+        yield out.data[: _print_rows(layout, cells, reals, text, offsets, out)]
 
 
 def _kind(column: Column) -> int:
@@ -64,7 +63,7 @@ def _kind(column: Column) -> int:
         return _NAME
     if column.values.dtype.kind == "f":
         return _REAL
-    return _OPTIONAL if column.optional else _WHOLE
+    return _WHOLE
 
 
 @helper
@@ -113,14 +112,17 @@ def _print_text(text: Bytes, offsets: Ints, index: int, out: Bytes, at: int) -> 
 
 @kernel
 def _print_rows(
-    kinds: Ints, cells: Ints, reals: Floats, text: Bytes, offsets: Ints, out: Bytes
+    layout: Ints, cells: Ints, reals: Floats, text: Bytes, offsets: Ints, out: Bytes
 ) -> int:
-    """Text i, for i below the count of columns, is that column's prefix. Returns the size."""
+    """`layout` has each column's kind, missing value and first name. Returns the size.
+
+    Text i, for i below the count of columns, is that column's prefix.
+    """
     at = 0
     for row in range(cells.shape[1]):
-        for column in range(len(kinds)):
-            kind, value = kinds[column], cells[column, row]
-            absent = kind == _OPTIONAL and value == 0
+        for column in range(len(layout)):
+            kind, value = layout[column, 0], cells[column, row]
+            absent = kind != _REAL and value == layout[column, 1]
             if absent and offsets[column + 1] > offsets[column]:
                 continue
             at = _print_text(text, offsets, column, out, at)
@@ -128,7 +130,7 @@ def _print_rows(
                 out[at] = _POINT
                 at += 1
             elif kind == _NAME:
-                at = _print_text(text, offsets, value, out, at)
+                at = _print_text(text, offsets, layout[column, 2] + value, out, at)
             else:
                 digits, decimals = abs(value), 0
                 if kind == _REAL:

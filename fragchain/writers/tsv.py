@@ -24,8 +24,10 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator
 def format_table(
     positions: dict[str, Column], values: dict[str, Column], header: bool
 ) -> Iterator[memoryview]:
-    first, *rest = values.items()
-    columns = dict([first, *positions.items(), *rest])
+    columns = {name: values[name] for name in (next(iter(values)), "block") if name in values}
+    columns |= positions | values
+    if "block" in values:
+        del columns["total"]  # only PAF needs it, where blocks stand in for their chain
     if header:
         yield memoryview("\t".join(columns).encode() + b"\n")
     yield from render(list(columns.values()))

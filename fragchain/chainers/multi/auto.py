@@ -13,7 +13,7 @@ from fragchain.chainers.multi.link import Batch, Link, boxes_of, unlinked
 
 #: For a box, one case of `cases` takes as long as the tree takes to open this many entries, times
 #: log2(k)^2. `make bench-engines` measures it.
-_ENTRIES_PER_CASE = 0.1
+_ENTRIES_PER_CASE = 0.15
 
 
 def chain(batch: Batch, link: Link) -> Trace:

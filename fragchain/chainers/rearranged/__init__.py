@@ -1,0 +1,1 @@
+"""Chainers that keep the order of one axis only."""

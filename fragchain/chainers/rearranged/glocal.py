@@ -1,0 +1,150 @@
+"""Glocal chaining after Shuffle-LAGAN, in O(k log k): one sweep along x for all eight cases.
+
+With y mirrored, a link to the left is a link to the right. Each case is then the colinear
+problem of `chainers.linear` with its own terms, and has its own staircase and wedges. A chain
+that ends joins the four cases that start from its strand, and a box that starts asks the four
+that lead to its strand. A jump needs only the best chain that has ended.
+
+That jump is also a floor, which never falls. A chain that cannot pay a case's `open` and stay
+above the floor is of no use there, which keeps chance matches out of all but the cheapest cases.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.arrays import NONE, Floats, Indexes, Ints
+from fragchain.chainers import bitset, staircase, wedges
+from fragchain.chainers.batch import Trace
+from fragchain.chainers.grid import order_borders
+from fragchain.chainers.planes import Planes, add_step
+from fragchain.chainers.rearranged.link import (
+    INDEL,
+    LEFT,
+    MISMATCH,
+    OPEN,
+    RIGHT,
+    Batch,
+    Boxes,
+    Link,
+    case_of,
+    offer,
+    unlinked,
+)
+from fragchain.chainers.staircase import Staircase
+from fragchain.chainers.wedges import Wedges
+from fragchain.jit import helper, kernel
+from fragchain.rearranged.costs import CASES
+from fragchain.sorting import rank_within
+
+
+class Side(NamedTuple):
+    """The boxes as links to one side see them."""
+
+    yend: Ints
+    tier: Indexes  # empty if there is one Y sequence
+    start_row: Indexes
+    end_row: Indexes
+    start_diagonal: Indexes
+    end_diagonal: Indexes
+
+
+class Cases(NamedTuple):
+    sides: tuple[Side, ...]
+    steep: tuple[Staircase, ...]
+    flat: tuple[Wedges, ...]
+    peak: Floats  # the best chain in each case, less its `open`
+
+
+def chain(batch: Batch, link: Link) -> Trace:
+    boxes = batch.boxes(link.scale)
+    by_start, ended, _ = order_borders(boxes.xstart, boxes.xend, boxes.bounds)
+    tier = boxes.tier[: len(boxes.tier) if np.ptp(boxes.tier) else 0]
+    sides = (
+        _side(boxes, boxes.ystart, boxes.yend, tier),
+        _side(boxes, -boxes.yend, -boxes.ystart, -tier),
+    )
+    rows = max(side.end_row.max() for side in sides)
+    diagonals = max(side.end_diagonal.max() for side in sides)
+    cases = Cases(
+        sides,
+        tuple(staircase.allocate(diagonals) for _ in CASES),
+        tuple(wedges.allocate(rows, diagonals, np.diff(boxes.bounds).max()) for _ in CASES),
+        np.empty(len(CASES)),
+    )
+    trace = unlinked(boxes)
+    _sweep(link, boxes, by_start, ended, cases, trace)
+    return trace
+
+
+def _side(boxes: Boxes, ystart: Ints, yend: Ints, tier: Indexes) -> Side:
+    rows = rank_within(lambda: ystart, lambda: yend, boxes.bounds)
+    diagonals = rank_within(lambda: ystart - boxes.xstart, lambda: yend - boxes.xend, boxes.bounds)
+    return Side(yend, tier, *rows[:2], *diagonals[:2])
+
+
+@helper
+def _planes(link: Link, boxes: Boxes, side: Side, best: Floats, case: int) -> tuple[Planes, Planes]:
+    """For the case's steep links and its flat ones."""
+    indel = link.terms[case, INDEL]
+    rest = link.terms[case, MISMATCH] - indel
+    return (
+        Planes(rest, indel, boxes.xend, side.yend, best, side.tier),
+        Planes(indel, rest, boxes.xend, side.yend, best, side.tier),
+    )
+
+
+@helper
+def _end(link: Link, boxes: Boxes, cases: Cases, trace: Trace, box: int, floor: float) -> None:
+    for towards in range(4):
+        case = case_of(int(boxes.reverse[box]), towards >> 1, towards & 1)
+        worth = trace.best[box] - link.terms[case, OPEN]
+        if worth > floor:
+            side, envelope = cases.sides[towards >> 1], cases.flat[case]
+            steep, flat = _planes(link, boxes, side, trace.best, case)
+            cases.peak[case] = max(cases.peak[case], worth)
+            add_step(cases.steep[case], side.end_diagonal[box], box, steep)
+            wedges.advance(envelope, flat, boxes.xend[box])
+            wedges.add(envelope, flat, box, side.end_row[box], side.end_diagonal[box])
+
+
+@helper
+def _start(link: Link, boxes: Boxes, cases: Cases, trace: Trace, box: int) -> None:
+    x, strand = boxes.xstart[box], int(boxes.reverse[box])
+    onwards = LEFT if strand else RIGHT
+    for change in range(4):  # the colinear case first, so that it wins a tie
+        to = onwards ^ (change & 1)
+        case = case_of(strand ^ (change >> 1), to, strand)
+        if cases.peak[case] + boxes.score[box] > trace.best[box]:
+            side, envelope = cases.sides[to], cases.flat[case]
+            wedges.advance(envelope, _planes(link, boxes, side, trace.best, case)[1], x)
+            for before in (
+                staircase.best_at_most(cases.steep[case], side.start_diagonal[box]),
+                wedges.owner(envelope, x, side.start_row[box], side.start_diagonal[box]),
+            ):
+                if before != NONE:
+                    offer(link, boxes, trace, box, before)
+
+
+@kernel
+def _sweep(
+    link: Link, boxes: Boxes, by_start: Indexes, ended: Indexes, cases: Cases, trace: Trace
+) -> None:
+    for group in range(len(boxes.bounds) - 1):
+        done, leader, floor = boxes.bounds[group], NONE, 0.0
+        for case in range(len(cases.peak)):
+            cases.peak[case] = -math.inf
+        for i in range(boxes.bounds[group], boxes.bounds[group + 1]):
+            while done < ended[i]:
+                if leader == NONE or trace.best[done] >= trace.best[leader]:
+                    leader, floor = done, max(floor, trace.best[done] - link.jump)
+                _end(link, boxes, cases, trace, done, floor)
+                done += 1
+            if leader != NONE:
+                offer(link, boxes, trace, by_start[i], leader)
+            _start(link, boxes, cases, trace, by_start[i])
+        for case in range(len(cases.peak)):
+            if cases.peak[case] > -math.inf:
+                bitset.clear(cases.steep[case].steps)
+                wedges.clear(cases.flat[case])

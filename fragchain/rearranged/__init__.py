@@ -1,0 +1,1 @@
+"""Chains that keep the order of one sequence only: their costs, groups, members and blocks."""
