@@ -16,6 +16,7 @@ from fragchain.errors import DataError, FragchainError, UsageError
 
 if TYPE_CHECKING:
     from fragchain.anchors import Anchors
+    from fragchain.filtering.rules import filter_anchors
     from fragchain.multi.anchors import MultiAnchors
     from fragchain.multi.pipeline import chain_multi
     from fragchain.multi.results import MultiChain, MultiChains
@@ -40,6 +41,7 @@ __all__ = [
     "UsageError",
     "chain",
     "chain_multi",
+    "filter_anchors",
     "read_anchors",
     "read_multi_anchors",
 ]
@@ -55,6 +57,7 @@ _MODULE_OF = {
     "MultiChains": "multi.results",
     "chain": "pipeline",
     "chain_multi": "multi.pipeline",
+    "filter_anchors": "filtering.rules",
     "read_anchors": "readers",
     "read_multi_anchors": "readers",
 }

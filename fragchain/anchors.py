@@ -54,8 +54,8 @@ class Anchors:
     Coordinates are 0-based, half-open and on the forward strand of both sequences. `query` and
     `target` index the lists of names and lengths; a length that is not known is -1.
 
-    `matches`, `columns` and `mapq` serve PAF output only. Where the first two are -1 the anchor
-    counts as matching along its whole shorter span.
+    `matches`, `columns` and `mapq` serve PAF output and `filter`. Where the first two are -1 the
+    anchor counts as matching along its whole shorter span.
     """
 
     query: Codes
@@ -68,6 +68,8 @@ class Anchors:
     matches: Ints
     columns: Ints
     mapq: Codes
+    #: From 0 to 1 where the input states it, else -1. Read `identity` instead.
+    stated_identity: Floats
     query_names: Sequence[str] = field(repr=False)
     target_names: Sequence[str] = field(repr=False)
     query_lengths: Ints
@@ -88,6 +90,15 @@ class Anchors:
     @cached_property
     def score(self) -> Floats:
         return self.score_of(slice(None))
+
+    @cached_property
+    def identity(self) -> Floats:
+        """As stated, or else the share of the columns that match."""
+        qstart, qend, tstart, tend = self.positions
+        shorter = np.minimum(qend - qstart, tend - tstart)
+        columns = np.maximum(np.where(self.columns == NONE, shorter, self.columns), 1)
+        counted = np.where(self.matches == NONE, 1, np.minimum(self.matches / columns, 1))
+        return np.where(self.stated_identity == NONE, counted, self.stated_identity)
 
     def score_of(self, rows: Indexes | slice) -> Floats:
         """The scores of some anchors, without making the whole column."""
@@ -143,6 +154,7 @@ class Anchors:
             matches=np.broadcast_to(np.int64(NONE), count),
             columns=np.broadcast_to(np.int64(NONE), count),
             mapq=np.broadcast_to(np.uint8(NO_MAPQ), count),
+            stated_identity=np.broadcast_to(np.float64(NONE), count),
             query_names=query_names,
             target_names=target_names,
             query_lengths=_lengths(query_names, query_lengths or {}),

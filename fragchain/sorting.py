@@ -96,6 +96,9 @@ def row_ranks(columns: Sequence[Codes | Bools]) -> Ints:
         if size * width >= 2**62:
             distinct, ranks = np.unique(ranks, return_inverse=True)
             size = len(distinct)
+        if size * width >= 2**62:
+            distinct, column = np.unique(column, return_inverse=True)
+            width = len(distinct)
         ranks, size = ranks * width + column, size * width
     return ranks
 

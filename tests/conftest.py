@@ -2,6 +2,7 @@ import io
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -58,15 +59,20 @@ class Outcome(NamedTuple):
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Runs `fragchain chain` in this process, in an empty folder."""
+def fragchain_run(capsys, tmp_path, monkeypatch):
+    """Runs `fragchain` in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
 
     def run(*args, stdin=""):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
-        return Outcome(cli.run(["chain", *map(str, args)]), *capsys.readouterr())
+        return Outcome(cli.run(list(map(str, args))), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def run(fragchain_run):
+    return partial(fragchain_run, "chain")
 
 
 def python(code, *args, cwd=None, **env):

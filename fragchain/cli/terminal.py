@@ -10,9 +10,6 @@ from typing import TYPE_CHECKING, Self
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-    from fragchain.multi.results import MultiChains
-    from fragchain.results import Chains
-
 
 class Terminal(logging.Handler):
     """Shows the package's log for as long as it is open."""
@@ -60,21 +57,21 @@ class Terminal(logging.Handler):
             self._progress.stop()
             self._progress, self._stage = None, ""
 
-    def summarise(self, chains: Chains | MultiChains) -> None:
+    def summarise(self, outcome: str) -> None:
         self.end_progress()
-        best = f"; best score {chains.scores.max():,.12g}" if len(chains) else ""
-        self._logger.info(
-            "%s using %s of %s%s (%s, %.1f s)",
-            _count(len(chains), "chain"),
-            f"{len(chains.members.anchor):,}",
-            _count(len(chains.anchors), "anchor"),
-            best,
-            chains.algo,
-            time.perf_counter() - self._started,
-        )
+        self._logger.info("%s, in %.1f s", outcome, time.perf_counter() - self._started)
+
+    def writing(self, output: str) -> None:
+        if output == "-":  # the data may be going to this terminal too
+            self.end_progress()
+        else:
+            self.progress(f"writing {output}")
+
+    def reading(self, name: str, done: int, size: int | None) -> None:
+        self.progress(f"reading {name}", done, size)
 
 
-def _count(number: int, noun: str) -> str:
+def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 

@@ -12,6 +12,7 @@ from fragchain.multi import join as joining
 from fragchain.multi.anchors import MultiAnchors
 from fragchain.readers import detection
 from fragchain.readers.multi_table import MultiTable
+from fragchain.readers.originals import Originals
 from fragchain.readers.settings import ReadKeywords, ReadOptions
 from fragchain.readers.source import BLOCK_SIZE, Source
 from fragchain.readers.streams import Input, name_of, open_text
@@ -50,20 +51,24 @@ def read_multi_anchors(files: Files, **keywords: Unpack[ReadKeywords]) -> MultiA
     return cast(MultiAnchors, read_any(files, join=True, **keywords))
 
 
-def read_any(files: Files, join: bool, **keywords: Unpack[ReadKeywords]) -> Anchors | MultiAnchors:
+def read_any(
+    files: Files, join: bool, originals: Originals | None = None, **keywords: Unpack[ReadKeywords]
+) -> Anchors | MultiAnchors:
     """The table that the inputs hold. With `join` it is always K-way."""
     single = isinstance(files, str | os.PathLike) or hasattr(files, "read")
     inputs = cast(list[Input], [files] if single else list(cast(Iterable[Input], files)))
     options = ReadOptions.from_keywords(inputs, **keywords)
     is_join = join and len(inputs) > 1
     if is_join:
+        if originals:
+            raise UsageError("--to input cannot apply to a join, whose anchors are in no input")
         options = replace(options, alignments=True)
     multi = MultiTable(options)
     tables = [Table(options, multi) for _ in range(len(inputs) if is_join else 1)]
     pairwise = None
     for index, item in enumerate(inputs):
         table = tables[index if is_join else 0]
-        _read(item, table)
+        _read(item, table, originals)
         pairwise = pairwise or (name_of(item) if len(table) else None)
         if pairwise and multi.genomes:
             raise DataError(f"{pairwise} holds pairwise anchors, and {multi.first_file} K-way ones")
@@ -73,19 +78,22 @@ def read_any(files: Files, join: bool, **keywords: Unpack[ReadKeywords]) -> Anch
     return joining.join(parts, [name_of(item) for item in inputs]) if join else parts[0]
 
 
-def _read(item: Input, table: Table) -> None:
+def _read(item: Input, table: Table, originals: Originals | None) -> None:
     name, options = name_of(item), table.options
+    table.outline, spool = originals.register(item) if originals else (None, None)
 
     def report(done: int, size: int | None) -> None:
         table.share_read = done / size if size else 0.5
         if options.progress:
             options.progress(name, done, size)
 
-    with open_text(item, BLOCK_SIZE, report) as pieces:
+    with open_text(item, BLOCK_SIZE, report, spool) as pieces:
         source = Source(name, pieces, read_ahead=options.threads > 1)
         before = len(table) + len(table.multi)
         if source.head:
             format = detection.detect(source) if options.format == "auto" else options.format
+            if table.outline:
+                table.outline.format = format
             detection.load(format).read(source, table)
         if len(table) + len(table.multi) == before:
             why = "it has no rows that align" if source.head else "it is empty"

@@ -121,8 +121,7 @@ class _Reader:
         table = self._table
         index = blast_fields.locate(self._layout(rows))
         unaligned = rows.field(index["sseqid"]).equals(b"*")
-        table.skip(rows.file, "unaligned", unaligned)
-        rows = rows[~unaligned]
+        rows = table.skip(rows, "unaligned", unaligned)
         if not len(rows):
             return
         fields = {column: rows.field(at) for column, at in index.items()}
@@ -135,22 +134,36 @@ class _Reader:
         table.note_units(on_query, on_target)
 
         columns = fields["length"].counts("length") if "length" in fields else None
-        matches = self._matches(fields, columns)
+        matches, identity = self._matches(fields, columns)
         bits = fields["bitscore"].reals("bitscore") if "bitscore" in fields else None
         if table.options.score == "matches" and matches is None:
             rows.fail(0, "the table lacks nident, or pident and length; use --score length")
         if table.options.score == "aligner" and bits is None:
             rows.fail(0, "the table lacks bitscore; add it to -outfmt, or use --score matches")
         score = bits if table.options.score == "aligner" else None
-        table.add(rows, on_query, on_target, reverse, score=score, matches=matches, columns=columns)
+        table.add(
+            rows,
+            on_query,
+            on_target,
+            reverse,
+            score=score,
+            matches=matches,
+            columns=columns,
+            identity=identity,
+        )
 
-    def _matches(self, fields: dict[str, Field], columns: Ints | None) -> Ints | None:
-        if "nident" in fields:
-            return fields["nident"].counts("nident")
-        identity = fields.get("pident", fields.get("fident"))
-        if identity is None or columns is None:
-            return None
-        return np.rint(self._identities(identity) * columns / self._identity_unit).astype(np.int64)
+    def _matches(
+        self, fields: dict[str, Field], columns: Ints | None
+    ) -> tuple[Ints | None, Floats | None]:
+        """The count of matching columns and their stated share, as far as the table tells."""
+        matches = fields["nident"].counts("nident") if "nident" in fields else None
+        field = fields.get("pident", fields.get("fident"))
+        if field is None:
+            return matches, None
+        identity = self._identities(field)
+        if matches is None and columns is not None:
+            matches = np.rint(identity * columns / self._identity_unit).astype(np.int64)
+        return matches, identity / self._identity_unit
 
     def _identities(self, field: Field) -> Floats:
         """MMseqs2 writes a fraction where BLAST writes a percentage. No hit is 1% identical."""

@@ -87,4 +87,4 @@ def _add(rows: Lines, layout: _Layout, table: Table) -> None:
     on_query, on_target, reverse = inclusive_sides((query, q0, q1), (target, t0, t1))
     identity = rows.field(layout.identity).percentages("the identity")
     matches = np.rint(np.minimum(on_query.span, on_target.span) * identity / 100).astype(np.int64)
-    table.add(rows, on_query, on_target, reverse, matches=matches)
+    table.add(rows, on_query, on_target, reverse, matches=matches, identity=identity / 100)

@@ -26,6 +26,8 @@ def read(source: Source, table: Table) -> None:
     if not has_preamble([line for _, line in source.head]):
         raise DataError("a delta file has NUCMER or PROMER here", source.name, 2)
     preamble_end, program = source.head[1]
+    if table.outline:
+        table.outline.preamble = preamble_end
     query = target = np.full(1, NONE, np.int32)
     for block in source.blocks(scanner.BLANKS, record_end=b"\n0\n"):
         lines = block[block.number > preamble_end]
@@ -34,6 +36,7 @@ def read(source: Source, table: Table) -> None:
         indels, owner = _indels(lines, is_header, is_alignment)
 
         headers, rows = lines[is_header], lines[is_alignment]
+        table.mark("sections", headers)
         new_targets = table.targets.encode(headers.field(0).skip(1), headers.field(2))
         new_queries = table.queries.encode(headers.field(1), headers.field(3))
         target = np.concatenate([target[-1:], new_targets])

@@ -39,6 +39,7 @@ def add(rows: Lines, index: dict[str, int], table: Table) -> None:
     if stranded := [genome for genome in genomes if f"strand{genome + 1}" in index]:
         strands = rows.fields([index[f"strand{genome + 1}"] for genome in stranded])
         reverse[:, stranded] = strands.minus_strand().reshape(len(rows), len(stranded))
+    table.mark("records", rows)
     table.multi.add(
         rows,
         _encode(seq, table.multi).reshape(shape),

@@ -107,8 +107,7 @@ def _add(rows: Lines, contigs: _Contigs, table: Table) -> None:
     offsets = rows.field(1).parts(b",", count, "offsets, one for each genome")
     is_absent = ((offsets.start == offsets.end) | offsets.equals(b"-1")).reshape(-1, count)
     partial = is_absent.any(axis=1)
-    table.note(rows.file, "skipped {count} {rows} in which a genome is absent", partial)
-    rows, offsets = rows[~partial], offsets[np.repeat(~partial, count)]
+    rows, offsets = table.skip(rows, "absent-genome", partial), offsets[np.repeat(~partial, count)]
     strands = rows.field(2).parts(b",", count, "strands, one for each genome")
     reverse = strands.minus_strand().reshape(-1, count)
     length = rows.field(0).counts("the length")
@@ -124,6 +123,7 @@ def _add(rows: Lines, contigs: _Contigs, table: Table) -> None:
     contig = np.searchsorted(contigs.borders, start, "right") - 1
     start = start - contigs.borders[contig]
     origin = Origin(rows.file, rows.number[row])
+    table.mark("records", origin)
     table.multi.add(origin, contigs.code[contig], start, start + length[:, None], reverse[row])
 
 

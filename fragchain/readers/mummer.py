@@ -122,6 +122,7 @@ class _Parser:
         self._query, self._reverse = self._query[-1:], self._reverse[-1:]
         if not len(headers):
             return
+        self._table.mark("sections", headers)
         spaced = headers.field(0).equals(b">")
         headers.require(headers.count > spaced, "the header has no query name")
         name_at = spaced.astype(np.int32)

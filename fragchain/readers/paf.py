@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from fragchain.alignments import Alignments
-from fragchain.arrays import Floats, Ints
+from fragchain.arrays import NONE, Floats, Ints
 from fragchain.readers import cigar, scanner
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
@@ -32,8 +32,8 @@ def read(source: Source, table: Table) -> None:
         starred = (rows.field(np.minimum(rows.count - 1, at)).equals(b"*") for at in (4, 5))
         unmapped = np.logical_or(*starred)
         rows.require_fields(unmapped | (rows.count >= width), f"at least {width} fields")
-        table.skip(source.name, "unmapped", unmapped)
-        (_add_old_mashmap if old_mashmap else _add)(rows[~unmapped], table)
+        rows = table.skip(rows, "unmapped", unmapped)
+        (_add_old_mashmap if old_mashmap else _add)(rows, table)
 
 
 def _sides(rows: Lines, table: Table, inclusive: Ints | int) -> tuple[Side, Side]:
@@ -57,11 +57,14 @@ def _add(rows: Lines, table: Table) -> None:
 
     # In a mapping by MashMap 3 or wfmash, column 10 counts sketch hits and id:f has the identity.
     estimated, _ = rows.tag(b"id:f:", _WIDTH)
+    stated = None
     if estimated.any():
         estimated &= ~rows.tag(b"cg:Z:", _WIDTH)[0]
         identity = rows[estimated].tag(b"id:f:", _WIDTH)[1].percentages("the tag id:f")
         identity[identity > 1] /= 100
         matches[estimated] = np.rint(np.minimum(query.span, target.span)[estimated] * identity)
+        stated = np.full(len(rows), float(NONE))
+        stated[estimated] = identity
 
     table.add(
         rows,
@@ -72,6 +75,7 @@ def _add(rows: Lines, table: Table) -> None:
         matches=matches,
         columns=rows.field(10).counts("the alignment length"),
         mapq=rows.field(11).counts("the mapping quality"),
+        identity=stated,
         alignments=_alignments(rows, query, target, table) if table.options.alignments else None,
     )
 
@@ -97,4 +101,5 @@ def _add_old_mashmap(rows: Lines, table: Table) -> None:
     query, target = _sides(rows, table, inclusive=1)
     identity = rows.field(9).percentages("the identity")
     matches = np.rint(np.minimum(query.span, target.span) * identity / 100).astype(np.int64)
-    table.add(rows, query, target, rows.field(4).minus_strand(), matches=matches)
+    reverse = rows.field(4).minus_strand()
+    table.add(rows, query, target, reverse, matches=matches, identity=identity / 100)

@@ -43,8 +43,9 @@ def name_of(source: Input) -> str:
 class _Replay(io.RawIOBase):
     """A stream whose first bytes we have looked at. It has no name for xopen to judge by."""
 
-    def __init__(self, stream: IO[bytes]) -> None:
+    def __init__(self, stream: IO[bytes], spool: IO[bytes] | None) -> None:
         self._stream = stream
+        self._spool = spool
         self.head = b""
         self.consumed = 0
         while len(self.head) < 16 and (more := stream.read(16 - len(self.head))):
@@ -59,6 +60,8 @@ class _Replay(io.RawIOBase):
         data, self.head = self.head[:size], self.head[size:]
         data = data or self._stream.read(size)
         self.consumed += len(data)
+        if self._spool:
+            _save(data, self._spool)
         return data
 
     def readinto(self, buffer: Any, /) -> int:
@@ -67,13 +70,26 @@ class _Replay(io.RawIOBase):
         return len(data)
 
 
+def _save(data: bytes, spool: IO[bytes]) -> None:
+    try:
+        while data:
+            data = data[spool.write(data) :]
+    except OSError as error:
+        cause = f"cannot save a pipe to read it again: {error.strerror}; set TMPDIR, or give a file"
+        raise DataError(cause) from None
+
+
 @contextmanager
 def open_text(
-    source: Input, size: int, progress: Callable[[int, int | None], None] | None = None
+    source: Input,
+    size: int,
+    progress: Callable[[int, int | None], None] | None = None,
+    spool: IO[bytes] | None = None,
 ) -> Iterator[Iterator[bytes]]:
     """Pieces of about `size` bytes with Unix line ends. They may end in the middle of a line.
 
-    `progress` receives the raw bytes read so far and the file's size, if it has one.
+    `progress` receives the raw bytes read so far and the file's size, if it has one. `spool`
+    receives those bytes themselves.
     """
     with ExitStack() as stack:
         total = None
@@ -91,7 +107,7 @@ def open_text(
                 raise DataError(f"cannot read it: {error.strerror}", name_of(source)) from None
             status = os.fstat(stream.fileno())
             total = status.st_size if stat.S_ISREG(status.st_mode) else None
-        yield _unix_line_ends(_utf8(_decompressed(stream, size, total, progress)))
+        yield _unix_line_ends(_utf8(_decompressed(stream, size, total, progress, spool)))
 
 
 def _decompressed(
@@ -99,11 +115,12 @@ def _decompressed(
     size: int,
     total: int | None,
     progress: Callable[[int, int | None], None] | None,
+    spool: IO[bytes] | None,
 ) -> Iterator[bytes]:
     kind = None
     parts: list[bytes] = []
     try:
-        raw = _Replay(stream)
+        raw = _Replay(stream, spool)
         kind = next((k for magic, k in _COMPRESSIONS.items() if raw.head.startswith(magic)), None)
         read: Callable[[int], bytes] = raw.read
         if kind:
@@ -120,7 +137,7 @@ def _decompressed(
                 parts.clear()
         yield b"".join(parts)
     except Exception as error:  # each decompressor has error types of its own
-        if isinstance(error, MemoryError) or not (kind or isinstance(error, OSError)):
+        if isinstance(error, MemoryError | DataError) or not (kind or isinstance(error, OSError)):
             raise
         yield b"".join(parts)  # so that the error names the line where the data stops
         if isinstance(error, EOFError):

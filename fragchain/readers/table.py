@@ -16,6 +16,7 @@ from fragchain.columns import LIMIT
 from fragchain.errors import DataError
 from fragchain.readers.lines import Lines, Origin
 from fragchain.readers.multi_table import MultiTable
+from fragchain.readers.originals import Outline
 from fragchain.readers.sequences import Sequences
 from fragchain.readers.settings import ReadOptions
 
@@ -90,6 +91,8 @@ class Table:
         self.mixed_units = False
         #: How much of the current input has been read, as a guide to the room that it needs.
         self.share_read = 1.0
+        #: Of the current input, if its records are to be copied.
+        self.outline: Outline | None = None
         self._notes: Counter[tuple[str, str]] = Counter()
         self._alignments: list[Alignments] = []
         self._columns = {
@@ -97,6 +100,7 @@ class Table:
             **{name: _Column(np.int32) for name in Positions._fields},
             **{name: _Column(np.int64) for name in ("matches", "columns")},
             "reverse": _Column(np.bool_),
+            "stated_identity": _Column(np.float64),
         }
         self._score: _Column | None = None  # None while all anchors score their shorter span
 
@@ -114,6 +118,7 @@ class Table:
         matches: Ints | None = None,
         columns: Ints | None = None,
         mapq: Ints | None = None,
+        identity: Floats | None = None,
         alignments: Alignments | None = None,
     ) -> None:
         """Check rows and append them.
@@ -123,6 +128,7 @@ class Table:
         """
         if not len(origin):
             return
+        self.mark("records", origin)
         self.queries.check_spans(origin, query.codes, query.start, query.end)
         self.targets.check_spans(origin, target.codes, target.start, target.end)
         self._columns["query"].widen(np.min_scalar_type(len(self.queries.lengths)))
@@ -141,6 +147,7 @@ class Table:
             "matches": NONE if matches is None else matches,
             "columns": NONE if columns is None else columns,
             "mapq": NO_MAPQ if mapq is None else np.minimum(mapq, NO_MAPQ),
+            "stated_identity": NONE if identity is None else identity,
         }
         expected = int((len(self) + len(origin)) * min(1.25 / self.share_read, _MAX_GROWTH))
         scores = self._scores(origin, score, matches)
@@ -176,9 +183,18 @@ class Table:
             ratio = np.median(np.maximum(query.span, 1) / np.maximum(target.span, 1))
             self.mixed_units |= bool(2.5 < max(ratio, 1 / ratio) < 3.5)
 
-    def skip(self, file: str, what: str, rows: Bools) -> None:
-        """Count rows that hold no anchor."""
-        self.note(file, f"skipped {{count}} {what} {{rows}}", rows)
+    def mark(self, kind: str, lines: Origin) -> None:
+        """Enter lines in the `Outline`'s list of that name."""
+        if self.outline:
+            getattr(self.outline, kind).append(lines.number)
+
+    def skip(self, lines: Lines, what: str, rows: Bools) -> Lines:
+        """Count rows that hold no anchor, and return the others."""
+        if not rows.any():
+            return lines
+        self.note(lines.file, f"skipped {{count}} {what} {{rows}}", rows)
+        self.mark("skipped", lines[rows])
+        return lines[~rows]
 
     def note(self, file: str, message: str, rows: Bools) -> None:
         """Count rows for a warning with the fields `count` and `rows`, which `finish` gives."""
@@ -191,7 +207,7 @@ class Table:
         if is_comment.any():
             comments = lines[is_comment]
             is_prose = comments.whole().startswith(b"# ")
-            self.skip(lines.file, "commented-out", (comments.count >= width) & ~is_prose)
+            self.skip(comments, "commented-out", (comments.count >= width) & ~is_prose)
         return lines[~is_comment]
 
     def finish(self, several_inputs: bool) -> Anchors:

@@ -1,8 +1,13 @@
 """Genomes and reads derived from a real sequence, with the origin of every base on record."""
 
+import subprocess
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+
+import fragchain
+from tests.benchmarks.inputs import BASES
 
 
 class Process(NamedTuple):
@@ -97,3 +102,43 @@ def true_blocks(anchors, queries):
     )
     is_true = (whole.origin[q] == anchors.tstart + half) & (whole.reverse[q] == anchors.reverse)
     return np.where(is_true, whole.block[q], -1)
+
+
+def with_planted_blocks(ancestor, rng, pieces=60):
+    """Pieces of 8 kb and up, some inverted, moved or both; 3% substitutions and 0.3% indels."""
+    sizes = 8000 + rng.multinomial(len(ancestor) - 8000 * pieces, rng.dirichlet(np.ones(pieces)))
+    whole = copy_of(ancestor)
+    parts = [whole[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes)])]
+    parts = [part.inverted() if rng.random() < 0.3 else part for part in parts]
+    for _ in range(pieces // 6):
+        parts.insert(rng.integers(pieces), parts.pop(rng.integers(pieces)))
+    return evolve(_join(parts), Process(0.03, 0.003, 0, 0, evenness=1000), rng)
+
+
+def write_pair(ancestor, query, folder):
+    paths = folder / "target.fa", folder / "query.fa"
+    for path, bases in zip(paths, (ancestor, query.bases), strict=True):
+        path.write_bytes(b">%s\n%s\n" % (path.stem.encode(), BASES[bases].tobytes()))
+    return paths
+
+
+def anchors_between(ancestor, query, folder):
+    paths = write_pair(ancestor, query, folder)
+    command = ["mummer", "-maxmatch", "-b", "-c", "-F", "-L", "-l", "14", *paths]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as mummer:
+        return fragchain.read_anchors(mummer.stdout, target_seqs=paths[0])
+
+
+def judge_blocks(chains, query, within=200):
+    """The share of true blocks found with all ends within reach, and of found ones that are not."""
+    true = []
+    for block in np.unique(query.block):
+        at = np.flatnonzero((query.block == block) & (query.origin >= 0))
+        origin = query.origin[at]
+        true.append([at[0], at[-1] + 1, origin.min(), origin.max() + 1, query.reverse[at[0]]])
+    members, first = chains.members, chains.blocks().offsets[:-1]
+    bounds = (np.minimum, np.maximum) * 2
+    ends = [b.reduceat(column, first) for b, column in zip(bounds, members[1:5], strict=True)]
+    found = np.column_stack([*ends, chains.anchors.reverse[members.anchor[first]]])
+    agree = (np.abs(np.array(true)[:, None] - found) <= [*[within] * 4, 0]).all(axis=2)
+    return agree.any(axis=1).mean(), 1 - agree.any(axis=0).mean()

@@ -48,7 +48,7 @@ def test_mumemto_finds_its_lengths_file(tmp_path, caplog):
     spans = Span("a2", 10, 20, "+"), Span("b1", 5, 15, "-")
     assert plain_multi.rows(anchors) == [Anchor(spans, 10)]
     assert dict(zip(anchors.names, anchors.lengths, strict=True)) == {"a1": 60, "a2": 40, "b1": 200}
-    assert "skipped 2 rows in which a genome is absent" in caplog.text
+    assert "skipped 2 absent-genome rows" in caplog.text
 
 
 def test_a_match_across_two_contigs_is_cut():

@@ -1,0 +1,1 @@
+"""delta-filter's rules, for anchors of any format."""

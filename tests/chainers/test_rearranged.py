@@ -1,0 +1,108 @@
+import random
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import fragchain
+from fragchain.chainers.rearranged import tile
+from tests import plain
+from tests.cases import close, random_anchors, random_linear_terms
+from tests.plain_rearranged import CASES, Glocal, Tile, best_ending_in, case_of, view
+
+
+def random_costs(rng):
+    allowed = rng.sample(CASES, rng.choice([8, 8, rng.randint(0, 8)]))
+    terms = {case: random_linear_terms(rng) for case in allowed}
+    jump = rng.choice([None, None, 0, 3, 25.5])
+    return Glocal({c: (t["open"], t["mismatch"], t["indel"]) for c, t in terms.items()}, jump)
+
+
+def check(anchors, rules, algo, along):
+    chains = fragchain.chain(
+        plain.table(anchors), algo=algo, along=along, backtrace=True, **rules.options()
+    )
+    views = [view(anchor, along) for anchor in anchors]
+    best = best_ending_in(views, rules)
+    assert list(chains.backtrace.best) == close(best)
+    for a, score, p in zip(views, best, chains.backtrace.prev, strict=True):
+        _, kept, cost, _ = (0, a.score, 0, 0) if p == -1 else rules.link(views[p], a)
+        assert score == close(kept - cost + (0 if p == -1 else best[p]))
+
+    assert [getattr(chain, along) for chain in chains] == list(dict.fromkeys(a.x for a in views))
+    opens_block = []
+    for chain in chains:
+        members, path = chain.members, [views[index] for index in chain.members.anchor]
+        rivals = [score for a, score in zip(views, best, strict=True) if a.x == path[0].x]
+        assert [chain.score, members.total[-1]] == close([max(rivals)] * 2)
+        links = [(0, path[0].score, 0, True), *(rules.link(p, a) for p, a in pairwise(path))]
+        trims, scores, gaps, jumps = map(list, zip(*links, strict=True))
+        assert (list(members.score), list(members.gap)) == (close(scores), close(gaps))
+        spans = members[1:5] if along == "query" else (*members[3:5], *members[1:3])
+        shown = [
+            a._replace(xstart=x0, xend=x1, ystart=y0, yend=y1)
+            for a, x0, x1, y0, y1 in zip(path, *spans, strict=True)
+        ]
+        for a, cut, trim in zip(path, shown, trims, strict=True):
+            assert (cut.xstart, cut.xend) == (a.xstart + trim, a.xend)
+            assert a.ystart <= cut.ystart < cut.yend <= a.yend
+            assert cut.yend == a.yend if a.strand == "+" else cut.ystart == a.ystart
+        cases = [None, *(case_of(p, a) for p, a in pairwise(shown))]
+        opens_block += [
+            jump or not case or case[0] not in ("+R+", "-L-")
+            for jump, case in zip(jumps, cases, strict=True)
+        ]
+    assert list(chains.blocks().offsets) == [*np.flatnonzero(opens_block), len(opens_block)]
+
+
+@pytest.mark.parametrize("along", ["query", "target"])
+@pytest.mark.parametrize(("algo", "rounds"), [("glocal", 500), ("naive", 80)])
+def test_glocal_equals_the_plain_search(algo, rounds, along):
+    for seed in range(rounds):
+        rng = random.Random(seed)
+        check(random_anchors(rng, 50), random_costs(rng), algo, along)
+
+
+@pytest.mark.parametrize("overlap", [False, True])
+@pytest.mark.parametrize(("algo", "short_run"), [("tile", 1), ("tile", 16), ("naive", 16)])
+def test_tile_equals_the_plain_search(algo, short_run, overlap, monkeypatch):
+    monkeypatch.setattr(tile, "_SHORT_RUN", short_run)
+    for seed in range(200):
+        rng = random.Random(seed)
+        check(random_anchors(rng, 60), Tile(overlap), algo, rng.choice(["query", "target"]))
+
+
+def crowd(rng, count, longest):
+    q, t = rng.integers(0, count, (2, count))
+    span = rng.integers(1, longest, count)
+    names = {"strand": rng.choice(["+", "-"], count), "target": rng.choice(list("tuv"), count)}
+    score = rng.integers(-5, 30, count) * span // 20
+    return {"qstart": q, "qend": q + span, "tstart": t, "tend": t + span, "score": score, **names}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_large_instances_equal_naive(seed):
+    rng = np.random.default_rng(seed)
+    for algo, rules, longest in (
+        ("glocal", random_costs(random.Random(seed)), 30),
+        ("tile", Tile(True), 900),
+    ):
+        anchors = crowd(rng, 3000, longest)
+        fast, slow = (
+            fragchain.chain(anchors, algo=a, along="query", backtrace=True, **rules.options())
+            for a in (algo, "naive")
+        )
+        assert list(fast.backtrace.best) == close(list(slow.backtrace.best))
+
+
+@pytest.mark.parametrize("algo", ["glocal", "tile"])
+def test_ties_do_not_depend_on_the_order_of_rows(algo):
+    for seed in range(100):
+        rng = random.Random(seed)
+        anchors = random_anchors(rng)
+        options = (random_costs(rng) if algo == "glocal" else Tile(seed % 2)).options()
+        chosen = []
+        for rows in (anchors, rng.sample(anchors, len(anchors))):
+            chains = fragchain.chain(plain.table(rows), algo=algo, **options)
+            chosen.append(sorted(rows[index] for index in chains.members.anchor))
+        assert chosen[0] == chosen[1]

@@ -1,0 +1,78 @@
+"""The models of glocal and tile in plain Python, sharing no code with the package."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import fragchain
+
+CASES = [p + side + a for p in "+-" for side in "RL" for a in "+-"]
+
+
+class View(NamedTuple):
+    x: str
+    xstart: int
+    xend: int
+    y: str
+    ystart: int
+    yend: int
+    strand: str
+    score: float
+
+
+def view(anchor, along):
+    query, target = anchor[:3], anchor[4:7]
+    x, y = (query, target) if along == "query" else (target, query)
+    return View(*x, *y, anchor.strand, anchor.score)
+
+
+def case_of(p, a):
+    """The case's name and Δy, or None if `a` is on neither side."""
+    for side, dy in (("R", a.ystart - p.yend), ("L", p.ystart - a.yend)):
+        if dy >= 0 and p.y == a.y:
+            return p.strand + side + a.strand, dy
+    return None
+
+
+@dataclass(frozen=True)
+class Glocal:
+    terms: dict  # by case: open, mismatch, indel
+    jump: float | None
+
+    def options(self):
+        cases = {c: fragchain.GapCost(m, i, o) for c, (o, m, i) in self.terms.items()}
+        return {"glocal_costs": fragchain.GlocalCosts(cases, self.jump)}
+
+    def link(self, p, a):
+        """(trim, score, cost, whether it jumps), or None if `a` cannot follow."""
+        dx, ways = a.xstart - p.xend, []
+        case, dy = case_of(p, a) or (None, 0)
+        if case in self.terms:
+            open_, mismatch, indel = self.terms[case]
+            ways.append((open_ + mismatch * min(dx, dy) + indel * abs(dx - dy), False))
+        if self.jump is not None:
+            ways.append((self.jump, True))
+        if p.x != a.x or dx < 0 or not ways:
+            return None
+        return 0, a.score, *min(ways, key=lambda way: round(way[0], 9))
+
+
+@dataclass(frozen=True)
+class Tile:
+    overlap: bool
+
+    def options(self):
+        return {"overlap": self.overlap}
+
+    def link(self, p, a):
+        trim, span = max(0, p.xend - a.xstart), a.xend - a.xstart
+        if p.x != a.x or (trim and not (self.overlap and trim < span)):
+            return None
+        return trim, a.score * (span - trim) / span, 0, False
+
+
+def best_ending_in(views, rules):
+    best = {}
+    for a in sorted(views, key=lambda a: a.xend):
+        links = ((p, rules.link(p, a)) for p in best)
+        best[a] = max([a.score, *(best[p] + link[1] - link[2] for p, link in links if link)])
+    return [best[a] for a in views]
