@@ -27,9 +27,12 @@ _LEAF = 8
 _MAX_DEPTH = 64
 #: Lifts a product that is whole in decimals over the rounding of its factors.
 _LIFT = 1 + 2.0**-48
-#: A node's least ends and rank, and then its three fronts. A front is about the alignments with
-#: the highest key: the score, the score less the x end, or the score less the y end.
-_XEND, _YEND, _RANK, _PLAIN, _ON_X, _ON_Y, _WIDTH = 0, 1, 2, 3, 8, 13, 18
+#: More than the rounding of any sum here, as positions stay within 10^12.
+_ROUNDING = 0.01
+#: A node's least ends and rank; its best score less the usual weight times the x end, and the y
+#: end; and three fronts. A front is about the alignments with the highest key: the score, the
+#: score less the x end, or the score less the y end.
+_XEND, _YEND, _RANK, _USUAL_X, _USUAL_Y, _PLAIN, _ON_X, _ON_Y, _WIDTH = 0, 1, 2, 3, 4, 5, 10, 15, 20
 #: After its key, a front has the least sum of distances carried to each of four corners.
 _CORNERS = 4
 
@@ -48,6 +51,7 @@ class Alignments(NamedTuple):
 
 class Search(NamedTuple):
     on_both_axes: bool
+    usual_weight: float
     length: Ints
     slack: Ints  # the longest overlap that each alignment allows
     score: Floats
@@ -74,6 +78,7 @@ def best_chains(a: Alignments, contest: Ints, max_overlap: float | None) -> Bool
     slot[item] = np.arange(count)
     search = Search(
         on_both_axes=max_overlap is None,
+        usual_weight=float(np.clip(np.median(a.weight), 0.01, 0.9999)),
         length=length,
         slack=(length * ((max_overlap or 0) / 100 * _LIFT)).astype(np.int64),
         score=np.empty(count),
@@ -135,6 +140,8 @@ def _activate(a: Alignments, search: Search, j: int, leaf: int) -> None:
         node = search.nodes[leaf]
         for cell, value in ((_XEND, x + 1), (_YEND, y + 1), (_RANK, a.rank[j] + 0)):
             node[cell] = min(node[cell], value)
+        for cell, end in ((_USUAL_X, x + 1), (_USUAL_Y, y + 1)):
+            node[cell] = max(node[cell], search.score[j] - search.usual_weight * end)
         for kind in range(3):
             front = _PLAIN + kind * (1 + _CORNERS)
             if keys[kind] >= node[front]:
@@ -161,6 +168,17 @@ def _least_distance(a: Alignments, search: Search, front: Floats, i: int) -> flo
 
 
 @helper
+def _chord(
+    a: Alignments, search: Search, i: int, node: Floats, usual: int, front: int, start: int
+) -> float:
+    """The best of score - weight · end is convex in the weight, and known at three of those."""
+    weight, known = a.weight[i], search.usual_weight
+    share = (weight - known) / (1 - known) if weight > known else 1 - weight / known
+    best = (1 - share) * node[usual] + share * node[front if weight > known else _PLAIN]
+    return best + weight * (search.length[i] + start) + _ROUNDING
+
+
+@helper
 def _bound(a: Alignments, search: Search, node: Floats, i: int) -> tuple[float, float]:
     """The most that the node can give `i`, and the least distance of those that give as much."""
     overlap, on_y = node[_XEND] - a.xstart[i], -math.inf
@@ -174,7 +192,10 @@ def _bound(a: Alignments, search: Search, node: Floats, i: int) -> tuple[float, 
     gain, front = _gain(a, search, i, max(on_x, on_y)), _PLAIN
     if gain < _gain(a, search, i, overlap):
         if a.weight[i] < 1:
-            return node[_PLAIN] + gain, 0.0
+            most = _chord(a, search, i, node, _USUAL_X, _ON_X, a.xstart[i])
+            if search.on_both_axes:  # a loss is truncated upwards
+                most = min(most, _chord(a, search, i, node, _USUAL_Y, _ON_Y, a.ystart[i])) + 1
+            return min(node[_PLAIN] + gain, np.floor(most)), 0.0
         front = _ON_X if on_x >= on_y else _ON_Y
     return node[_PLAIN] + gain, _least_distance(a, search, node[front:], i)
 
@@ -237,7 +258,7 @@ def _solve(a: Alignments, search: Search, by_start: Ints) -> None:
             leaves *= 2
         for node in range(1, 2 * leaves):
             for cell in range(_WIDTH):
-                search.nodes[node, cell] = math.inf if cell < _PLAIN else -math.inf
+                search.nodes[node, cell] = math.inf if cell <= _RANK else -math.inf
         pending.size[0] = 0
         for i in by_start[first:stop]:
             while pending.size[0] > 0 and pending.keys[0] <= a.xstart[i]:

@@ -31,12 +31,14 @@ def scores_of(result):
     return {(r["query"], r["strand"]): float(r["total"]) for r in table_of(result)}
 
 
+def chain2dim(mode, mums):
+    paths = inputs.chain2dim_groups(mums).values()
+    return [["gt", "chain2dim", "-silent", mode, "-m", path] for path in paths]
+
+
 def peer():
     large = inputs.enterobacteria(12)
     groups = inputs.chain2dim_groups(large)
-
-    def chain2dim(mode):
-        return [["gt", "chain2dim", "-silent", mode, "-m", path] for path in groups.values()]
 
     def peer_scores(result):
         scores = [float(re.search(r"score (\d+)", output)[1]) for output in result.outputs]
@@ -45,7 +47,7 @@ def peer():
     def compare(mode, *variants):
         variants = [f"{options} --per strand" for options in variants]
         warm(*variants)
-        theirs, *results = side_by_side(chain2dim(mode), *(ours(v, large) for v in variants))
+        theirs, *results = side_by_side(chain2dim(mode, large), *(ours(v, large) for v in variants))
         for options, result in zip(variants, results, strict=True):
             ratio = f"{theirs.seconds / result.seconds:.1f}"
             row(f"`{options}`", usage(result), f"`{mode}`", usage(theirs), ratio)

@@ -18,6 +18,7 @@ _RAGOUT = Path("/usr/share/doc/ragout/examples")
 _GENOMES = {
     "ecoli": _RAGOUT / "E.Coli/references/MG1655-K12.fasta.gz",
     "klebsiella": Path("/usr/share/doc/kleborate/examples/data/NTUH-K2044.fna.xz"),
+    "MGH78578": Path("/usr/share/doc/kleborate/examples/data/MGH78578.fna.xz"),
     "G27": _RAGOUT / "H.Pylori/references/G27.fasta.gz",
     "ELS37": _RAGOUT / "H.Pylori/references/ELS37.fasta.gz",
 }
@@ -133,3 +134,15 @@ def one_to_one_delta(target, query):
             subprocess.run(["delta-filter", "-1", f"{prefix}.delta"], stdout=out, check=True)
 
     return _once(f"{target.stem}-{query.stem}.delta", align)
+
+
+def repeats_delta():
+    """Two strains of Klebsiella, down to chance matches. It takes about four minutes."""
+
+    def align(path):
+        command = ["nucmer", "--maxmatch", "-l", "12", "-c", "16", "-p", WORK / "nucmer"]
+        genomes = genome("klebsiella"), genome("MGH78578")
+        subprocess.run([*command, *genomes], capture_output=True, check=True)
+        (WORK / "nucmer.delta").rename(path)
+
+    return _once("repeats.delta", align)

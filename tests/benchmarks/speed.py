@@ -2,9 +2,18 @@
 
 import sys
 
-from tests.benchmarks import colinear, inputs, k_way
+from tests.benchmarks import colinear, inputs, k_way, rearrangements
 
-SECTIONS = (colinear.peer, colinear.options, colinear.scaling, colinear.start, k_way.multi)
+SECTIONS = (
+    colinear.peer,
+    colinear.options,
+    colinear.scaling,
+    colinear.start,
+    k_way.multi,
+    rearrangements.glocal,
+    rearrangements.blocks,
+    rearrangements.filter,
+)
 
 if __name__ == "__main__":
     sections = {section.__name__: section for section in SECTIONS}
