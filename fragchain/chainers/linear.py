@@ -67,7 +67,7 @@ def _sweep(
     flat = Planes(link.indel, rest, boxes.xend, boxes.yend, trace.best, no_tiers)
     for group in range(len(grid.rows)):
         first, stop = grid.bounds[group], grid.bounds[group + 1]
-        lookahead.open_on(window, boxes, first, stop)
+        lookahead.open_on(window, boxes, first, stop, lookahead.STARTS_PER_SQUARE)
         started = ended = first
         while ended < stop:
             is_end = started == stop or ended < grid.ended[started]
@@ -79,7 +79,10 @@ def _sweep(
                 ended += 1
                 if link.overlap:
                     strips.offer_all(cases.overlaps, link, boxes, trace, box)
-                if lookahead.is_dead_end(window, link, trace.best[box], boxes.yend[box]):
+                # With global ends even a losing chain may pay.
+                if not link.global_ends and lookahead.is_dead_end(
+                    window, min(link.mismatch, link.indel), trace.best[box], boxes.yend[box]
+                ):
                     continue
                 diagonal = cases.end_diagonal[box]
                 if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
@@ -88,7 +91,7 @@ def _sweep(
                 wedges.add(cases.flat, flat, box, grid.end_row[box], diagonal)
             else:
                 started += 1
-                lookahead.leave(window, boxes.ystart[box])
+                lookahead.count(window, boxes.ystart[box], -1)
                 start_alone(link, boxes, trace, box)
                 diagonal = cases.start_diagonal[box]
                 for before in (

@@ -6,18 +6,27 @@ for a link that leaves this window, and nothing starts in its two bands, it is n
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fragchain.arrays import Indexes, Ints
-from fragchain.chainers.link import Boxes, Link
+from fragchain.arrays import NONE, Indexes, Ints
+from fragchain.chainers.link import Boxes
 from fragchain.jit import helper
 
 #: Bands share counters, which can only hide an empty band, never a box.
 _COUNTERS = 1 << 14
 #: A square as wide as the window holds about this many starts.
-_STARTS_PER_SQUARE = 0.05
+STARTS_PER_SQUARE = 0.05
+
+
+class Placed(Protocol):
+    @property
+    def xstart(self) -> Ints: ...
+    @property
+    def xend(self) -> Ints: ...
+    @property
+    def yend(self) -> Ints: ...
 
 
 class Window(NamedTuple):
@@ -33,13 +42,13 @@ def allocate() -> Window:
 
 
 @helper
-def open_on(window: Window, boxes: Boxes, first: int, stop: int) -> None:
-    """Fit the window to a group. The counters are back at zero once every box has `left`."""
+def open_on(window: Window, boxes: Placed, first: int, stop: int, density: float) -> None:
+    """Fit the window to a group. The counters are back at zero once the sweep has passed."""
     low = high = boxes.yend[first]
     for box in range(first, stop):
         low, high = min(low, boxes.yend[box]), max(high, boxes.yend[box])
     area = float(high - low) * float(boxes.xend[stop - 1] - boxes.xend[first])
-    window.state[_BITS] = int(math.log2(1 + area * _STARTS_PER_SQUARE / (stop - first)) / 2)
+    window.state[_BITS] = int(math.log2(1 + area * density / (stop - first)) / 2)
     window.state[_NEXT] = first
 
 
@@ -49,23 +58,33 @@ def _counter(window: Window, y: int, above: int) -> int:
 
 
 @helper
+def next_start(window: Window, boxes: Placed, by_start: Indexes, stop: int, x: int) -> int:
+    """A box that has come into view from `x`, for the caller to `count`; or NONE."""
+    at = window.state[_NEXT]
+    if at == stop or boxes.xstart[by_start[at]] > x + (1 << window.state[_BITS]):
+        return NONE
+    window.state[_NEXT] += 1
+    return by_start[at]
+
+
+@helper
+def count(window: Window, ystart: int, change: int) -> None:
+    """Add 1 for a start that comes into view, and -1 as the sweep passes it."""
+    window.starts[_counter(window, ystart, 0)] += change
+
+
+@helper
 def advance(window: Window, boxes: Boxes, by_start: Indexes, stop: int, x: int) -> None:
-    far = x + (1 << window.state[_BITS])
-    while window.state[_NEXT] < stop and boxes.xstart[by_start[window.state[_NEXT]]] <= far:
-        window.starts[_counter(window, boxes.ystart[by_start[window.state[_NEXT]]], 0)] += 1
-        window.state[_NEXT] += 1
+    while True:
+        box = next_start(window, boxes, by_start, stop, x)
+        if box == NONE:
+            return
+        count(window, boxes.ystart[box], 1)
 
 
 @helper
-def leave(window: Window, ystart: int) -> None:
-    """The sweep passes a start."""
-    window.starts[_counter(window, ystart, 0)] -= 1
-
-
-@helper
-def is_dead_end(window: Window, link: Link, best: float, yend: int) -> bool:
-    """For a chain that ends on the sweep line. With global ends even a losing chain may pay."""
-    # A link costs at least the lesser rate for each base of its longer side.
-    if link.global_ends or best > min(link.mismatch, link.indel) * (1 << window.state[_BITS]):
+def is_dead_end(window: Window, rate: float, best: float, yend: int) -> bool:
+    """For a chain that ends on the sweep line, if links pay `rate` along their longer side."""
+    if best > rate * (1 << window.state[_BITS]):
         return False
     return window.starts[_counter(window, yend, 0)] + window.starts[_counter(window, yend, 1)] == 0

@@ -7,18 +7,20 @@ that lead to its strand. A jump needs only the best chain that has ended.
 
 That jump is also a floor, which never falls. A chain that cannot pay a case's `open` and stay
 above the floor is of no use there, which keeps chance matches out of all but the cheapest cases.
+`horizon` keeps most of them out of those too.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.arrays import NONE, Floats, Indexes, Ints
+from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.chainers import bitset, staircase, wedges
 from fragchain.chainers.batch import Trace
 from fragchain.chainers.grid import order_borders
 from fragchain.chainers.planes import Planes, add_step
+from fragchain.chainers.rearranged import horizon
+from fragchain.chainers.rearranged.horizon import Horizon
 from fragchain.chainers.rearranged.link import (
     INDEL,
     LEFT,
@@ -54,7 +56,8 @@ class Cases(NamedTuple):
     sides: tuple[Side, ...]
     steep: tuple[Staircase, ...]
     flat: tuple[Wedges, ...]
-    peak: Floats  # the best chain in each case, less its `open`
+    horizon: Horizon
+    is_used: Bools
 
 
 def chain(batch: Batch, link: Link) -> Trace:
@@ -71,7 +74,8 @@ def chain(batch: Batch, link: Link) -> Trace:
         sides,
         tuple(staircase.allocate(diagonals) for _ in CASES),
         tuple(wedges.allocate(rows, diagonals, np.diff(boxes.bounds).max()) for _ in CASES),
-        np.empty(len(CASES)),
+        horizon.allocate(link),
+        np.zeros(len(CASES), np.bool_),
     )
     trace = unlinked(boxes)
     _sweep(link, boxes, by_start, ended, cases, trace)
@@ -96,27 +100,31 @@ def _planes(link: Link, boxes: Boxes, side: Side, best: Floats, case: int) -> tu
 
 
 @helper
-def _end(link: Link, boxes: Boxes, cases: Cases, trace: Trace, box: int, floor: float) -> None:
+def _end(
+    link: Link, boxes: Boxes, cases: Cases, trace: Trace, box: int, first: int, floor: float
+) -> None:
     for towards in range(4):
         case = case_of(int(boxes.reverse[box]), towards >> 1, towards & 1)
-        worth = trace.best[box] - link.terms[case, OPEN]
-        if worth > floor:
-            side, envelope = cases.sides[towards >> 1], cases.flat[case]
+        side, surplus = cases.sides[towards >> 1], trace.best[box] - link.terms[case, OPEN] - floor
+        if surplus > 0 and not horizon.is_dead_end(cases.horizon, case, surplus, side.yend[box]):
+            horizon.note(cases.horizon, boxes, trace.best, case, box, side.yend[box], first)
+            cases.is_used[case], envelope = True, cases.flat[case]
             steep, flat = _planes(link, boxes, side, trace.best, case)
-            cases.peak[case] = max(cases.peak[case], worth)
             add_step(cases.steep[case], side.end_diagonal[box], box, steep)
             wedges.advance(envelope, flat, boxes.xend[box])
             wedges.add(envelope, flat, box, side.end_row[box], side.end_diagonal[box])
 
 
 @helper
-def _start(link: Link, boxes: Boxes, cases: Cases, trace: Trace, box: int) -> None:
+def _start(link: Link, boxes: Boxes, cases: Cases, trace: Trace, box: int, first: int) -> None:
     x, strand = boxes.xstart[box], int(boxes.reverse[box])
     onwards = LEFT if strand else RIGHT
     for change in range(4):  # the colinear case first, so that it wins a tie
         to = onwards ^ (change & 1)
         case = case_of(strand ^ (change >> 1), to, strand)
-        if cases.peak[case] + boxes.score[box] > trace.best[box]:
+        y = -boxes.yend[box] if to == LEFT else boxes.ystart[box]
+        peak = horizon.bound(cases.horizon, boxes, trace.best, case, x, y, first)
+        if peak - link.terms[case, OPEN] + boxes.score[box] > trace.best[box]:
             side, envelope = cases.sides[to], cases.flat[case]
             wedges.advance(envelope, _planes(link, boxes, side, trace.best, case)[1], x)
             for before in (
@@ -132,19 +140,23 @@ def _sweep(
     link: Link, boxes: Boxes, by_start: Indexes, ended: Indexes, cases: Cases, trace: Trace
 ) -> None:
     for group in range(len(boxes.bounds) - 1):
-        done, leader, floor = boxes.bounds[group], NONE, 0.0
-        for case in range(len(cases.peak)):
-            cases.peak[case] = -math.inf
-        for i in range(boxes.bounds[group], boxes.bounds[group + 1]):
+        first, stop = boxes.bounds[group], boxes.bounds[group + 1]
+        horizon.open_on(cases.horizon, boxes, first, stop)
+        done, leader, floor = first, NONE, 0.0
+        for i in range(first, stop):
             while done < ended[i]:
                 if leader == NONE or trace.best[done] >= trace.best[leader]:
                     leader, floor = done, max(floor, trace.best[done] - link.jump)
-                _end(link, boxes, cases, trace, done, floor)
+                horizon.advance(cases.horizon, boxes, by_start, stop, boxes.xend[done])
+                _end(link, boxes, cases, trace, done, first, floor)
                 done += 1
+            horizon.advance(cases.horizon, boxes, by_start, stop, boxes.xstart[by_start[i]])
+            horizon.count_start(cases.horizon, boxes, by_start[i], -1)
             if leader != NONE:
                 offer(link, boxes, trace, by_start[i], leader)
-            _start(link, boxes, cases, trace, by_start[i])
-        for case in range(len(cases.peak)):
-            if cases.peak[case] > -math.inf:
+            _start(link, boxes, cases, trace, by_start[i], first)
+        for case in range(len(cases.is_used)):
+            if cases.is_used[case]:
+                cases.is_used[case] = False
                 bitset.clear(cases.steep[case].steps)
                 wedges.clear(cases.flat[case])
