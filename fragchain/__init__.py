@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     from fragchain.rearranged.costs import GlocalCosts
     from fragchain.results import Chain, Chains
     from fragchain.scoring import GapCost
+    from fragchain.trees.reading import read_trees
+    from fragchain.trees.search import TreeChain, chain_trees
+    from fragchain.trees.seeds import Seed
+    from fragchain.trees.table import Trees
 
 __version__ = "0.1.0"
 __all__ = [
@@ -38,12 +42,17 @@ __all__ = [
     "MultiAnchors",
     "MultiChain",
     "MultiChains",
+    "Seed",
+    "TreeChain",
+    "Trees",
     "UsageError",
     "chain",
     "chain_multi",
+    "chain_trees",
     "filter_anchors",
     "read_anchors",
     "read_multi_anchors",
+    "read_trees",
 ]
 
 _MODULE_OF = {
@@ -55,6 +64,11 @@ _MODULE_OF = {
     "MultiAnchors": "multi.anchors",
     "MultiChain": "multi.results",
     "MultiChains": "multi.results",
+    "Seed": "trees.seeds",
+    "TreeChain": "trees.search",
+    "Trees": "trees.table",
+    "chain_trees": "trees.search",
+    "read_trees": "trees.reading",
     "chain": "pipeline",
     "chain_multi": "multi.pipeline",
     "filter_anchors": "filtering.rules",

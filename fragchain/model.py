@@ -12,7 +12,17 @@ from decimal import Decimal
 from numbers import Real
 
 from fragchain.errors import UsageError
-from fragchain.options import ALGORITHMS, ALONG, ENDS, ENGINES, GAP_MODELS, PER, choice, positive
+from fragchain.options import (
+    ALGORITHMS,
+    ALONG,
+    ENDS,
+    ENGINES,
+    GAP_MODELS,
+    PER,
+    choice,
+    positive,
+    top_count,
+)
 from fragchain.scoring import DEFAULT_PRESET, PRESETS, GapCost
 
 _LINK_OPTIONS = ("--gap", "--overlap", "--max-gap")
@@ -79,7 +89,7 @@ class Model:
             "--max-gap": max_gap is not None,
             "--ends global": choice("ends", ends, ENDS) == "global",
             "--per": per is not None,
-            "--top": _top(top) != 1,
+            "--top": top_count(top) != 1,
             "--gap-model": gap_model is not None,
             "--engine": engine is not None,
             "--along": along is not None,
@@ -102,7 +112,7 @@ class Model:
             max_gap=None if max_gap is None else _length("max-gap", max_gap),
             global_ends="--ends global" in given,
             per=choice("per", per or PER[0], PER),
-            top=_top(top),
+            top=top_count(top),
             min_score=-math.inf if min_score is None else float(min_score),
             min_anchors=positive("min-anchors", min_anchors),
             gap_model=pricing,
@@ -169,10 +179,3 @@ def _length(option: str, value: int | str) -> int:
     if length is None or length != int(length):
         raise UsageError(f"--{option} takes a length such as 500, 2k or 1.5M, not {value!r}")
     return int(length)
-
-
-def _top(value: int | str) -> int | None:
-    text = str(value).strip().lower()
-    if not re.fullmatch(r"all|0*[1-9][0-9]*", text):
-        raise UsageError(f"--top takes a whole number from 1 up, or all, not {value!r}")
-    return None if text == "all" else int(text)

@@ -1,6 +1,7 @@
 """The values that options take, and their checks. Light to import: no numpy, no numba."""
 
 import os
+import re
 from collections.abc import Collection
 from numbers import Integral
 
@@ -20,6 +21,8 @@ ALONG = ("query", "target")
 GAP_MODELS = ("sum-of-pairs", "consensus", "column")
 #: Each is a module of `chainers.multi`.
 ENGINES = ("auto", "cases", "tree")
+DEFAULT_MIN_SIZE = 3
+TREE_EMITS = ("seeds", "chains")
 EMITS = ("anchors", "chains", "backtrace", "blocks")
 
 
@@ -42,3 +45,11 @@ def thread_count(threads: int | None) -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def top_count(value: int | str) -> int | None:
+    """None for all."""
+    text = str(value).strip().lower()
+    if not re.fullmatch(r"all|0*[1-9][0-9]*", text):
+        raise UsageError(f"--top takes a whole number from 1 up, or all, not {value!r}")
+    return None if text == "all" else int(text)

@@ -13,13 +13,16 @@ import click
 from fragchain import __version__
 from fragchain.cli.chain import chain
 from fragchain.cli.filter_command import filter_
+from fragchain.cli.tree import tree
 from fragchain.errors import FragchainError, UsageError
 
 BAD_DATA = 1
 BAD_USAGE = 2
 
 
-@click.group(commands=[chain, filter_], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[chain, filter_, tree], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="fragchain")
 def fragchain() -> None:
     """Find the exact optimal chain of genome anchors from MUMmer, PAF and BLAST files."""

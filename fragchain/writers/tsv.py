@@ -28,6 +28,10 @@ def format_table(
     columns |= positions | values
     if "block" in values:
         del columns["total"]  # only PAF needs it, where blocks stand in for their chain
+    return format_columns(columns, header)
+
+
+def format_columns(columns: dict[str, Column], header: bool) -> Iterator[memoryview]:
     if header:
         yield memoryview("\t".join(columns).encode() + b"\n")
     yield from render(list(columns.values()))

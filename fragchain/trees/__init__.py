@@ -1,0 +1,1 @@
+"""Chains of seeds between ordered trees, such as RNA secondary structures."""
