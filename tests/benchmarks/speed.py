@@ -2,7 +2,7 @@
 
 import sys
 
-from tests.benchmarks import colinear, inputs, k_way, rearrangements
+from tests.benchmarks import colinear, inputs, k_way, ordered_trees, rearrangements
 
 SECTIONS = (
     colinear.peer,
@@ -13,6 +13,7 @@ SECTIONS = (
     rearrangements.glocal,
     rearrangements.blocks,
     rearrangements.filter,
+    ordered_trees.trees,
 )
 
 if __name__ == "__main__":
