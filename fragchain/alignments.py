@@ -37,6 +37,11 @@ class Alignments:
             np.concatenate([part.size for part in parts]),
         )
 
+    def select(self, keep: Bools) -> Alignments:
+        counts = np.diff(self.offsets)
+        blocks = (column[keep.repeat(counts)] for column in (self.query, self.target, self.size))
+        return Alignments(np.append(0, np.cumsum(counts[keep])), *blocks)
+
     @property
     def is_known(self) -> Bools:
         return self.offsets[1:] > self.offsets[:-1]

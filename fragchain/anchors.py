@@ -70,6 +70,8 @@ class Anchors:
     mapq: Codes
     #: From 0 to 1 where the input states it, else -1. Read `identity` instead.
     stated_identity: Floats
+    #: The input shows that the anchor pairs its bases one by one.
+    gapless: Bools
     query_names: Sequence[str] = field(repr=False)
     target_names: Sequence[str] = field(repr=False)
     query_lengths: Ints
@@ -78,6 +80,10 @@ class Anchors:
     mixed_units: bool = False
     #: The CIGARs and indel lists, if the reader was asked for them.
     alignments: Alignments | None = None
+    #: In a shard, each anchor's number in the whole input, from 1.
+    ordinal: Codes | None = None
+    #: The rows of the input that gave no anchor, by reason.
+    skipped: Mapping[str, int] = field(default_factory=dict)
 
     qstart = _widened("qstart")
     qend = _widened("qend")
@@ -154,6 +160,7 @@ class Anchors:
             matches=np.broadcast_to(np.int64(NONE), count),
             columns=np.broadcast_to(np.int64(NONE), count),
             mapq=np.broadcast_to(np.uint8(NO_MAPQ), count),
+            gapless=np.broadcast_to(False, count),
             stated_identity=np.broadcast_to(np.float64(NONE), count),
             query_names=query_names,
             target_names=target_names,

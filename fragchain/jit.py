@@ -25,6 +25,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,6 +71,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def count_bits(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(*arguments)
+
+
 class _Cache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -113,7 +119,7 @@ def _source_stamp() -> bytes:
     digest = hashlib.sha256()
     for path in sorted(package.rglob("*.py")):
         source = path.read_bytes()
-        if b"fragchain.jit" in source or path.name == "arrays.py":
+        if b"fragchain.jit" in source or b"@intrinsic" in source or path.name == "arrays.py":
             digest.update(source)
     return digest.digest()
 

@@ -26,7 +26,7 @@ from fragchain.options import (
 from fragchain.scoring import DEFAULT_PRESET, PRESETS, GapCost
 
 _LINK_OPTIONS = ("--gap", "--overlap", "--max-gap")
-_PLAIN = ("--ends global", "--per", "--top")
+_PLAIN = ("--ends global", "--per", "--top", "--emit support")
 #: The options that each algorithm honours, for two sequences and for K. `auto` takes the first
 #: that fits, and `naive` stands in for any.
 _TWO_WAY = {
@@ -78,6 +78,7 @@ class Model:
         engine: str | None = None,
         along: str | None = None,
         glocal_costs: object = None,
+        support: bool = False,
     ) -> Model:
         """`k_way` tells the kind of anchors, or is None if they are not read yet."""
         algo = choice("algo", algo, ("auto", *ALGORITHMS))
@@ -94,7 +95,10 @@ class Model:
             "--engine": engine is not None,
             "--along": along is not None,
             "--glocal-costs": glocal_costs is not None,
+            "--emit support": support,
         }
+        if support and overlap:
+            raise UsageError("--emit support cannot honour --overlap; use --emit backtrace")
         given = [option for option, is_given in in_force.items() if is_given]
         solver = _solver(algo, given, k_way)
         engine = choice("engine", engine or ENGINES[0], ENGINES)

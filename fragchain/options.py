@@ -8,13 +8,15 @@ from numbers import Integral
 from fragchain.errors import UsageError
 
 #: Each is a module of `readers`. Detection tries them in this order, the most distinctive first.
-FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast")
+FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast", "gt")
 ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "glocal", "tile", "naive")
-#: Each is a module of `writers`.
-OUTPUTS = ("tsv", "paf")
+#: Each is a module of `writers`. `--to input` copies the input's records instead.
+OUTPUTS = ("tsv", "paf", "chain")
+PLOTS = ("png", "svg", "pdf")
 
 SCORES = ("matches", "length", "aligner", "count", "zero")
 MUMMER_REVERSE = ("auto", "forward", "complement")
+DECIMAL_MARKS = ("auto", "point", "comma")
 ENDS = ("local", "global")
 PER = ("pair", "strand", "query")
 ALONG = ("query", "target")
@@ -23,7 +25,7 @@ GAP_MODELS = ("sum-of-pairs", "consensus", "column")
 ENGINES = ("auto", "cases", "tree")
 DEFAULT_MIN_SIZE = 3
 TREE_EMITS = ("seeds", "chains")
-EMITS = ("anchors", "chains", "backtrace", "blocks")
+EMITS = ("anchors", "chains", "backtrace", "blocks", "support")
 
 
 def choice(option: str, value: str, allowed: Collection[str]) -> str:
@@ -53,3 +55,11 @@ def top_count(value: int | str) -> int | None:
     if not re.fullmatch(r"all|0*[1-9][0-9]*", text):
         raise UsageError(f"--top takes a whole number from 1 up, or all, not {value!r}")
     return None if text == "all" else int(text)
+
+
+def shard_of(text: str) -> tuple[int, int]:
+    """I and N."""
+    parts = re.fullmatch(r" *([0-9]{1,9}) */ *([0-9]{1,9}) *", str(text))
+    if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
+        raise UsageError(f"--shard takes I/N with I from 1 to N, such as 2/8, not {text!r}")
+    return int(parts[1]), int(parts[2])

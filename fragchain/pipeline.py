@@ -38,6 +38,7 @@ def chain(
     along: str | None = None,
     glocal_costs: GlocalCosts | Input | None = None,
     backtrace: bool = False,
+    support: bool = False,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Chains:
@@ -60,8 +61,9 @@ def chain(
     With `algo` "glocal" or "tile", a chain keeps only the order of the side that `along` names.
 
     The keywords mean what the command's options of the same names do. `backtrace` also keeps
-    each anchor's best score and predecessor. `progress` is called with the count of anchors done
-    and their total. Raises `UsageError` for bad options and `DataError` for bad anchors.
+    each anchor's best score and predecessor, and `support` those and how near it is to an optimal
+    chain. `progress` is called with the count of anchors done and their total. Raises `UsageError`
+    for bad options and `DataError` for bad anchors.
     """
     model = Model.from_options(
         algo=algo,
@@ -75,6 +77,7 @@ def chain(
         min_anchors=min_anchors,
         along=along,
         glocal_costs=glocal_costs,
+        support=support,
     )
     workers = thread_count(threads)
     table = as_anchors(anchors)
@@ -90,7 +93,13 @@ def chain(
         closing=partial(closing_costs, link=link) if link.global_ends else None,
         take_chains=chainers.repairer("repair", link),
     )
-    found = solve(Groups.of(table), method, model, backtrace, workers, progress)
+    groups = Groups.of(table)
+    found = solve(groups, method, model, backtrace or support, workers, progress)
+    weighed = None
+    if support and found.backtrace:
+        from fragchain.support import weigh
+
+        weighed = weigh(groups, found.backtrace.best, method.chainer, link, model.per, workers)
     return Chains(
         algo=model.algo,
         scores=found.scores,
@@ -99,6 +108,7 @@ def chain(
         anchors=table,
         members=spell_out(table, found.rows, found.offsets, link),
         block_offsets=found.offsets,
+        support=weighed,
     )
 
 

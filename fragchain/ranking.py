@@ -6,7 +6,7 @@ import numpy as np
 
 from fragchain.arrays import Ints
 from fragchain.chainers.backtrack import Paths
-from fragchain.grouping import Grouping
+from fragchain.grouping import Grouping, Labels
 from fragchain.model import Model
 from fragchain.sorting import row_ranks
 
@@ -23,14 +23,19 @@ def lowest_score(model: Model) -> float:
     return model.min_score * (1 - math.copysign(1e-13, model.min_score))
 
 
+def contests(labels: Labels, per: str) -> Ints:
+    """Numbers that are equal for the groups that compete."""
+    return row_ranks(labels[: _LABELS[per]])
+
+
 def rank(groups: Grouping, paths: Paths, model: Model) -> Paths:
     """Keep the best chains of each contest. Members of `paths` are rows of the table.
 
     Equal scores go by target name and then plus before minus, which no order of rows changes.
     """
-    query, target, strand = groups.labels(paths.members[offsets_of(paths.sizes)[:-1]])
+    query, target, strand = labels = groups.labels(paths.members[offsets_of(paths.sizes)[:-1]])
     order = np.lexsort((strand, target, -paths.scores, query))
-    contest = row_ranks([query, target, strand][: _LABELS[model.per]])
+    contest = contests(labels, model.per)
     if model.top is not None:
         order = order[_places(contest[order]) < min(model.top, len(order))]
     shown = (paths.scores >= lowest_score(model)) & (paths.sizes >= model.min_anchors)

@@ -33,6 +33,16 @@ class Backtrace(NamedTuple):
     prev: Indexes  #: the index of its predecessor there, or -1
 
 
+OPTIMAL = ("none", "some", "all")
+
+
+class Support(NamedTuple):
+    """For every anchor of the table, how it stands to the optimal chains that it competes with."""
+
+    slack: Floats  #: how far the best chain through it falls below them
+    optimal: Codes  #: an index into `OPTIMAL`: whether none, some or all of them have it
+
+
 @dataclass(frozen=True, eq=False)
 class Chain:
     """A name or strand is "." where the members differ in it, as those of glocal and tile may."""
@@ -82,6 +92,7 @@ class Chains(ChainColumns):
     along: str | None = None
     #: As `offsets`, for the colinear blocks of the chains.
     block_offsets: Ints
+    support: Support | None = None
 
     def blocks(self) -> Blocks:
         return blocks_of(self)

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,6 +16,7 @@ from fragchain.grouping import Grouping
 from fragchain.model import Model
 from fragchain.ranking import lowest_score, offsets_of, rank
 from fragchain.results import Backtrace
+from fragchain.threads import in_order
 
 _log = logging.getLogger(__name__)
 
@@ -49,8 +49,15 @@ def solve(
 ) -> Found:
     count = len(groups)
     kept = Backtrace(np.empty(count), np.empty(count, np.int32)) if backtrace else None
-    paths = _on_threads(partial(_solve_batch, method, model, kept), groups, threads, progress)
-    paths = rank(groups, paths, model)
+    parts, done = [], 0
+    batches = groups.batches(threads)
+    solved = in_order(partial(_solve_batch, method, model, kept), batches, threads, len(batches))
+    for batch, part in zip(batches, solved, strict=True):
+        parts.append(part)
+        done += len(batch)
+        if progress:
+            progress(done, count)
+    paths = rank(groups, _joined(parts), model)
     if count and not len(paths.sizes):
         _log.warning("no chains, as none reaches --min-score and --min-anchors")
     return Found(paths.scores, offsets_of(paths.sizes), paths.members, kept)
@@ -83,28 +90,6 @@ def _solve_batch(method: Method, model: Model, kept: Backtrace | None, batch: Gr
         Paths(part.rows[paths.members], paths.sizes, paths.scores / method.scale)
         for part, paths in found
     )
-
-
-def _on_threads(
-    solve_batch: Callable[[Grouping], Paths],
-    groups: Grouping,
-    threads: int,
-    progress: Callable[[int, int], None] | None,
-) -> Paths:
-    """Even one thread is a worker, since only a waiting main thread can see an interrupt."""
-    found = []
-    pool = ThreadPoolExecutor(threads)
-    try:
-        sizes = {pool.submit(solve_batch, batch): len(batch) for batch in groups.batches(threads)}
-        done = 0
-        for future in as_completed(sizes):
-            found.append(future.result())
-            done += sizes[future]
-            if progress:
-                progress(done, len(groups))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-    return _joined(found)
 
 
 def _joined(parts: Iterable[Paths]) -> Paths:

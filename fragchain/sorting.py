@@ -1,13 +1,11 @@
 """Sorting and ranking inside the groups of a batch. Group g is `bounds[g]` to `bounds[g + 1]`."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
-from numba.extending import intrinsic
 
 from fragchain.arrays import Bools, Codes, Floats, Indexes, Ints
-from fragchain.jit import helper, kernel
+from fragchain.jit import count_bits, helper, kernel
 
 _SAMPLE_STEP = 256
 
@@ -140,16 +138,11 @@ def _mark(values: Ints, low: int, marks: Ints) -> None:
         marks[(value - low) >> 6] |= 1 << ((value - low) & 63)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _count_bits(_: Any, word: Any) -> Any:
-    return word(word), lambda context, builder, signature, arguments: builder.ctpop(*arguments)
-
-
 @kernel
 def _count_marks(values: Ints, low: int, marks: Ints, earlier: Ints, rank: Indexes) -> None:
     for i in range(len(values)):
         bit = min(max(values[i] - low, 0), 64 * len(marks) - 1)
-        rank[i] = earlier[bit >> 6] + _count_bits(marks[bit >> 6] << (63 - (bit & 63)))
+        rank[i] = earlier[bit >> 6] + count_bits(marks[bit >> 6] << (63 - (bit & 63)))
 
 
 @kernel

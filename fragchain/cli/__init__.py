@@ -13,6 +13,7 @@ import click
 from fragchain import __version__
 from fragchain.cli.chain import chain
 from fragchain.cli.filter_command import filter_
+from fragchain.cli.terminal import printable
 from fragchain.cli.tree import tree
 from fragchain.errors import FragchainError, UsageError
 
@@ -58,7 +59,7 @@ def run(args: list[str] | None = None) -> int:
 
 def _fail(message: str, status: int) -> int:
     with suppress(OSError):
-        click.echo(f"fragchain: error: {message}", err=True)
+        click.echo(f"fragchain: error: {printable(message)}", err=True)
     return status
 
 

@@ -1,36 +1,25 @@
 """`fragchain chain`."""
 
-from __future__ import annotations
-
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-import fragchain
 from fragchain import options
 from fragchain.cli import parameters
-from fragchain.cli.output import open_output, refuse_if_input, suffixes
-from fragchain.cli.parameters import ANCHOR_INPUT, INPUT, OUTPUT, Section
-from fragchain.cli.terminal import Terminal, count
-from fragchain.errors import UsageError
-from fragchain.model import Model
+from fragchain.cli.chain_job import ChainJob
+from fragchain.cli.parameters import INPUT, OUTPUT, RUN, Section
+from fragchain.cli.terminal import Terminal
 from fragchain.scoring import DEFAULT_PRESET, PRESETS
 
-if TYPE_CHECKING:
-    from fragchain import Chains, MultiChains
-
-#: Values that ask for nothing. Only some kinds of chain have their options.
-_UNSET = (None, "local")
 _MODEL, _CHOICE = Section("Model"), Section("Which chains")
 _EXAMPLES = """\b
 Examples:
   mummer -maxmatch -b -c -L target.fa query.fa | fragchain chain > chain.tsv
   fragchain chain -a gapcost --overlap --top all --min-score 1000 --emit chains out.delta
   fragchain chain --per query --emit chains contigs.paf.gz
-  fragchain chain -a glocal --emit blocks matches.mums
+  fragchain chain -a glocal --emit blocks --plot blocks.png matches.mums
   fragchain chain -a multi-k --gap mismatch=0.005,indel=0.01 b.mums c.paf d.blast
-  fragchain chain --score aligner --target-seqs target.fa -o chain.paf hits.blast7
+  fragchain chain -a gapcost --overlap --top all --min-score 5000 -o lift.chain.gz in.paf
 """
 
 
@@ -95,73 +84,29 @@ Examples:
     "--emit",
     values=options.EMITS,
     help="A row for each chained anchor, chain or colinear block; "
-    "backtrace has one for each input anchor.",
+    "backtrace and support have one for each input anchor.",
 )
 @OUTPUT(
     "--to",
-    type=click.Choice(options.OUTPUTS, case_sensitive=False),
-    help="The output's format.  [default: by the suffix of -o, else tsv]",
+    type=click.Choice([*options.OUTPUTS, "input"], case_sensitive=False),
+    help="The output's format: chain is UCSC's, and input copies the chosen records.  "
+    "[default: by the suffix of -o, else tsv]",
 )
 @parameters.output_file("-o", "--output")
 @parameters.no_header
+@OUTPUT.file("--plot", help="Also draw a dot plot, as .png, .svg or .pdf.")
+@OUTPUT.file("--stats", help="Also write the options, counts and times as JSON.")
 @parameters.threads
+@RUN("--shard", metavar="I/N", help="Keep only the I-th of N shares of the queries, from 1.")
 @parameters.quiet("-q", "--quiet")
-def chain(
-    files: tuple[str, ...],
-    emit: str,
-    to: str | None,
-    output: str,
-    no_header: bool,
-    threads: int | None,
-    quiet: bool,
-    **model: Any,
-) -> None:
+def chain(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     """Find the optimal chain of the anchors in each FILE, pooled.
 
-    Reads mummer, delta, show-coords, PAF, BLAST, mumemto and TSV files, plain or compressed.
-    With no FILE, or with -, reads standard input. With --algo multi-k, pairwise files against
-    one target are joined instead, a genome for each. Output coordinates are 0-based and half-open.
+    Reads mummer, delta, show-coords, PAF, BLAST, mumemto, chain2dim and TSV files, plain or
+    compressed. With no FILE, or with -, reads standard input. With --algo multi-k, pairwise files
+    against one target are joined instead, a genome for each. Output coordinates are 0-based and
+    half-open.
     """
-    files = parameters.or_standard_input(files)
-    reading = {name: model.pop(name) for name in (*ANCHOR_INPUT, "mumemto_lengths", "score")}
-    threads = options.thread_count(threads)
-    Model.from_options(k_way=None, **model)  # to refuse bad options before the input is read
-    side_files = [reading[name] for name in ("query_seqs", "target_seqs", "mumemto_lengths")]
-    refuse_if_input(output, filter(None, [*files, *side_files, model["glocal_costs"]]))
-
+    job = ChainJob.checked(parameters.or_standard_input(files), given)
     with Terminal(quiet) as terminal:
-        with open_output(output) as stream:
-            from fragchain.readers import read_any
-            from fragchain.readers.glocal_costs import load_costs
-            from fragchain.writers import write
-
-            model["glocal_costs"] = model["glocal_costs"] and load_costs(model["glocal_costs"])
-            anchors = read_any(
-                files,
-                join=model["algo"] == "multi-k",
-                threads=threads,
-                progress=terminal.reading,
-                **reading,
-            )
-            terminal.progress("chaining")
-            k_way = isinstance(anchors, fragchain.MultiAnchors)
-            Model.from_options(k_way=k_way, **model)
-            if k_way and emit == "blocks":
-                raise UsageError("a K-way chain is one block; use --emit chains")
-            find: Any = fragchain.chain_multi if k_way else fragchain.chain
-            chains = find(
-                anchors,
-                backtrace=emit == "backtrace",
-                threads=threads,
-                progress=partial(terminal.progress, "chaining"),
-                **{name: value for name, value in model.items() if value not in _UNSET},
-            )
-            terminal.writing(output)
-            write(chains, stream, emit, to or suffixes(output)[0] or "tsv", not no_header)
-        terminal.summarise(_outcome(chains))
-
-
-def _outcome(chains: Chains | MultiChains) -> str:
-    best = f"; best score {chains.scores.max():,.12g}" if len(chains) else ""
-    anchors = f"{len(chains.members.anchor):,} of {count(len(chains.anchors), 'anchor')}"
-    return f"{count(len(chains), 'chain')} using {anchors}{best}; by {chains.algo}"
+        job.run(terminal)

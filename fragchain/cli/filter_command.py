@@ -89,5 +89,5 @@ def filter_(file: str | None, output: str, quiet: bool, **rules: Any) -> None:
             if len(keep) and not keep.any():
                 _log.warning("no alignment passes the rules given")
             terminal.writing(output)
-            stream.writelines(originals.copy(keep))
+            stream.writelines(originals.copy(keep.nonzero()[0]))
         terminal.summarise(f"kept {keep.sum():,} of {count(len(keep), 'alignment')}")

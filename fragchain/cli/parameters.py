@@ -53,7 +53,7 @@ class Section:
 INPUT, OUTPUT, RUN = Section("Input"), Section("Output"), Section("Run")
 
 #: The keywords of `read_any` that `anchor_input` supplies.
-ANCHOR_INPUT = ("format", "columns", "mummer_reverse", "query_seqs", "target_seqs")
+ANCHOR_INPUT = ("format", "columns", "decimal_mark", "mummer_reverse", "query_seqs", "target_seqs")
 
 
 def anchor_input(command: Callable[..., None]) -> Callable[..., None]:
@@ -65,6 +65,11 @@ def anchor_input(command: Callable[..., None]) -> Callable[..., None]:
             help="The input's format; auto tells it from the content.",
         ),
         INPUT("--columns", metavar="NAMES", help="BLAST's columns, as given to -outfmt."),
+        INPUT.one_of(
+            "--decimal-mark",
+            values=options.DECIMAL_MARKS,
+            help="Settles numbers such as 1,234 in a table that a spreadsheet saved.",
+        ),
         INPUT.one_of(
             "--mummer-reverse",
             values=options.MUMMER_REVERSE,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 import sys
 import time
 from typing import TYPE_CHECKING, Self
@@ -19,6 +20,7 @@ class Terminal(logging.Handler):
         super().__init__(logging.INFO if self._chatty else logging.WARNING)
         self._logger = logging.getLogger("fragchain")
         self._progress: Progress | None = None
+        self.warnings: list[str] = []
         self._stage = ""
         self._started = time.perf_counter()
 
@@ -34,9 +36,11 @@ class Terminal(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         label = "warning: " if record.levelno >= logging.WARNING else ""
-        line = f"fragchain: {label}{record.getMessage()}"
+        line = f"fragchain: {label}{printable(record.getMessage())}"
+        if label:
+            self.warnings.append(record.getMessage())
         if self._progress:
-            self._progress.console.print(line, markup=False, highlight=False, soft_wrap=True)
+            self._progress.console.out(line, highlight=False)
         elif sys.stderr is not None:
             print(line, file=sys.stderr)
 
@@ -49,7 +53,7 @@ class Terminal(logging.Handler):
             self._stage = stage
             for task in bar.task_ids:
                 bar.remove_task(task)
-            bar.add_task(stage, total=total)
+            bar.add_task(printable(stage), total=total)
         bar.update(bar.task_ids[0], completed=done, total=total)
 
     def end_progress(self) -> None:
@@ -69,6 +73,11 @@ class Terminal(logging.Handler):
 
     def reading(self, name: str, done: int, size: int | None) -> None:
         self.progress(f"reading {name}", done, size)
+
+
+def printable(text: str) -> str:
+    """Names come from the input, and a control character in one must not drive the terminal."""
+    return re.sub(r"[^\t\n -~\xa0-\ud7ff\ue000-\U0010ffff]", lambda c: ascii(c[0])[1:-1], text)
 
 
 def count(number: int, noun: str) -> str:

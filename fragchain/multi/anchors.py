@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -37,6 +37,8 @@ class MultiAnchors:
     lengths: Ints
     #: Some genome counts residues and another bases.
     mixed_units: bool = False
+    #: The rows of the input that gave no anchor, by reason.
+    skipped: Mapping[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.score)

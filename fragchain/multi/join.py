@@ -7,6 +7,7 @@ joined          ├──────┤   ├──┤
 """
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -85,6 +86,7 @@ def join(tables: Sequence[Anchors], files: Sequence[str]) -> MultiAnchors:
         names=names,
         lengths=np.array(lengths, np.int64),
         mixed_units=any(table.mixed_units for table in tables),
+        skipped=sum((Counter(t.skipped) for t in tables), Counter({"empty-after-join": int(lost)})),
     )
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Unpack, cast
@@ -20,6 +21,7 @@ from fragchain.readers.table import Table
 
 Files = Input | Iterable[Input]
 
+_NO_SHARDS = "--shard cannot apply to multi-k, whose chains need all genomes at once"
 _log = logging.getLogger(__name__)
 
 
@@ -28,11 +30,11 @@ def read_anchors(files: Files, **keywords: Unpack[ReadKeywords]) -> Anchors:
 
     An input is a path, "-" for standard input, or a binary stream, compressed or not.
 
-    The keywords `format`, `score`, `columns`, `mummer_reverse`, `mumemto_lengths`, `query_seqs`,
-    `target_seqs` and `threads` mean what the command's options of those names do; `query_seqs`
-    and `target_seqs` also take a mapping from name to length. `alignments=True` keeps CIGARs and
-    indel lists. `progress` is called with an input's name, the bytes read of it, and its size if
-    known.
+    The keywords `format`, `score`, `columns`, `decimal_mark`, `mummer_reverse`, `mumemto_lengths`,
+    `query_seqs`, `target_seqs`, `shard` and `threads` mean what the command's options of those
+    names do; `query_seqs` and `target_seqs` also take a mapping from name to length.
+    `alignments=True` keeps CIGARs and indel lists. `progress` is called with an input's name, the
+    bytes read of it, and its size if known.
 
     Raises `DataError` for bad input and `UsageError` for bad options. Counts of skipped rows go
     to the "fragchain" logger as warnings.
@@ -58,6 +60,8 @@ def read_any(
     single = isinstance(files, str | os.PathLike) or hasattr(files, "read")
     inputs = cast(list[Input], [files] if single else list(cast(Iterable[Input], files)))
     options = ReadOptions.from_keywords(inputs, **keywords)
+    if join and options.shard:
+        raise UsageError(_NO_SHARDS)
     is_join = join and len(inputs) > 1
     if is_join:
         if originals:
@@ -69,12 +73,14 @@ def read_any(
     for index, item in enumerate(inputs):
         table = tables[index if is_join else 0]
         _read(item, table, originals)
+        if multi.genomes and options.shard:
+            raise UsageError(_NO_SHARDS)
         pairwise = pairwise or (name_of(item) if len(table) else None)
         if pairwise and multi.genomes:
             raise DataError(f"{pairwise} holds pairwise anchors, and {multi.first_file} K-way ones")
     parts = [table.finish(several_inputs=len(inputs) > len(tables)) for table in tables]
     if multi.genomes:
-        return multi.finish()
+        return replace(multi.finish(), skipped=sum((Counter(p.skipped) for p in parts), Counter()))
     return joining.join(parts, [name_of(item) for item in inputs]) if join else parts[0]
 
 
@@ -88,13 +94,16 @@ def _read(item: Input, table: Table, originals: Originals | None) -> None:
             options.progress(name, done, size)
 
     with open_text(item, BLOCK_SIZE, report, spool) as pieces:
-        source = Source(name, pieces, read_ahead=options.threads > 1)
-        before = len(table) + len(table.multi)
+        source = Source(name, pieces, options.decimal_mark, read_ahead=options.threads > 1)
+        before = table.rows_read
         if source.head:
             format = detection.detect(source) if options.format == "auto" else options.format
             if table.outline:
                 table.outline.format = format
             detection.load(format).read(source, table)
-        if len(table) + len(table.multi) == before:
+        table.count_skipped(name, "title", len(source.titles))
+        if not source.ends_in_newline:
+            _log.warning("%s: the last line has no newline; is the file cut off?", name)
+        if table.rows_read == before:
             why = "it has no rows that align" if source.head else "it is empty"
             _log.warning("%s: no anchors, as %s", name, why)

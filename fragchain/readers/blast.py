@@ -4,6 +4,7 @@ The columns come from `--columns`, else from a `# Fields:` comment or a header r
 the standard twelve.
 """
 
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -11,24 +12,22 @@ from itertools import pairwise
 import numpy as np
 
 from fragchain.arrays import Floats, Ints
-from fragchain.readers import blast_fields, scanner
+from fragchain.readers import blast_fields
 from fragchain.readers.lines import Field, Lines
 from fragchain.readers.source import Source
+from fragchain.readers.spreadsheet import count_numbers
 from fragchain.readers.table import Table, inclusive_sides
 
 _FIELDS_COMMENT = "# Fields:"
 _COMMENT = re.compile(r"# (Fields:|T?BLAST[NPX] |DIAMOND |LAST |lastz)", re.IGNORECASE)
 #: Endings of the names of text columns. Empty ones at the end of a row do not count as fields.
 _MAY_BE_EMPTY = ("title", "titles", "name", "names", "taxids", "tax ids", "kingdoms")
-_NUMBER = re.compile(r"-?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
 
-
-def _separator(line: str) -> str | None:
-    return "\t" if "\t" in line.strip() else next((s for s in ",;" if line.count(s) >= 5), None)
+_log = logging.getLogger(__name__)
 
 
 def _words(line: str) -> list[str]:
-    return [word.strip(' "') for word in line.rstrip().split(_separator(line))]
+    return [word.strip() for word in line.rstrip().split("\t" if "\t" in line.strip() else None)]
 
 
 def _is_header(line: str) -> bool:
@@ -37,7 +36,7 @@ def _is_header(line: str) -> bool:
 
 def _is_standard_row(line: str) -> bool:
     words = _words(line)
-    return len(words) >= 12 and sum(bool(_NUMBER.fullmatch(word)) for word in words[2:12]) >= 8
+    return len(words) >= 12 and count_numbers(words[2:12]) >= 8
 
 
 def recognises(head: list[str]) -> bool:
@@ -45,25 +44,48 @@ def recognises(head: list[str]) -> bool:
 
 
 def read(source: Source, table: Table) -> None:
-    reader = _Reader(table)
-    for lines in source.blocks(_delimiter(source)):
+    source.skip_titles(_is_header)
+    rows = [line.strip() for _, line in source.head if not line.startswith("#")]
+    reader = _Reader(table, has_commas=source.separator == ",")
+    for lines in source.blocks(at_blanks=2 * sum("\t" in row for row in rows) < len(rows)):
         reader.read(lines)
 
 
-def _delimiter(source: Source) -> int:
-    rows = [line for _, line in source.head if not line.startswith("#")]
-    separators = [_separator(row) for row in rows] or ["\t"]
-    separator = max(separators, key=separators.count)
-    return ord(separator) if separator else scanner.BLANKS
+def _fits(words: list[str], names: Sequence[str]) -> bool:
+    """Whether the numbers, read by these names, can be those of one hit."""
+    index = blast_fields.locate(names)
+    try:
+        values = {
+            name: float(words[at].replace(",", "."))
+            for name, at in index.items()
+            if name not in ("qseqid", "sseqid", "sstrand")
+        }
+    except (ValueError, IndexError):
+        return False
+    spans = [abs(values[f"{side}end"] - values[f"{side}start"]) + 1 for side in "qs"]
+    length = values.get("length", min(spans))
+    return min(spans) / 3 - 1 <= length <= sum(spans) and values.get("pident", 0) <= 100
+
+
+def _has_positives(words: list[str]) -> bool:
+    """Web BLAST may put % positives fourth. It is never below the identity."""
+    names = (*blast_fields.STANDARD[:3], "ppos", *blast_fields.STANDARD[3:])
+    if len(words) <= 12 or not _fits(words, names) or count_numbers(words[2:4]) < 2:
+        return False
+    identity, positives = (float(word.replace(",", ".")) for word in words[2:4])
+    is_real = bool(re.search("[.,]", words[3])) or not _fits(words, blast_fields.STANDARD)
+    return is_real and 10 <= identity <= positives <= 100
 
 
 class _Reader:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, has_commas: bool) -> None:
         self._table = table
+        self._has_commas = has_commas
         self._names = table.options.columns
         self._header: bytes | None = None
         self._started = False
         self._identity_unit = 0
+        self._first_width = 0
 
     def read(self, lines: Lines) -> None:
         for run in self._runs_of_one_layout(lines):
@@ -75,7 +97,7 @@ class _Reader:
 
     def _runs_of_one_layout(self, lines: Lines) -> Iterator[Lines]:
         """Cut a block where `# Fields:` changes. It usually repeats unchanged for every query."""
-        at = np.flatnonzero(lines.whole().startswith(_FIELDS_COMMENT.encode()))
+        at = np.flatnonzero(lines.whole().startswith(_FIELDS_COMMENT.encode(), any_case=True))
         if self._table.options.columns or not len(at):
             yield lines
             return
@@ -85,18 +107,18 @@ class _Reader:
         for change, (start, stop) in zip(
             changes, pairwise([*at[changes], len(lines)]), strict=True
         ):
-            names = tuple(comments[kinds[change]].removeprefix(_FIELDS_COMMENT).split(","))
+            names = tuple(re.split("[,\t]+", comments[kinds[change]][len(_FIELDS_COMMENT) :]))
             if lacking := blast_fields.missing(names):
                 lines.fail(start, f"the table lacks {', '.join(lacking)}; add them to -outfmt")
             if names != self._names:
-                self._names, self._identity_unit = names, 0
+                self._names, self._identity_unit, self._first_width = names, 0, 0
             yield lines[start:stop]
 
     def _without_header(self, lines: Lines) -> Lines:
         """A header row stands above the first hit, and again wherever files were joined."""
         for row in range(0 if self._started else len(lines)):
             text = lines[row : row + 1].whole().text(0)
-            if not text.startswith(_FIELDS_COMMENT) and _is_header(text):
+            if not text.lower().startswith(_FIELDS_COMMENT.lower()) and _is_header(text):
                 self._names = self._table.options.columns or tuple(_words(text.lstrip("# ")))
                 self._header = text.encode(errors="surrogateescape")
             elif not text.startswith("#"):
@@ -107,15 +129,33 @@ class _Reader:
     def _layout(self, rows: Lines) -> Sequence[str]:
         """The columns' names. Rows may have more columns than we have names for."""
         if self._names is None:
-            first = rows.words(0)
             self._names = blast_fields.STANDARD
-            if len(first) > 12 and "." in first[3]:  # web BLAST's % positives
+            if _has_positives(rows.words(0)):
                 self._names = (*self._names[:3], "ppos", *self._names[3:])
+            sample = [rows.words(row) for row in range(min(len(rows), 9))]
+            if not any(_fits(words, self._names) or "*" in words for words in sample):
+                _log.warning(
+                    "%s: the lengths do not fit the spans; "
+                    "if these are not BLAST's standard columns, give --columns",
+                    rows.file,
+                )
         width = len(self._names)
-        if self._names[-1].strip().endswith(_MAY_BE_EMPTY):
+        ends_in_text = self._names[-1].strip().lower().endswith(_MAY_BE_EMPTY)
+        if ends_in_text:
             width = max(blast_fields.locate(self._names).values()) + 1
         rows.require_fields(rows.count >= width, f"{len(self._names)} fields")
+        if self._has_commas:
+            self._check_commas(rows, self._names, ends_in_text)
         return self._names
+
+    def _check_commas(self, rows: Lines, names: Sequence[str], ends_in_text: bool) -> None:
+        """outfmt 10 does not quote a comma in a name, which then shifts the columns after it."""
+        self._first_width = self._first_width or int(rows.count[0])
+        is_doubtful = (rows.count != self._first_width) & (not ends_in_text)
+        is_doubtful[0] = True
+        for row in np.flatnonzero(is_doubtful & (rows.count > len(names))).tolist():
+            if not _fits(rows.words(row), names):
+                rows.fail(row, "a comma in a name has shifted the columns; use -outfmt 6 or 7")
 
     def _add(self, rows: Lines) -> None:
         table = self._table
@@ -130,7 +170,7 @@ class _Reader:
         q0, q1, t0, t1 = (fields[name].counts(name) for name in blast_fields.REQUIRED[2:])
         on_query, on_target, reverse = inclusive_sides((query, q0, q1), (target, t0, t1))
         if "sstrand" in fields:  # the coordinates of a one-base hit show no direction
-            reverse |= (t0 == t1) & fields["sstrand"].equals(b"minus")
+            reverse |= (t0 == t1) & fields["sstrand"].equals(b"minus", any_case=True)
         table.note_units(on_query, on_target)
 
         columns = fields["length"].counts("length") if "length" in fields else None
@@ -149,6 +189,7 @@ class _Reader:
             score=score,
             matches=matches,
             columns=columns,
+            gapless=(on_query.span == columns) & (on_target.span == columns),
             identity=identity,
         )
 

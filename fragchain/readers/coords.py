@@ -1,9 +1,8 @@
 """The tables of show-coords, with any of its flags but -b.
 
 A row is `S1 E1 S2 E2 LEN1 LEN2 %IDY`, then optional columns, then the two names and perhaps a
-note in brackets. Headers may be missing, so the first row gives the layout. Among the optional
-columns the percentages have a decimal point; of the whole numbers, frames are within ±3 and
-the others are the sequences' lengths.
+note in brackets. Headers may be missing, so the first rows give the layout. The optional columns
+come in pairs, of which we want only the sequences' lengths.
 """
 
 import re
@@ -11,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.readers import delta, scanner
+from fragchain.readers import delta
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
 from fragchain.readers.table import Table, inclusive_sides
 
 _BTAB_WIDTH = 21
+_SAMPLE_ROWS = 20
 
 
 class _Layout(NamedTuple):
@@ -35,46 +35,65 @@ _BTAB = _Layout(_BTAB_WIDTH, 5, 0, [8, 9, 6, 7], 10, [18, 2])
 
 def _is_btab(line: str) -> bool:
     fields = line.rstrip().split("\t")
-    return len(fields) == _BTAB_WIDTH and fields[3] in ("NUCMER", "PROMER")
+    return len(fields) == _BTAB_WIDTH and fields[3].upper() in ("NUCMER", "PROMER")
 
 
 def _is_row(line: str) -> bool:
     words = [word for word in line.split() if word != "|"]
-    if len(words) < 8 or not all(word.isdecimal() for word in words[:6]):
+    try:
+        s1, e1, s2, e2, length1, length2 = (float(word.replace(",", ".")) for word in words[:6])
+    except ValueError:
         return False
-    s1, e1, s2, e2, length1, length2 = map(int, words[:6])
-    return (length1, length2) == (abs(e1 - s1) + 1, abs(e2 - s2) + 1)
+    return len(words) >= 8 and (length1, length2) == (abs(e1 - s1) + 1, abs(e2 - s2) + 1)
 
 
 def recognises(head: list[str]) -> bool:
-    return delta.has_preamble(head) or any(_is_btab(line) or _is_row(line) for line in head)
+    has_preamble = delta.find_program(head) is not None
+    return has_preamble or any(_is_btab(line) or _is_row(line) for line in head)
 
 
 def read(source: Source, table: Table) -> None:
     head = [line for _, line in source.head]
-    preamble_end = source.head[1][0] if delta.has_preamble(head) else 0
+    program = delta.find_program(head)
+    preamble_end = 0 if program is None else source.head[program][0]
+    if program is None:
+        source.skip_titles(lambda line: line.lstrip().startswith("[") or _is_btab(line))
     layout = _BTAB if any(map(_is_btab, head)) else None
-    for block in source.blocks(ord("\t") if layout else scanner.BLANKS):
-        is_heading = block.startswith(b"[S1]") | block.startswith(b"===")
+    for block in source.blocks(at_blanks=layout is None):
+        is_heading = block.startswith(b"[S1]", any_case=True) | block.startswith(b"===")
         rows = table.without_comments(block[(block.number > preamble_end) & ~is_heading], 9)
         if len(rows):
             layout = layout or _infer_layout(rows)
             _add(rows, layout, table)
 
 
-def _infer_layout(rows: Lines) -> _Layout:
-    words = rows.words(0)
+def _words(rows: Lines, row: int) -> list[str]:
+    words = rows.words(row)
     while re.fullmatch(r"\[[A-Z]+\]", words[-1]) and len(words) > 1:
         words.pop()
-    numbers = [index for index, word in enumerate(words[:-2]) if word != "|"]
+    return words
+
+
+def _are_lengths(sample: list[list[str]], pair: list[int]) -> bool:
+    """Frames go up to 3. Percentages go up to 100, but look whole only if they lost their zeros."""
+    cells = [words[at] for words in sample for at in pair]
+    if not all(re.fullmatch(r"[0-9]+|[0-9][.,]?[0-9]*[eE]\+?[0-9]+", cell) for cell in cells):
+        return False
+    has_zeros = any(re.fullmatch(r"\d+[.,]\d0", word) for words in sample for word in words[6:-2])
+    return max(float(cell.replace(",", ".")) for cell in cells) > (3 if has_zeros else 100)
+
+
+def _infer_layout(rows: Lines) -> _Layout:
+    first = _words(rows, 0)
+    numbers = [index for index, word in enumerate(first[:-2]) if word != "|"]
     rows[:1].require_fields(np.array([len(numbers) >= 6]), "at least 9 fields")
-    decimals = [index for index in numbers[6:] if "." in words[index]]
-    whole = [index for index in numbers[6:] if index not in decimals]
-    if len(decimals) % 2 == 0 and all(words[index].lstrip("-").isdecimal() for index in whole):
+    if len(numbers) % 2 == 0 and all(re.fullmatch(r"[-+\d.,eE]+", first[at]) for at in numbers):
         rows.fail(0, "show-coords -b drops the strand and the identity; run it without -b")
-    frames = len(whole) == 2 and all(re.fullmatch("-?[123]", words[index]) for index in whole)
-    lengths = [] if frames or len(whole) < 2 else whole[:2]
-    return _Layout(len(words), len(words) - 2, len(words) - 1, numbers[:4], numbers[6], lengths)
+    sample = [_words(rows, row) for row in range(min(len(rows), _SAMPLE_ROWS))]
+    sample = [words for words in sample if len(words) == len(first)]
+    pairs = (numbers[at : at + 2] for at in range(7, len(numbers) - 1, 2))
+    lengths = next((pair for pair in pairs if _are_lengths(sample, pair)), [])
+    return _Layout(len(first), len(first) - 2, len(first) - 1, numbers[:4], numbers[6], lengths)
 
 
 def _add(rows: Lines, layout: _Layout, table: Table) -> None:

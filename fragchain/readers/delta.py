@@ -5,7 +5,6 @@ import numpy as np
 from fragchain.alignments import Alignments
 from fragchain.arrays import NONE, Bools, Ints
 from fragchain.errors import DataError
-from fragchain.readers import scanner
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
 from fragchain.readers.table import Side, Table, inclusive_sides
@@ -13,24 +12,26 @@ from fragchain.readers.table import Side, Table, inclusive_sides
 _BASES_PER_COLUMN = {"NUCMER": 1, "PROMER": 3}
 
 
-def has_preamble(head: list[str]) -> bool:
-    """A line of paths and then the program's name, which show-coords repeats."""
-    return len(head) >= 2 and head[1].strip() in _BASES_PER_COLUMN
+def find_program(head: list[str]) -> int | None:
+    """The line with the program's name. One of paths comes before it, and perhaps a title."""
+    names = (at for at, line in enumerate(head[:6]) if line.strip().upper() in _BASES_PER_COLUMN)
+    return next(names, None)
 
 
 def recognises(head: list[str]) -> bool:
-    return has_preamble(head) and all(line.startswith(">") for line in head[2:3])
+    at = find_program(head)
+    return at is not None and all(line.startswith(">") for line in head[at + 1 : at + 2])
 
 
 def read(source: Source, table: Table) -> None:
-    if not has_preamble([line for _, line in source.head]):
+    if (at := find_program([line for _, line in source.head])) is None:
         raise DataError("a delta file has NUCMER or PROMER here", source.name, 2)
-    preamble_end, program = source.head[1]
+    preamble_end, program = source.head[at]
     if table.outline:
         table.outline.preamble = preamble_end
     query = target = np.full(1, NONE, np.int32)
-    for block in source.blocks(scanner.BLANKS, record_end=b"\n0\n"):
-        lines = block[block.number > preamble_end]
+    for block in source.blocks(at_blanks=True, whole_records=True):
+        lines = table.without_comments(block[block.number > preamble_end], 7)
         is_header = lines.startswith(b">")
         is_alignment = ~is_header & (lines.count == 7)
         indels, owner = _indels(lines, is_header, is_alignment)
@@ -48,7 +49,7 @@ def read(source: Source, table: Table) -> None:
         on_query, on_target, reverse = inclusive_sides(
             (query[pair], q0, q1), (target[pair], t0, t1)
         )
-        unit = _BASES_PER_COLUMN[program.strip()]
+        unit = _BASES_PER_COLUMN[program.strip().upper()]
         columns = _columns(rows, on_query, on_target, indels, owner, unit)
         errors = rows.field(4).counts("the error count")
         rows.require(errors <= columns, "the alignment has more errors than columns")

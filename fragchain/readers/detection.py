@@ -24,11 +24,11 @@ def detect(source: Source) -> str:
     for candidate in FORMATS:
         if load(candidate).recognises(head):
             return candidate
-    if all(line.startswith("#") for line in head):
-        return "blast"
     for number, line in source.head:
         if cause := describe_foreign_line(line):
             raise DataError(cause, source.name, number)
+    if all(line.startswith("#") for line in head):
+        return "blast"
     raise DataError(
         f"unknown format; fragchain reads {', '.join(sorted(FORMATS))} "
         "(name one with --format; for a BLAST table with its own columns, give --columns)",

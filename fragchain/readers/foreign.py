@@ -23,6 +23,14 @@ _FOREIGN = [
         r"T?BLAST[NPX] \d|<\?xml",
         "this is a BLAST report, not a table; run BLAST with -outfmt 6 or 7",
     ),
+    (
+        r"PK\x03\x04|\xd0\xcf\x11\xe0",
+        "this is a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    ),
+    (
+        r"#:lav$|##maf |a score=|#score\tname1\t|(\d+\t\S+\t\d+\t\d+\t[-+]\t){2}\d+\t\d+[\t,]",
+        "this is not a table of hits; run lastz with --format=paf, or lastal with -f BlastTab+",
+    ),
 ]
 
 

@@ -1,13 +1,13 @@
 """Sequence lengths from FASTA, GenBank, `.fai` and `.sizes` files."""
 
 import io
-import re
 import warnings
 from collections.abc import Iterator
 from itertools import chain
 
-from fragchain.columns import LIMIT
 from fragchain.errors import DataError
+from fragchain.readers.numerals import Numerals
+from fragchain.readers.small_table import cells_of
 from fragchain.readers.source import text_lines
 from fragchain.readers.streams import Input, name_of
 
@@ -16,7 +16,7 @@ def read_lengths(source: Input) -> dict[str, int]:
     """The length of each sequence by name. The kind of file is told from its content."""
     name = name_of(source)
     lengths: dict[str, int] = {}
-    for sequence, length in _records(text_lines(source), name):
+    for sequence, length in _records(text_lines(source, has_sequences=True), name):
         if lengths.setdefault(sequence, length) != length:
             raise DataError(f"two sequences of different length are named {sequence}", name)
     if not lengths:
@@ -57,12 +57,16 @@ def _genbank(lines: Iterator[str], file: str) -> Iterator[tuple[str, int]]:
 
 
 def _table(lines: Iterator[str], file: str, first_line: int) -> Iterator[tuple[str, int]]:
+    numerals = Numerals(file)
     for number, line in enumerate(lines, first_line):
-        words = line.split("\t") if "\t" in line.strip() else line.split()
+        words = cells_of(line, next((mark for mark in "\t ;," if mark in line.strip()), None))
         if not words or line.startswith("#"):
             continue
-        if len(words) < 2 or not re.fullmatch(r" *[0-9]{1,19} *", words[1]):
-            raise DataError("expected FASTA, GenBank, or a name and a length", file, number)
-        if int(words[1]) >= LIMIT:
-            raise DataError(f"the length {words[1]} is too large", file, number)
-        yield words[0].strip(), int(words[1])
+        if number == first_line and len(words) > 1 and words[1].lower() in ("length", "size"):
+            continue
+        try:
+            if len(words) < 2 or not words[1][:1].isdecimal():
+                raise DataError("is none; expected FASTA, GenBank, or a name and a length")
+            yield words[0], numerals.whole(words[1])
+        except DataError as error:
+            raise DataError(f"the length {error}", file, number) from None

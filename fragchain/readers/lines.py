@@ -4,16 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NoReturn
+from functools import partial
+from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fragchain.arrays import NONE, Bools, Bytes, Floats, Indexes, Ints
 from fragchain.errors import DataError
 from fragchain.readers import scanner
 from fragchain.readers.foreign import describe_foreign_line
+from fragchain.readers.numerals import Numerals
+from fragchain.readers.wide import PADDING, WIDTH
 
 Selection = Bools | Ints | slice
+
+MAX_NAME = 10_000
+MAX_FIELDS = 1 << 24
 
 
 def decode(text: bytes) -> str:
@@ -45,6 +52,7 @@ class Origin:
 class Field(Origin):
     """One field from each of some lines."""
 
+    numerals: Numerals
     data: Bytes
     start: Indexes
     end: Indexes
@@ -69,27 +77,40 @@ class Field(Origin):
         self.require(found == count, lambda row: f"expected {count} {what}, found {found[row]}")
         cuts = at[first[:, None] + np.arange(count - 1)]
         start, end = np.column_stack([self.start, cuts + 1]), np.column_stack([cuts, self.end])
-        return Field(self.file, self.number.repeat(count), self.data, start.ravel(), end.ravel())
+        return replace(self, number=self.number.repeat(count), start=start.ravel(), end=end.ravel())
 
     def __getitem__(self, rows: Selection) -> Field:
-        return Field(self.file, self.number[rows], self.data, self.start[rows], self.end[rows])
+        return replace(self, number=self.number[rows], start=self.start[rows], end=self.end[rows])
 
-    def startswith(self, prefix: bytes) -> Bools:
+    def startswith(self, prefix: bytes, any_case: bool = False) -> Bools:
         found = np.empty(len(self), np.bool_)
         pattern = np.frombuffer(prefix, np.uint8)
-        scanner.match_prefix(self.data, self.start, self.end, pattern, found)
+        scanner.match_prefix(self.data, self.start, self.end, pattern, any_case, found)
         return found
 
-    def equals(self, text: bytes) -> Bools:
-        return self.startswith(text) & (self.end - self.start == len(text))
+    def equals(self, text: bytes, any_case: bool = False) -> Bools:
+        return self.startswith(text, any_case) & (self.end - self.start == len(text))
 
     def integers(self, what: str) -> Ints:
         values = np.empty(len(self), np.int64)
-        row = scanner.parse_integers(self.data, self.start, self.end, values)
-        if row != NONE:
-            problem = "too large" if self.text(row).isdigit() else "not a whole number"
-            self.fail(row, f"{what} is {self.quote(row)}, which is {problem}")
+        if scanner.parse_integers(self.data, self.start, self.end, values):
+            self._read_slowly(values, values == scanner.UNREAD, self.numerals.whole, what)
         return values
+
+    def _read_slowly(
+        self, values: NDArray[Any], rows: Bools, read: Callable[[str], float], what: str
+    ) -> None:
+        unread = self[rows]
+        codes, texts = unread.distinct()
+        self.numerals.learn(texts)
+        found = []
+        for code, text in enumerate(texts):
+            try:
+                found.append(read(text))
+            except DataError as error:
+                row = int(np.argmax(codes == code))
+                unread.fail(row, f"{what} is {unread.quote(row)}, which {error}")
+        values[rows] = np.array(found, values.dtype)[codes]
 
     def counts(self, what: str) -> Ints:
         """Whole numbers that must not be negative."""
@@ -97,15 +118,16 @@ class Field(Origin):
         self.require(values >= 0, lambda row: f"{what} is {values[row]}, which is negative")
         return values
 
-    def reals(self, what: str) -> Floats:
-        values = np.empty(len(self), np.float64)
-        row = scanner.parse_reals(self.data, self.start, self.end, values)
-        if row != NONE:
-            self.fail(row, f"{what} is {self.quote(row)}, which is not a finite number")
+    def reals(self, what: str, is_small: bool = False) -> Floats:
+        values = np.full(len(self), np.nan)
+        has_points = self.numerals.decimal_mark != "comma"
+        if not has_points or scanner.parse_reals(self.data, self.start, self.end, values):
+            read = partial(self.numerals.real, is_small=is_small)
+            self._read_slowly(values, np.isnan(values), read, what)
         return values
 
     def percentages(self, what: str) -> Floats:
-        values = self.reals(what)
+        values = self.reals(what, is_small=True)
         self.require(
             (values >= 0) & (values <= 100),
             lambda row: f"{what} is {self.quote(row)}, which is not between 0 and 100",
@@ -130,9 +152,10 @@ class Field(Origin):
     def names(self, what: str) -> tuple[Indexes, list[str]]:
         """As `distinct`, for texts that must be fit to print in a column."""
         self.require(self.end > self.start, f"{what} is empty")
+        self.require(self.end - self.start <= MAX_NAME, f"{what} has over {MAX_NAME:,} bytes")
         codes, distinct = self.distinct()
-        if "\t" in "".join(distinct):
-            has_tab = np.array(["\t" in name for name in distinct])
+        if "\0" in "".join(distinct):  # see `to_tabs`
+            has_tab = np.array(["\0" in name for name in distinct])
             self.require(~has_tab[codes], f"{what} has a tab in it")
         return codes, distinct
 
@@ -141,6 +164,7 @@ class Field(Origin):
 class Lines(Origin):
     """Non-blank lines. Line i has `count[i]` fields, which begin at field `first[i]`."""
 
+    numerals: Numerals
     data: Bytes
     start: Indexes
     end: Indexes
@@ -168,13 +192,13 @@ class Lines(Origin):
             first = (first + index).astype(np.int32)
         start, end = np.empty((2, len(self)), np.int32)
         scanner.pick(self.start, self.end, first, shift, start, end)
-        return Field(self.file, self.number, self.data, start, end)
+        return Field(self.file, self.number, self.numerals, self.data, start, end)
 
     def fields(self, indexes: Sequence[int]) -> Field:
         """Those fields of the first line, then of the second, and so on."""
         at = (self.first[:, None] + np.array(indexes)).ravel()
         number = self.number.repeat(len(indexes))
-        return Field(self.file, number, self.data, self.start[at], self.end[at])
+        return Field(self.file, number, self.numerals, self.data, self.start[at], self.end[at])
 
     def whole(self) -> Field:
         """Each line from its first field to its last."""
@@ -185,8 +209,8 @@ class Lines(Origin):
         line = self[row : row + 1]
         return [line.field(index).text(0) for index in range(self.count[row])]
 
-    def startswith(self, prefix: bytes) -> Bools:
-        return self.field(0).startswith(prefix)
+    def startswith(self, prefix: bytes, any_case: bool = False) -> Bools:
+        return self.field(0).startswith(prefix, any_case)
 
     def tag(self, prefix: bytes, after: int) -> tuple[Bools, Field]:
         """Which lines have a field with `prefix` past their first `after`, and what follows it."""
@@ -211,22 +235,25 @@ class Lines(Origin):
 class Splitter:
     """Cuts the consecutive blocks of one file into `Lines`."""
 
-    def __init__(self, file: str, delimiter: int) -> None:
+    def __init__(self, file: str, numerals: Numerals, at_blanks: bool) -> None:
         self.next_line = 1
         self._file = file
-        self._delimiter = delimiter
+        self._numerals = numerals
+        self._split = scanner.split_at_blanks if at_blanks else scanner.split_at_tabs
         self._room = np.empty((4, 0), np.int32)  # for the worst case: a field in every byte
 
-    def split(self, block: bytes | memoryview) -> Lines:
-        """`block` ends in a newline."""
-        data = np.frombuffer(block, np.uint8)
-        if self._room.shape[1] <= len(data):
-            self._room = np.empty((4, 2 * len(data)), np.int32)
+    def split(self, texts: list[bytes]) -> Lines:
+        """Together the texts are whole lines."""
+        data = np.frombuffer(b"".join([PADDING, *texts, PADDING]), np.uint8)
+        if self._room.shape[1] < min(len(data), MAX_FIELDS):
+            self._room = np.empty((4, min(2 * len(data), MAX_FIELDS + WIDTH)), np.int32)
         start, end, first, number = self._room
-        kept, total = scanner.split(data, self._delimiter, start, end, first, number)
+        kept, total = self._split(data, start, end, first, number)
+        if kept == NONE:
+            cause = f"the record has over {MAX_FIELDS:,} fields, the limit"
+            raise DataError(cause, self._file, self.next_line + total)
         numbers = number[:kept] + np.int64(self.next_line)
         self.next_line += total
         fields = start[: first[kept]].copy(), end[: first[kept]].copy()
-        return Lines(
-            self._file, numbers, data, *fields, first[:kept].copy(), np.diff(first[: kept + 1])
-        )
+        lines = first[:kept].copy(), np.diff(first[: kept + 1])
+        return Lines(self._file, numbers, self._numerals, data, *fields, *lines)

@@ -13,7 +13,6 @@ import numpy as np
 from fragchain.arrays import NONE, Bools, Indexes, Ints
 from fragchain.errors import DataError
 from fragchain.multi.anchors import MAX_POSITION
-from fragchain.readers import scanner
 from fragchain.readers.lines import Lines, Origin
 from fragchain.readers.source import Source, text_lines
 from fragchain.readers.streams import Input, name_of
@@ -39,7 +38,8 @@ def recognises(head: list[str]) -> bool:
 
 def read(source: Source, table: Table) -> None:
     contigs = None
-    for block in source.blocks(scanner.BLANKS):
+    source.skip_titles(_ROW.match)
+    for block in source.blocks(at_blanks=True):
         rows = table.without_comments(block, 3)
         rows.require_fields(rows.count >= 3, "a length, offsets and strands")
         if len(rows) and contigs is None:

@@ -7,7 +7,6 @@ import re
 import numpy as np
 
 from fragchain.arrays import NONE, Bools
-from fragchain.readers import scanner
 from fragchain.readers.lines import Lines
 from fragchain.readers.mummer_reverse import Evidence, Matches
 from fragchain.readers.source import Source
@@ -28,7 +27,8 @@ def read(source: Source, table: Table) -> None:
     evidence = Evidence()
     convention = table.options.mummer_reverse
     pending: list[Matches] = []
-    for lines in source.blocks(scanner.BLANKS):
+    source.skip_titles(lambda line: line.startswith(">"))
+    for lines in source.blocks(at_blanks=True):
         pending.append(parser.parse(table.without_comments(lines, 3)))
         if convention == "auto":
             evidence.weigh(pending[-1], table.queries.lengths)
@@ -58,6 +58,7 @@ def _add(table: Table, pending: list[Matches], convention: str) -> None:
             Side(rows.query, qstart, qstart + rows.length),
             Side(rows.target, rows.r - 1, rows.r - 1 + rows.length),
             rows.reverse,
+            gapless=True,
         )
 
 
@@ -85,8 +86,7 @@ class _Parser:
         if self._width == 4:
             target = targets.encode(rows.field(0))
         else:
-            name = next(iter(targets.given)) if len(targets.given) == 1 else "reference"
-            target = np.repeat(targets.register([name] if len(rows) else []), len(rows))
+            target = targets.unnamed(len(rows), "reference")
         r, q, length = (
             rows.field(self._width - back).integers(what)
             for back, what in (
@@ -128,11 +128,11 @@ class _Parser:
         name_at = spaced.astype(np.int32)
         query = self._table.queries.encode(headers.field(name_at).skip(~spaced))
         length_at = np.maximum(headers.count - 3, name_at)
-        has_length = (length_at > name_at) & headers.field(length_at).equals(b"Len")
+        has_length = (length_at > name_at) & headers.field(length_at).equals(b"Len", any_case=True)
         stating = headers[has_length]
         self._table.queries.learn(query[has_length], stating.field(stating.count - 1))
         last = np.where(has_length, length_at, headers.count) - 1
-        reverse = (last > name_at) & headers.field(last).equals(b"Reverse")
+        reverse = (last > name_at) & headers.field(last).equals(b"Reverse", any_case=True)
         headers.require(
             last == name_at + reverse,
             lambda row: (

@@ -16,7 +16,7 @@ from typing import IO
 
 import numpy as np
 
-from fragchain.arrays import Bools, Ints
+from fragchain.arrays import Bools, Codes, Ints
 from fragchain.errors import DataError, UsageError
 from fragchain.readers.source import BLOCK_SIZE
 from fragchain.readers.streams import Input, ReadError, name_of, open_text
@@ -61,11 +61,15 @@ class Originals(ExitStack):
         self._inputs.append(_Original(name_of(source), spool or source, stamp, Outline()))
         return self._inputs[-1].outline, spool
 
-    def copy(self, keep: Bools) -> Iterator[memoryview]:
-        """`keep` has a value for each anchor that was read."""
+    def copy(self, rows: Codes) -> Iterator[memoryview]:
+        """The records of these anchors, in input order."""
         inputs = [original for original in self._inputs if original.outline.format]
         if len(formats := sorted({original.outline.format for original in inputs})) > 1:
             raise UsageError(f"one output cannot hold records of {' and '.join(formats)}")
+        keep = np.zeros(
+            sum(len(lines) for one in inputs for lines in one.outline.records), np.bool_
+        )
+        keep[rows] = True
         for index, original in enumerate(inputs):
             count = sum(map(len, original.outline.records))
             yield from _copy(original, *_switches(original.outline, keep[:count], index == 0))
@@ -93,7 +97,7 @@ def _switches(outline: Outline, keep: Bools, is_first: bool) -> tuple[Ints, Ints
     if len(sections):
         is_used = np.diff(np.searchsorted(kept, sections), append=len(kept)) > 0
         start = np.concatenate([start, sections[~is_used]])
-        marks = np.sort(np.concatenate([records, sections, [np.iinfo(np.int64).max]]))
+        marks = np.sort(np.concatenate([records, skipped, sections, [np.iinfo(np.int64).max]]))
         stop = marks[np.searchsorted(marks, start, "right")]
     order = np.argsort(start)
     preamble_stop = 1 if is_first else outline.preamble + 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from fragchain.alignments import Alignments
 from fragchain.arrays import NONE, Floats, Ints
-from fragchain.readers import cigar, scanner
+from fragchain.readers import cigar
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
 from fragchain.readers.table import Side, Table
@@ -15,7 +15,8 @@ _WIDTH = 12
 _OLD_MASHMAP_WIDTH = 10
 _ROW = re.compile(r"[^\t]+(\t[^\t]*){3}\t *[-+*] *(\t[^\t]*){4}")
 _SPACED_ROW = re.compile(r"\S+( +\d+){3} +[-+*] +\S+( +\d+){3} +\S+")
-_OLD_MASHMAP_ROW = re.compile(_SPACED_ROW.pattern + r"\s*$")
+#: With tabs, only an identity with decimals tells it from PAF that has lost two columns.
+_OLD_MASHMAP_ROW = re.compile(_SPACED_ROW.pattern + r"\s*$|(\S+\t){4}[-+](\t\S+){4}\t\d+[.,]\d+$")
 
 
 def recognises(head: list[str]) -> bool:
@@ -23,11 +24,13 @@ def recognises(head: list[str]) -> bool:
 
 
 def read(source: Source, table: Table) -> None:
+    source.skip_titles(lambda line: _ROW.match(line) or _SPACED_ROW.match(line))
     head = [line for _, line in source.head]
-    spaced = any(map(_SPACED_ROW.match, head))
-    old_mashmap = any(map(_OLD_MASHMAP_ROW.match, head))
+    old_mashmap = any(map(_OLD_MASHMAP_ROW.match, head)) and not any(
+        len(line.split()) >= _WIDTH for line in head if not line.startswith("#")
+    )
     width = _OLD_MASHMAP_WIDTH if old_mashmap else _WIDTH
-    for block in source.blocks(scanner.BLANKS if spaced else ord("\t")):
+    for block in source.blocks(at_blanks=any(map(_SPACED_ROW.match, head))):
         rows = table.without_comments(block, width)
         starred = (rows.field(np.minimum(rows.count - 1, at)).equals(b"*") for at in (4, 5))
         unmapped = np.logical_or(*starred)
@@ -66,6 +69,7 @@ def _add(rows: Lines, table: Table) -> None:
         stated = np.full(len(rows), float(NONE))
         stated[estimated] = identity
 
+    columns = rows.field(10).counts("the alignment length")
     table.add(
         rows,
         query,
@@ -73,7 +77,8 @@ def _add(rows: Lines, table: Table) -> None:
         rows.field(4).minus_strand(),
         score=_aligner_scores(rows) if table.options.score == "aligner" else None,
         matches=matches,
-        columns=rows.field(10).counts("the alignment length"),
+        columns=columns,
+        gapless=(matches == columns) & (columns == query.span) & (columns == target.span),
         mapq=rows.field(11).counts("the mapping quality"),
         identity=stated,
         alignments=_alignments(rows, query, target, table) if table.options.alignments else None,

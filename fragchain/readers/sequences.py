@@ -1,11 +1,14 @@
 """The names and lengths of the queries, or of the targets, as the input reveals them."""
 
 import logging
+import zlib
 from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 
 from fragchain.arrays import NONE, Indexes, Ints
+from fragchain.columns import LIMIT
 from fragchain.readers.lines import Field, Origin
 
 _log = logging.getLogger(__name__)
@@ -19,6 +22,7 @@ class Sequences:
         self.given = given
         self._codes: dict[str, int] = {}
         self._lengths = np.empty(0, np.int64)
+        self._digests, self._digested = np.empty(0, np.int64), 0
 
     @property
     def names(self) -> list[str]:
@@ -38,6 +42,21 @@ class Sequences:
             for index in np.flatnonzero(found >= known):
                 self._lengths[found[index]] = self.given.get(names[index], NONE)
         return found
+
+    def digests(self) -> Ints:
+        """The CRC-32 of each name, which is the same on every machine."""
+        fresh = list(islice(reversed(self._codes), len(self._codes) - self._digested))[::-1]
+        if len(self._digests) < len(self._codes):
+            self._digests = np.resize(self._digests, 2 * len(self._codes))
+        crcs = [zlib.crc32(name.encode("utf-8", "surrogateescape")) for name in fresh]
+        self._digests[self._digested : len(self._codes)] = crcs
+        self._digested = len(self._codes)
+        return self._digests
+
+    def unnamed(self, count: int, default: str) -> Indexes:
+        """Codes for rows that name no sequence. They take the user's name, if there is just one."""
+        name = next(iter(self.given)) if len(self.given) == 1 else default
+        return np.repeat(self.register([name] if count else []), count)
 
     def encode(self, names: Field, lengths: Field | None = None) -> Indexes:
         """The code of each row's name. `lengths` is the length that the row states for it."""
@@ -73,6 +92,7 @@ class Sequences:
                 f"({start[row]} to {end[row]})"
             ),
         )
+        origin.require(end < LIMIT, f"the {self.side} span ends past 10^18, the limit")
         lengths = self._lengths.take(codes)
         origin.require(
             (end <= lengths) | (lengths == NONE),

@@ -7,7 +7,15 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from fragchain.errors import UsageError
-from fragchain.options import FORMATS, MUMMER_REVERSE, SCORES, choice, thread_count
+from fragchain.options import (
+    DECIMAL_MARKS,
+    FORMATS,
+    MUMMER_REVERSE,
+    SCORES,
+    choice,
+    shard_of,
+    thread_count,
+)
 from fragchain.readers import blast_fields
 from fragchain.readers.lengths import read_lengths
 from fragchain.readers.streams import Input
@@ -20,10 +28,12 @@ class ReadKeywords(TypedDict, total=False):
     format: str
     score: str
     columns: str | None
+    decimal_mark: str
     mummer_reverse: str
     mumemto_lengths: Input | None
     query_seqs: Lengths
     target_seqs: Lengths
+    shard: str | None
     alignments: bool
     threads: int | None
     progress: Progress | None
@@ -34,10 +44,12 @@ class ReadOptions:
     format: str
     score: str
     columns: tuple[str, ...] | None
+    decimal_mark: str
     mummer_reverse: str
     mumemto_lengths: Input | None
     query_lengths: Mapping[str, int]
     target_lengths: Mapping[str, int]
+    shard: tuple[int, int] | None
     alignments: bool
     threads: int
     progress: Progress | None
@@ -50,10 +62,12 @@ class ReadOptions:
         format: str = "auto",
         score: str = "matches",
         columns: str | None = None,
+        decimal_mark: str = "auto",
         mummer_reverse: str = "auto",
         mumemto_lengths: Input | None = None,
         query_seqs: Lengths = None,
         target_seqs: Lengths = None,
+        shard: str | None = None,
         alignments: bool = False,
         threads: int | None = None,
         progress: Progress | None = None,
@@ -65,11 +79,13 @@ class ReadOptions:
             format=format if columns is None else "blast",
             score=choice("score", score, SCORES),
             columns=None if columns is None else _blast_columns(columns, format),
+            decimal_mark=choice("decimal-mark", decimal_mark, DECIMAL_MARKS),
             mummer_reverse=choice("mummer-reverse", mummer_reverse, MUMMER_REVERSE),
             mumemto_lengths=mumemto_lengths,
             threads=thread_count(threads),
             query_lengths=_lengths(query_seqs),
             target_lengths=_lengths(target_seqs),
+            shard=None if shard is None else shard_of(shard),
             alignments=alignments,
             progress=progress,
         )

@@ -1,15 +1,14 @@
 """Tables with a header row that need no speed, in any of the forms that a spreadsheet saves."""
 
-import csv
-import math
-import re
 from collections.abc import Iterator, Sequence
 
 from fragchain.errors import DataError
+from fragchain.readers.lines import decode
+from fragchain.readers.numerals import Numerals
 from fragchain.readers.source import text_lines
+from fragchain.readers.spreadsheet import to_tabs
 from fragchain.readers.streams import Input, name_of
 
-_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _TITLE_LINES = 3
 
 
@@ -23,7 +22,7 @@ def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dic
             continue
         if not header:
             separator = next((s for s in "\t;," if s in text.strip()), None)
-        cells = _cells(text, separator)
+        cells = cells_of(text, separator)
         names = [cell.lstrip("# ").lower() for cell in cells]
         if not header and set(required) <= set(names):
             header = names
@@ -44,20 +43,20 @@ def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dic
         raise DataError(f"the header row lacks {missing}", file, line)
 
 
-def _cells(text: str, separator: str | None) -> list[str]:
-    cells = text.split(separator)
-    if separator and '"' in text and len(text) < csv.field_size_limit():
-        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+def cells_of(text: str, separator: str | None) -> list[str]:
+    """None or a space stands for any blanks."""
+    if '"' in text:
+        line = to_tabs(f"{text}\n".encode(errors="surrogateescape"), separator or " ", False)
+        text, separator = decode(line), "\t"
+    cells = text.split(None if separator == " " else separator)
     while cells and not cells[-1].strip():
         cells.pop()
     return [cell.strip() for cell in cells]
 
 
 def number(cells: dict[str, str], name: str) -> float:
-    """A comma is a decimal mark, unless it could as well part thousands."""
-    text = cells[name]
-    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text):
-        raise DataError(f"{name} is {text}, where the comma may mean two things; write a point")
-    if not _NUMBER.fullmatch(text) or math.isinf(value := float(text.replace(",", "."))):
-        raise DataError(f"{name} is {text[:40]!r}, which is not a finite number")
-    return value
+    """These tables hold no thousands, so a comma is a decimal mark."""
+    try:
+        return Numerals("").real(cells[name], is_small=True)
+    except DataError as error:
+        raise DataError(f"{name} is {cells[name][:40]!r}, which {error}") from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import stat
 import sys
 from collections.abc import Callable, Iterator
@@ -12,6 +13,7 @@ from contextlib import ExitStack, contextmanager
 from typing import IO, Any
 
 from fragchain.errors import DataError
+from fragchain.readers.foreign import describe_foreign_line
 
 Input = str | os.PathLike[str] | IO[bytes]
 
@@ -107,7 +109,9 @@ def open_text(
                 raise DataError(f"cannot read it: {error.strerror}", name_of(source)) from None
             status = os.fstat(stream.fileno())
             total = status.st_size if stat.S_ISREG(status.st_mode) else None
-        yield _unix_line_ends(_utf8(_decompressed(stream, size, total, progress, spool)))
+        yield _unix_line_ends(
+            _text_only(_utf8(_decompressed(stream, size, total, progress, spool)))
+        )
 
 
 def _decompressed(
@@ -151,7 +155,7 @@ def _utf8(pieces: Iterator[bytes]) -> Iterator[bytes]:
     while len(first) < 4 and (more := next(pieces, b"")):
         first += more
     encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if first.startswith(mark)), None)
-    if encoding is None and len(first) >= 4 and first[:4].count(0) == 2:
+    if encoding is None and re.match(rb"([^\0]\0){2}|(\0[^\0]){2}", first):
         encoding = "utf-16-le" if first[0] else "utf-16-be"
     if encoding is None:
         yield first.removeprefix(codecs.BOM_UTF8)
@@ -165,6 +169,19 @@ def _utf8(pieces: Iterator[bytes]) -> Iterator[bytes]:
         decoder.decode(b"", final=True)
     except UnicodeError:
         raise ReadError(f"the text starts as {encoding} but does not go on so") from None
+
+
+def _text_only(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """No text has a zero byte, and nearly all binary data has one early on."""
+    start = b""
+    for piece in pieces:
+        start = (start + piece[:8])[:8]
+        if (at := piece.find(b"\0")) >= 0:
+            if kind := describe_foreign_line(start.decode("latin-1")):
+                raise ReadError(kind)
+            yield piece[:at]
+            raise ReadError("it has a zero byte, so it is binary data or a damaged file")
+        yield piece
 
 
 def _unix_line_ends(pieces: Iterator[bytes]) -> Iterator[bytes]:

@@ -23,6 +23,7 @@ from fragchain.readers.settings import ReadOptions
 #: Room that is reserved but never written takes address space, not memory.
 _MAX_GROWTH = 32
 
+_Values = dict[str, NDArray[Any] | int]
 _log = logging.getLogger(__name__)
 
 
@@ -89,23 +90,30 @@ class Table:
         self.queries = Sequences("query", options.query_lengths)
         self.targets = Sequences("target", options.target_lengths)
         self.mixed_units = False
+        self.other_shards = 0  # the count of their rows
         #: How much of the current input has been read, as a guide to the room that it needs.
         self.share_read = 1.0
         #: Of the current input, if its records are to be copied.
         self.outline: Outline | None = None
         self._notes: Counter[tuple[str, str]] = Counter()
+        self._skipped: Counter[str] = Counter()
         self._alignments: list[Alignments] = []
         self._columns = {
             **{name: _Column(np.uint8) for name in ("query", "target", "mapq")},
             **{name: _Column(np.int32) for name in Positions._fields},
             **{name: _Column(np.int64) for name in ("matches", "columns")},
-            "reverse": _Column(np.bool_),
+            **{name: _Column(np.bool_) for name in ("reverse", "gapless")},
             "stated_identity": _Column(np.float64),
         }
-        self._score: _Column | None = None  # None while all anchors score their shorter span
+        if options.shard:
+            self._columns["ordinal"] = _Column(np.int64)
 
     def __len__(self) -> int:
         return len(self._columns["reverse"].finish())
+
+    @property
+    def rows_read(self) -> int:
+        return len(self) + self.other_shards + len(self.multi)
 
     def add(
         self,
@@ -119,6 +127,7 @@ class Table:
         columns: Ints | None = None,
         mapq: Ints | None = None,
         identity: Floats | None = None,
+        gapless: Bools | bool = False,
         alignments: Alignments | None = None,
     ) -> None:
         """Check rows and append them.
@@ -128,7 +137,6 @@ class Table:
         """
         if not len(origin):
             return
-        self.mark("records", origin)
         self.queries.check_spans(origin, query.codes, query.start, query.end)
         self.targets.check_spans(origin, target.codes, target.start, target.end)
         self._columns["query"].widen(np.min_scalar_type(len(self.queries.lengths)))
@@ -136,7 +144,7 @@ class Table:
         stored = position_type(max(query.end.max(), target.end.max()))
         for name in Positions._fields:
             self._columns[name].widen(stored)
-        values: dict[str, NDArray[Any] | int] = {
+        values: _Values = {
             "query": query.codes,
             "qstart": query.start,
             "qend": query.end,
@@ -147,21 +155,49 @@ class Table:
             "matches": NONE if matches is None else matches,
             "columns": NONE if columns is None else columns,
             "mapq": NO_MAPQ if mapq is None else np.minimum(mapq, NO_MAPQ),
+            "gapless": gapless,
             "stated_identity": NONE if identity is None else identity,
         }
-        expected = int((len(self) + len(origin)) * min(1.25 / self.share_read, _MAX_GROWTH))
         scores = self._scores(origin, score, matches)
-        if scores is not None and self._score is None:
+        if scores is not None and "score" not in self._columns:
             earlier = self._anchors().score
-            self._score = _Column(np.float64)
-            self._score.extend(earlier, len(earlier), expected)
-        if self._score is not None:
-            scores = np.minimum(query.span, target.span) if scores is None else scores
-            self._score.extend(scores, len(origin), expected)
+            self._columns["score"] = _Column(np.float64)
+            self._columns["score"].extend(earlier, len(earlier), 0)
+        if "score" in self._columns:  # there is none while all anchors score their shorter span
+            values["score"] = np.minimum(query.span, target.span) if scores is None else scores
         if self.options.alignments:
-            self._alignments.append(alignments or Alignments.unknown(len(origin)))
-        for name, column in self._columns.items():
-            column.extend(values[name], len(origin), expected)
+            alignments = alignments or Alignments.unknown(len(origin))
+        count = len(origin)
+        if self.options.shard:
+            keep = self._share(origin, query.codes, values)
+            count, alignments = int(keep.sum()), alignments and alignments.select(keep)
+        else:
+            self.mark("records", origin)
+        if alignments:
+            self._alignments.append(alignments)
+        expected = int((len(self) + count) * min(1.25 / self.share_read, _MAX_GROWTH))
+        for name, column in values.items():
+            self._columns[name].extend(column, count, expected)
+
+    def _share(self, origin: Origin, queries: Indexes, values: _Values) -> Bools:
+        """Cut the rows down to those of this shard, and number them as in the whole input."""
+        index, shards = self.options.shard or (1, 1)
+        keep = self.queries.digests()[queries] % shards == index - 1
+        values["ordinal"] = len(self) + self.other_shards + 1 + np.arange(len(keep))
+        self.other_shards += int(np.count_nonzero(~keep))
+        for name, column in values.items():
+            values[name] = column if isinstance(column, int) else column[keep]
+        self.mark("records", Origin(origin.file, origin.number[keep]))
+        self.mark("skipped", Origin(origin.file, origin.number[~keep]))
+        return keep
+
+    def add_scored(
+        self, origin: Origin, query: Side, target: Side, reverse: Bools, score: Floats
+    ) -> None:
+        """For a format whose one number is the score of `--score matches`."""
+        matches = np.rint(np.clip(score, 0, np.minimum(query.span, target.span))).astype(np.int64)
+        own = score if self.options.score == "matches" else None
+        self.add(origin, query, target, reverse, score=own, matches=matches)
 
     def _scores(
         self, origin: Origin, own: Floats | None, matches: Ints | None
@@ -192,9 +228,14 @@ class Table:
         """Count rows that hold no anchor, and return the others."""
         if not rows.any():
             return lines
-        self.note(lines.file, f"skipped {{count}} {what} {{rows}}", rows)
+        self.count_skipped(lines.file, what, int(np.count_nonzero(rows)))
         self.mark("skipped", lines[rows])
         return lines[~rows]
+
+    def count_skipped(self, file: str, what: str, count: int) -> None:
+        if count:
+            self._skipped[what] += count
+            self._notes[file, f"skipped {{count}} {what} {{rows}}"] += count
 
     def note(self, file: str, message: str, rows: Bools) -> None:
         """Count rows for a warning with the fields `count` and `rows`, which `finish` gives."""
@@ -215,6 +256,8 @@ class Table:
             _log.warning(
                 "%s: %s", file, message.format(count=count, rows="row" + "s" * (count > 1))
             )
+        if self.other_shards and not len(self):
+            _log.warning("no anchors, as all the queries belong to other shards")
         self.queries.warn_of_missing_lengths()
         self.targets.warn_of_missing_lengths()
         anchors = self._anchors(Alignments.joined(self._alignments) if self._alignments else None)
@@ -228,14 +271,16 @@ class Table:
     def _anchors(self, alignments: Alignments | None = None) -> Anchors:
         columns = {name: column.finish() for name, column in self._columns.items()}
         positions = Positions._make(columns.pop(name) for name in Positions._fields)
+        score = columns.pop("score", None)
         return Anchors(
             **columns,
             positions=positions,
-            stated_score=None if self._score is None else self._score.finish(),
+            stated_score=score,
             query_names=self.queries.names,
             target_names=self.targets.names,
             query_lengths=self.queries.lengths,
             target_lengths=self.targets.lengths,
             mixed_units=self.mixed_units,
             alignments=alignments,
+            skipped=self._skipped + Counter({"other-shard": self.other_shards}),
         )

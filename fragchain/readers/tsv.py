@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from fragchain.errors import DataError
-from fragchain.readers import multi_tsv, scanner
+from fragchain.readers import multi_tsv
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
 from fragchain.readers.table import Side, Table
@@ -16,13 +16,9 @@ _OPTIONAL: tuple[str, ...] = ("strand", "score")
 _HIT_TABLE_COLUMNS = {"sstart", "pident", "fident", "nident", "alnlen", "evalue", "bits"}
 
 
-def _separator(header: str) -> str | None:
-    return next((separator for separator in "\t,;" if separator in header), None)
-
-
 def _names(header: str) -> list[str]:
-    words = header.removeprefix("#").rstrip("\t,; ").split(_separator(header))
-    return [word.strip(' "').lower() for word in words]
+    words = header.removeprefix("#").split("\t" if "\t" in header else None)
+    return [word.strip().lower() for word in words]
 
 
 def _is_header(line: str) -> bool:
@@ -33,11 +29,15 @@ def _is_header(line: str) -> bool:
 
 
 def recognises(head: list[str]) -> bool:
-    headers = map(_names, filter(_is_header, head))
-    return any("strand" in names or _HIT_TABLE_COLUMNS.isdisjoint(names) for names in headers)
+    for names in map(_names, filter(_is_header, head)):
+        is_paf = len(names) >= 12 and names[7:9] == ["tstart", "tend"] and "score" not in names
+        if not (is_paf and names[2:5] == ["qstart", "qend", "strand"]):
+            return "strand" in names or _HIT_TABLE_COLUMNS.isdisjoint(names)
+    return False
 
 
 def read(source: Source, table: Table) -> None:
+    source.skip_titles(_is_header)
     number, header = next((pair for pair in source.head if _is_header(pair[1])), source.head[0])
     names = _names(header)
     required, optional, add = _REQUIRED, _OPTIONAL, _add
@@ -52,9 +52,8 @@ def read(source: Source, table: Table) -> None:
         raise DataError(f"the header row names {repeated[0]} twice", source.name, number)
     index = {name: at for at, name in enumerate(names)}
     needed = max(index.get(name, 0) for name in (*required, *optional)) + 1
-    separator = _separator(header)
     header_text = None
-    for block in source.blocks(ord(separator) if separator else scanner.BLANKS):
+    for block in source.blocks(at_blanks="\t" not in header):
         if header_text is None and (block.number == number).any():
             header_text = block[block.number == number].whole().text(0)
         rows = block
@@ -79,10 +78,7 @@ def _add(rows: Lines, index: dict[str, int], table: Table) -> None:
         )
     )
     reverse = fields["strand"].minus_strand() if "strand" in fields else np.zeros(len(rows), bool)
-    if "score" not in fields:
+    if "score" in fields:
+        table.add_scored(rows, query, target, reverse, fields["score"].reals("the score"))
+    else:
         table.add(rows, query, target, reverse)
-        return
-    score = fields["score"].reals("the score")
-    matches = np.rint(np.clip(score, 0, np.minimum(query.span, target.span))).astype(np.int64)
-    own = score if table.options.score == "matches" else None
-    table.add(rows, query, target, reverse, score=own, matches=matches)

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice, pairwise
@@ -17,6 +15,7 @@ from fragchain.arrays import NONE, Ints
 from fragchain.errors import UsageError
 from fragchain.options import DEFAULT_MIN_SIZE, positive, thread_count
 from fragchain.readers.streams import Input
+from fragchain.threads import in_order
 from fragchain.trees import patterns
 from fragchain.trees.chainer import XEND, XSTART, YEND, YSTART, Instance, best_chains
 from fragchain.trees.seed_file import read_seeds
@@ -75,27 +74,14 @@ def chain_trees(
     else:
         table = Seeds.of(seeds)
         tasks = partial(_given_tasks, queries, targets, lambda *_: table)
-    results = _in_order((task for query in range(len(queries)) for task in tasks(query)), workers)
+    every_task = (task for query in range(len(queries)) for task in tasks(query))
+    results = in_order(lambda task: task(), every_task, workers)
     chains = (chain for result in results for chain in result)
     return (
         chain
         for _ in range(len(queries))
         for chain in sorted(islice(chains, len(targets)), key=lambda chain: -chain.score)
     )
-
-
-def _in_order(tasks: Iterable[Task], threads: int) -> Iterator[list[TreeChain]]:
-    pool = ThreadPoolExecutor(threads)
-    running: deque[Future[list[TreeChain]]] = deque()
-    try:
-        for task in tasks:
-            running.append(pool.submit(task))
-            if len(running) > 2 * threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _given_tasks(

@@ -14,6 +14,7 @@ def write(
     if isinstance(chains, MultiChains):
         blocks = multi.as_paf(chains, emit) if to == "paf" else multi.as_tsv(chains, emit, header)
     else:
+        emit = "chains" if to == "chain" and emit == "anchors" else emit
         if emit == "chains" and to != "tsv" and chains.along:
             emit = "blocks"  # only a table can hold a chain that turns
         rows = getattr(records, emit)(chains)

@@ -8,10 +8,11 @@ import numpy as np
 
 from fragchain.anchors import Anchors
 from fragchain.arrays import NONE, Codes, Ints
-from fragchain.writers.records import Records
+from fragchain.writers import paths
+from fragchain.writers.records import Alignment, Records
 from fragchain.writers.render import Column, render
 
-#: None of these is a tag of minimap2, wfmash or DIAMOND.
+#: But for the CIGAR, none of these is a tag of minimap2, wfmash or DIAMOND.
 TAGS = {
     "chain": "cn:i:",
     "block": "bn:i:",
@@ -24,6 +25,9 @@ TAGS = {
     "best": "bs:f:",
     "prev": "pv:i:",
     "genome": "gn:i:",
+    "slack": "sl:f:",
+    "optimal": "op:Z:",
+    "cigar": "cg:Z:",
 }
 
 _log = logging.getLogger(__name__)
@@ -51,7 +55,26 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator
             (anchors.target_names, anchors.target_lengths, anchors.target, anchors.positions.tend),
         )
     )
-    return format_rows(records, queries, targets)
+    return format_rows(_with_cigars(records, anchors), queries, targets)
+
+
+def _with_cigars(records: Records, anchors: Anchors) -> Records:
+    """Where a row has a CIGAR, its count of columns is that CIGAR's."""
+    assert records.runs
+    has_any = anchors.gapless.any() or (anchors.alignments and len(anchors.alignments.size))
+    if not has_any or anchors.mixed_units:
+        return records
+    path = paths.trace(anchors, records.runs(), records.place)
+    texts, aligned = paths.cigars(path, records.place)
+    place, (matches, columns, mapq) = records.place, records.alignment()
+    spans = (place.qend - place.qstart).astype(np.int64) + (place.tend - place.tstart)
+    alignment = Alignment(
+        np.where(path.is_known, np.minimum(matches, aligned), matches),
+        np.where(path.is_known, spans - aligned, columns),
+        mapq,
+    )
+    cigar = Column(np.where(path.is_known, np.arange(len(spans)), NONE), texts)
+    return records._replace(values=records.values | {"cigar": cigar}, alignment=lambda: alignment)
 
 
 def format_rows(records: Records, queries: Sequences, targets: Sequences) -> Iterator[memoryview]:

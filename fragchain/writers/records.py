@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.anchors import NO_MAPQ, Anchors
-from fragchain.arrays import NONE, Bools, Codes, Ints
+from fragchain.arrays import NONE, Bools, Codes, Indexes, Ints
 from fragchain.blocks import EVENTS
 from fragchain.multi.results import MultiChains
-from fragchain.results import Chains
+from fragchain.results import OPTIMAL, Chains
 from fragchain.writers.render import Column
 
 
@@ -33,10 +33,19 @@ class Alignment(NamedTuple):
     mapq: Codes
 
 
+class Runs(NamedTuple):
+    """Row i is the anchors from `offsets[i]` up to `offsets[i + 1]`, which are colinear."""
+
+    rows: Indexes  # in the table
+    shown: Place  # as trimmed
+    offsets: Ints
+
+
 class Records(NamedTuple):
     place: Place
     values: dict[str, Column]  # by TSV column name
     alignment: Callable[[], Alignment]  # worked out only for formats that show it
+    runs: Callable[[], Runs] | None = None  # likewise
 
 
 def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
@@ -48,7 +57,7 @@ def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
             "score": Column(members.score),
             "gap": Column(members.gap),
             "total": Column(members.total),
-            "anchor": Column(members.anchor + 1),
+            "anchor": Column(_ordinals(chains, members.anchor)),
         }
     if emit == "chains":
         return {
@@ -59,18 +68,33 @@ def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
     assert chains.backtrace is not None, "the chains must be found with backtrace=True"
     number = np.zeros(len(chains.anchors), np.int32)
     number[members.anchor] = chains.numbers()
-    return {
-        "anchor": Column(np.arange(1, len(number) + 1, dtype=np.int32)),
+    ordinal = _ordinals(chains, np.arange(len(number), dtype=np.int32))
+    values = {
+        "anchor": Column(ordinal),
         "score": Column(chains.anchors.score),
         "best": Column(chains.backtrace.best),
-        "prev": Column(chains.backtrace.prev + 1, missing=0),
+        "prev": Column(_ordinals(chains, chains.backtrace.prev), missing=0),
         "chain": Column(number, missing=0),
     }
+    if emit == "support":
+        assert isinstance(chains, Chains)
+        assert chains.support, "the chains must be found with support=True"
+        values["slack"] = Column(chains.support.slack)
+        values["optimal"] = Column(chains.support.optimal, OPTIMAL)
+    return values
+
+
+def _ordinals(chains: Chains | MultiChains, rows: Indexes) -> Codes:
+    """The anchors' numbers in the input, from 1, and 0 for NONE."""
+    ordinal = chains.anchors.ordinal if isinstance(chains, Chains) else None
+    return rows + 1 if ordinal is None else np.append(ordinal, 0)[rows]
 
 
 def anchors(chains: Chains) -> Records:
     values = values_of(chains, "anchors")
-    return Records(_member_places(chains), values, lambda: _member_alignments(chains))
+    place, rows = _member_places(chains), chains.members.anchor
+    runs = Runs(rows, place, np.arange(len(rows) + 1))
+    return Records(place, values, lambda: _member_alignments(chains), lambda: runs)
 
 
 def chains(chains: Chains) -> Records:
@@ -120,14 +144,22 @@ def _merged(chains: Chains, offsets: Ints, values: dict[str, Column]) -> Records
 
     on_query = side(parts.query, parts.qstart, parts.qend)
     on_target = side(parts.target, parts.tstart, parts.tend)
-    return Records(Place._make([*on_query, shared(parts.reverse), *on_target]), values, alignment)
+    place = Place._make([*on_query, shared(parts.reverse), *on_target])
+    return Records(place, values, alignment, lambda: Runs(chains.members.anchor, parts, offsets))
 
 
-def backtrace(chains: Chains) -> Records:
-    table = chains.anchors
-    values = values_of(chains, "backtrace")
-    place = _untrimmed(table)
-    return Records(place, values, lambda: _fill(place, table.matches, table.columns, table.mapq))
+def backtrace(chains: Chains, emit: str = "backtrace") -> Records:
+    table, place = chains.anchors, _untrimmed(chains.anchors)
+    return Records(
+        place,
+        values_of(chains, emit),
+        lambda: _fill(place, table.matches, table.columns, table.mapq),
+        lambda: Runs(np.arange(len(table), dtype=np.int32), place, np.arange(len(table) + 1)),
+    )
+
+
+def support(chains: Chains) -> Records:
+    return backtrace(chains, "support")
 
 
 def _untrimmed(table: Anchors) -> Place:

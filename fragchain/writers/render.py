@@ -1,21 +1,38 @@
 """Turns columns into tab-separated bytes with one kernel, a block of rows at a time."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy import uint64
 from numpy.typing import NDArray
 
 from fragchain.arrays import NONE, Bytes, Codes, Floats, Ints
 from fragchain.jit import helper, kernel
 
-_BLOCK_BYTES = 1 << 22
-_NUMBER_WIDTH = 80  # scores, costs and coordinates are each below 10^18
+_CELLS_PER_BLOCK = 1 << 17
+_NUMBER_WIDTH = 48  # scores, costs and coordinates are each below 10^18, and counts below 2^31
 _SIGNIFICANT_DIGITS = 12
 _MAX_DECIMALS = 18
 _WHOLE, _REAL, _NAME = range(3)
-_TAB, _NEWLINE, _MINUS, _POINT, _ZERO = b"\t\n-.0"
+_NEWLINE, _MINUS, _POINT, _ZERO = b"\n-.0"
+
+
+class Texts(NamedTuple):
+    """Text i is `data[offsets[i]:offsets[i + 1]]`."""
+
+    data: Bytes
+    offsets: Ints
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> Texts:
+        """No text may hold a newline."""
+        data = np.frombuffer("\n".join([*texts, ""]).encode("utf-8", "surrogateescape"), np.uint8)
+        ends = np.flatnonzero(data == _NEWLINE)
+        return cls(data[data != _NEWLINE], np.append(0, ends - np.arange(len(ends))))
 
 
 class Column(NamedTuple):
@@ -27,35 +44,33 @@ class Column(NamedTuple):
     """
 
     values: NDArray[Any] | Codes
-    names: Sequence[str] | None = None
+    names: Sequence[str] | Texts | None = None
     missing: int = NONE
     prefix: str = ""
 
 
-def render(columns: Sequence[Column]) -> Iterator[memoryview]:
-    texts = [column.prefix for column in columns]
-    first_name: dict[int, int] = {}  # by list, as K columns may share a long one
-    for column in columns:
-        if id(column.names) not in first_name:
-            first_name[id(column.names)] = len(texts)
-            texts.extend(column.names or ())
-    encoded = [text.encode("utf-8", "surrogateescape") for text in texts]
-    sizes = np.fromiter(map(len, encoded), np.int64, len(encoded))
-    offsets = np.concatenate([[0], np.cumsum(sizes)])
-    text = np.frombuffer(b"".join(encoded), np.uint8)
+def render(columns: Sequence[Column], separator: bytes = b"\t") -> Iterator[memoryview]:
+    parts = [Texts.of([column.prefix for column in columns])]
+    first_name = {id(None): 0}  # by list, as K columns may share a long one
+    for names in (column.names for column in columns):
+        if names is not None and id(names) not in first_name:
+            first_name[id(names)] = sum(len(part.offsets) - 1 for part in parts)
+            parts.append(names if isinstance(names, Texts) else Texts.of(names))
+    sizes = np.concatenate([np.diff(part.offsets) for part in parts])
+    texts = Texts(np.concatenate([part.data for part in parts]), np.append(0, np.cumsum(sizes)))
     layout = np.array([(_kind(c), c.missing, first_name[id(c.names)]) for c in columns])
-    kinds = layout[:, 0]
 
-    row_width = len(columns) * _NUMBER_WIDTH + int(sizes.max()) * np.count_nonzero(kinds == _NAME)
-    step = max(1, _BLOCK_BYTES // int(row_width))
+    step = max(1, _CELLS_PER_BLOCK // len(columns))
     count = len(columns[0].values)
     for first in range(0, count, step):
         cells = np.empty((len(columns), min(step, count - first)), np.int64)
-        reals = cells.view(np.float64)
-        for index, column in enumerate(columns):
-            (reals if kinds[index] == _REAL else cells)[index] = column.values[first : first + step]
-        out = np.empty(cells.shape[1] * row_width, np.uint8)
-        yield out.data[: _print_rows(layout, cells, reals, text, offsets, out)]
+        reals, room = cells.view(np.float64), cells.size * _NUMBER_WIDTH
+        for index, (kind, _, names_from) in enumerate(layout):
+            (reals if kind == _REAL else cells)[index] = columns[index].values[first : first + step]
+            if kind == _NAME:
+                room += sizes[names_from + cells[index]].sum()
+        out = np.empty(room, np.uint8)
+        yield out.data[: _print_rows(layout, cells, reals, texts, ord(separator), out)]
 
 
 def _kind(column: Column) -> int:
@@ -67,22 +82,32 @@ def _kind(column: Column) -> int:
 
 
 @helper
-def _print_digits(value: int, decimals: int, out: Bytes, at: int) -> int:
-    """Print value / 10^decimals, for a value that is not negative."""
-    rest = np.uint64(value)
-    ten = np.uint64(10)
-    digits = 1
-    while rest >= ten:
-        rest //= ten
-        digits += 1
-    stop = at + max(digits, decimals + 1) + (decimals > 0)
-    rest = np.uint64(value)
+def print_whole(value: int, out: Bytes, at: int) -> int:
+    """Print a value that is not negative. Returns the place after it."""
+    rest, ten, stop = uint64(value), uint64(10), at + 1
+    power = ten
+    while rest >= power:  # 10^19 fits, and is above every value
+        power *= ten
+        stop += 1
     for position in range(stop - 1, at - 1, -1):
-        if decimals > 0 and position == stop - 1 - decimals:
-            out[position] = _POINT
-        else:
-            out[position] = _ZERO + np.int64(rest % ten)
-            rest //= ten
+        out[uint64(position)] = _ZERO + np.int64(rest % ten)
+        rest //= ten
+    return stop
+
+
+@helper
+def _print_decimal(digits: int, decimals: int, out: Bytes, at: int) -> int:
+    """Print digits / 10^decimals."""
+    if decimals <= 0:
+        at = print_whole(digits, out, at)
+        for _ in range(-decimals):
+            out[at] = _ZERO
+            at += 1
+        return at
+    unit = 10**decimals
+    point = print_whole(digits // unit, out, at)
+    stop = print_whole(unit + digits % unit, out, point)  # the 1 keeps the zeros after the point
+    out[point] = _POINT
     return stop
 
 
@@ -90,9 +115,11 @@ def _print_digits(value: int, decimals: int, out: Bytes, at: int) -> int:
 def _as_decimal(size: float) -> tuple[int, int]:
     """Digits and a count of decimals, which is negative where zeros follow the digits."""
     decimals = 0
+    if size < 1e18 and size == float(int(size)):
+        return int(size), 0
     if size >= 1e18:
         decimals = 14 - int(math.log10(size))
-    elif size != math.floor(size):
+    else:
         decimals = _SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(size))
         decimals = min(max(decimals, 1), _MAX_DECIMALS)
     digits = round(size * 10.0**decimals)
@@ -103,16 +130,16 @@ def _as_decimal(size: float) -> tuple[int, int]:
 
 
 @helper
-def _print_text(text: Bytes, offsets: Ints, index: int, out: Bytes, at: int) -> int:
-    for position in range(offsets[index], offsets[index + 1]):
-        out[at] = text[position]
+def _print_text(texts: Texts, index: int, out: Bytes, at: int) -> int:
+    for position in range(texts.offsets[index], texts.offsets[index + 1]):
+        out[uint64(at)] = texts.data[uint64(position)]
         at += 1
     return at
 
 
 @kernel
 def _print_rows(
-    layout: Ints, cells: Ints, reals: Floats, text: Bytes, offsets: Ints, out: Bytes
+    layout: Ints, cells: Ints, reals: Floats, texts: Texts, separator: int, out: Bytes
 ) -> int:
     """`layout` has each column's kind, missing value and first name. Returns the size.
 
@@ -123,14 +150,15 @@ def _print_rows(
         for column in range(len(layout)):
             kind, value = layout[column, 0], cells[column, row]
             absent = kind != _REAL and value == layout[column, 1]
-            if absent and offsets[column + 1] > offsets[column]:
-                continue
-            at = _print_text(text, offsets, column, out, at)
+            if texts.offsets[column + 1] > texts.offsets[column]:
+                if absent:
+                    continue
+                at = _print_text(texts, column, out, at)
             if absent:
                 out[at] = _POINT
                 at += 1
             elif kind == _NAME:
-                at = _print_text(text, offsets, layout[column, 2] + value, out, at)
+                at = _print_text(texts, layout[column, 2] + value, out, at)
             else:
                 digits, decimals = abs(value), 0
                 if kind == _REAL:
@@ -138,11 +166,8 @@ def _print_rows(
                 if value < 0 and digits > 0:  # a float's sign is its integer view's
                     out[at] = _MINUS
                     at += 1
-                at = _print_digits(digits, max(decimals, 0), out, at)
-                for _ in range(-decimals):
-                    out[at] = _ZERO
-                    at += 1
-            out[at] = _TAB
+                at = _print_decimal(digits, decimals, out, at)
+            out[at] = separator
             at += 1
         out[at - 1] = _NEWLINE
     return at

@@ -1,0 +1,1 @@
+"""Dot plots. Only this package imports matplotlib."""

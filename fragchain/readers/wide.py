@@ -1,0 +1,45 @@
+"""Reads eight or sixty-four bytes at once, for the scanner. LLVM picks the machine's vector unit.
+
+Nothing here checks bounds. A block has `PADDING` on both sides, so that these may overshoot.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+WIDTH = 64
+PADDING = b"\n" * WIDTH
+
+
+def _load(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    address = builder.gep(array.data, [arguments[1]])
+    if not getattr(address.type, "is_opaque", False):
+        address = builder.bitcast(address, kind.as_pointer())
+    return builder.load(address, typ=kind, align=1)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def word_at(_: Any, data: Any, at: Any) -> Any:
+    """The eight bytes from `at` on, the first of them lowest."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _load(context, builder, signature, arguments, ir.IntType(64))
+
+    return types.int64(data, types.int64), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def places_of(_: Any, data: Any, at: Any, byte: Any) -> Any:
+    """A bit for each of the `WIDTH` bytes from `at` on, set where that equals `byte`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector, lanes = ir.VectorType(ir.IntType(8), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
+        one = builder.insert_element(vector(None), arguments[2], ir.IntType(32)(0))
+        wanted = builder.shuffle_vector(one, one, lanes(None))
+        found = _load(context, builder, signature, arguments, vector)
+        return builder.bitcast(builder.icmp_unsigned("==", found, wanted), ir.IntType(WIDTH))
+
+    return types.int64(data, types.int64, types.uint8), generate

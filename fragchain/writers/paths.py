@@ -1,0 +1,161 @@
+"""How the bases of a row pair up: its anchors' gapless blocks, with all else as gaps.
+
+The model trims an anchor by the same length on both sequences, which may land beside its
+alignment. So a trim keeps the columns that lie past it on both, and the rest becomes a gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.alignments import Alignments
+from fragchain.anchors import Anchors
+from fragchain.arrays import Bools, Bytes, Ints
+from fragchain.jit import helper, kernel
+from fragchain.writers.records import Place, Runs
+from fragchain.writers.render import Texts, print_whole
+
+_MATCH, _INSERTION, _DELETION, _TAB, _NEWLINE = b"MID\t\n"
+
+
+class Paths(NamedTuple):
+    """Blocks as in `Alignments`, from the head of each row."""
+
+    offsets: Ints
+    query: Ints
+    target: Ints
+    size: Ints
+    is_known: Bools  # for each row: no block of it is a guess
+    guessed: int  # anchors
+
+
+def trace(anchors: Anchors, runs: Runs, place: Place) -> Paths:
+    """An anchor with no known alignment gets two blocks, one from each of its ends."""
+    rows, shown, offsets = runs
+    qstart, qend, tstart, tend = anchors.positions.take(rows)
+    given = anchors.alignments or Alignments.unknown(len(anchors))
+    stated = np.diff(given.offsets)[rows]
+    is_guess = (stated == 0) & ~anchors.gapless[rows]
+    counts = np.where(stated > 0, stated, 1 + is_guess)
+    owner = np.repeat(np.arange(len(rows)), counts)
+    index = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+    qspan, tspan = (qend - qstart)[owner], (tend - tstart)[owner]
+    shorter = np.minimum(qspan, tspan)
+    size = np.where(is_guess[owner], (shorter + 1 - index) // 2, shorter)
+    query, target = (qspan - size) * index, (tspan - size) * index
+    at = np.flatnonzero(stated[owner])
+    source = given.offsets[rows[owner[at]]] + index[at]
+    query[at], target[at], size[at] = given.query[source], given.target[source], given.size[source]
+
+    # Only glocal and tile trim the target's end, along the query on the minus strand.
+    reverse = anchors.reverse[rows]
+    head = np.where(reverse, qend - shown.qend, shown.qstart - qstart), shown.tstart - tstart
+    tail = np.where(reverse, qend - shown.qstart, shown.qend - qstart), shown.tend - tstart
+    skip = np.maximum(np.maximum(head[0][owner] - query, head[1][owner] - target), 0)
+    size = np.minimum(size, np.minimum(tail[0][owner] - query, tail[1][owner] - target)) - skip
+
+    row = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    query += skip + np.where(reverse, place.qend[row] - qend, qstart - place.qstart[row])[owner]
+    target += skip + (tstart - place.tstart[row])[owner]
+    kept, row_of_block = np.flatnonzero(size > 0), row[owner]
+    kept = kept[np.argsort(target[kept], kind="stable")] if _runs_back(runs) else kept
+    kept = kept[np.argsort(row_of_block[kept], kind="stable")]
+    return Paths(
+        np.searchsorted(row_of_block[kept], np.arange(len(offsets))),
+        query[kept],
+        target[kept],
+        size[kept],
+        is_known=np.bincount(row, is_guess, len(offsets) - 1) == 0,
+        guessed=int(is_guess.sum()),
+    )
+
+
+def _runs_back(runs: Runs) -> bool:
+    """Along the query, the anchors of a block on the minus strand go down the target."""
+    falls = np.diff(runs.shown.tstart, prepend=0) < 0
+    falls[runs.offsets[:-1]] = False
+    return bool(falls.any())
+
+
+def cigars(paths: Paths, place: Place) -> tuple[Texts, Ints]:
+    """Each known row's CIGAR, which spans the whole row, and each row's count of M columns."""
+    spans = tuple(
+        (end - start).astype(np.int64)
+        for start, end in ((place.qstart, place.qend), (place.tstart, place.tend))
+    )
+    texts = _room(paths, max(span.max(initial=0) for span in spans))
+    _print_cigars(paths, spans, texts)
+    aligned = np.diff(np.append(0, np.cumsum(paths.size))[paths.offsets])
+    return Texts(texts.data[: texts.offsets[-1]], texts.offsets), aligned
+
+
+def chain_bodies(paths: Paths, ids: Ints) -> Texts:
+    """For a UCSC chain: its id, and then its lines of `size dt dq` and the last size."""
+    ends = (np.max(start + paths.size, initial=len(ids)) for start in (paths.query, paths.target))
+    texts = _room(paths, max(ends))
+    _print_bodies(paths, ids, texts)
+    return Texts(texts.data[: texts.offsets[-1]], texts.offsets)
+
+
+def _room(paths: Paths, largest: int) -> Texts:
+    numbers = 3 * len(paths.size) + 2 * len(paths.offsets)
+    return Texts(
+        np.empty(numbers * (len(str(largest)) + 1), np.uint8), np.zeros_like(paths.offsets)
+    )
+
+
+@helper
+def _print(value: int, mark: int, out: Bytes, at: int) -> int:
+    at = print_whole(value, out, at)
+    out[at] = mark
+    return at + 1
+
+
+@helper
+def _next_block(paths: Paths, block: int, stop: int) -> tuple[int, int]:
+    """The size of a block together with those that touch it on both axes, and the one after."""
+    size, after = paths.size[block], block + 1
+    while (
+        after < stop
+        and paths.query[after] == paths.query[block] + size
+        and paths.target[after] == paths.target[block] + size
+    ):
+        size += paths.size[after]
+        after += 1
+    return size, after
+
+
+@kernel
+def _print_cigars(paths: Paths, spans: tuple[Ints, ...], out: Texts) -> None:
+    at = 0
+    for row in range(len(paths.is_known)):
+        block, stop, query, target = paths.offsets[row], paths.offsets[row + 1], 0, 0
+        while paths.is_known[row]:
+            is_end = block == stop
+            next_query = spans[0][row] if is_end else paths.query[block]
+            next_target = spans[1][row] if is_end else paths.target[block]
+            for gap, mark in ((next_query - query, _INSERTION), (next_target - target, _DELETION)):
+                at = _print(gap, mark, out.data, at) if gap else at
+            if is_end:
+                break
+            size, block = _next_block(paths, block, stop)
+            at = _print(size, _MATCH, out.data, at)
+            query, target = next_query + size, next_target + size
+        out.offsets[row + 1] = at
+
+
+@kernel
+def _print_bodies(paths: Paths, ids: Ints, out: Texts) -> None:
+    at = 0
+    for row in range(len(ids)):
+        block, stop = paths.offsets[row], paths.offsets[row + 1]
+        at = _print(ids[row], _NEWLINE, out.data, at)
+        while block < stop:
+            size, after = _next_block(paths, block, stop)
+            at = _print(size, _TAB if after < stop else _NEWLINE, out.data, at)
+            if after < stop:
+                at = _print(paths.target[after] - paths.target[block] - size, _TAB, out.data, at)
+                at = _print(paths.query[after] - paths.query[block] - size, _NEWLINE, out.data, at)
+            block = after
+        out.offsets[row + 1] = at
