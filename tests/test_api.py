@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain import groups
+from fragchain import grouping
 from fragchain.scoring import PRESETS
 from tests import plain
 from tests.cases import random_anchors, random_rules
@@ -82,7 +82,7 @@ def test_queries_keep_input_order_and_their_chains_fall_in_score():
 @pytest.mark.parametrize("algo", ["hybrid", "gapcost", "naive"])
 def test_ties_do_not_depend_on_row_order_threads_or_batches(algo, monkeypatch):
     def chosen(anchors, options, threads):
-        monkeypatch.setattr(groups, "_BATCH_SIZE", 1 if threads > 1 else 10**6)
+        monkeypatch.setattr(grouping, "_BATCH_SIZE", 1 if threads > 1 else 10**6)
         chains = fragchain.chain(plain.table(anchors, rules), algo=algo, threads=threads, **options)
         found = [[anchors[index] for index in chain.members.anchor] for chain in chains]
         return sorted(found, key=lambda chain: chain[0].query)

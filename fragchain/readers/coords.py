@@ -13,6 +13,7 @@ import numpy as np
 from fragchain.readers import delta
 from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
+from fragchain.readers.spreadsheet import count_numbers
 from fragchain.readers.table import Table, inclusive_sides
 
 _BTAB_WIDTH = 21
@@ -86,9 +87,10 @@ def _are_lengths(sample: list[list[str]], pair: list[int]) -> bool:
 def _infer_layout(rows: Lines) -> _Layout:
     first = _words(rows, 0)
     numbers = [index for index, word in enumerate(first[:-2]) if word != "|"]
-    rows[:1].require_fields(np.array([len(numbers) >= 6]), "at least 9 fields")
-    if len(numbers) % 2 == 0 and all(re.fullmatch(r"[-+\d.,eE]+", first[at]) for at in numbers):
+    is_even = len(numbers) >= 6 and len(numbers) % 2 == 0
+    if is_even and count_numbers([first[at] for at in numbers]) == len(numbers):
         rows.fail(0, "show-coords -b drops the strand and the identity; run it without -b")
+    rows[:1].require_fields(np.array([len(numbers) > 6]), "at least 9 fields")
     sample = [_words(rows, row) for row in range(min(len(rows), _SAMPLE_ROWS))]
     sample = [words for words in sample if len(words) == len(first)]
     pairs = (numbers[at : at + 2] for at in range(7, len(numbers) - 1, 2))

@@ -31,7 +31,7 @@ class Numerals:
 
     def whole(self, text: str) -> int:
         value = self._value(text, may_be_fraction=False)
-        if value != value.to_integral_value():
+        if value is None or value != value.to_integral_value():
             raise DataError("is not a whole number")
         if abs(value) >= 10**18:
             raise DataError("is too large")
@@ -44,8 +44,8 @@ class Numerals:
     def real(self, text: str, is_small: bool = False) -> float:
         """A number that `is_small` has no thousands."""
         value = self._value(text, is_small or self.has_decimal_commas or "," not in text)
-        if abs(value) > 1e300:
-            raise DataError("is too large")
+        if value is None or abs(value) > 1e300:
+            raise DataError("is not a finite number")
         return float(value)
 
     def learn(self, texts: list[str]) -> None:
@@ -53,7 +53,7 @@ class Numerals:
             text.count(",") == 1 and not _GROUPED.match(text) for text in texts
         )
 
-    def _value(self, text: str, may_be_fraction: bool) -> Decimal:
+    def _value(self, text: str, may_be_fraction: bool) -> Decimal | None:
         text = text.strip().replace("\u2212", "-")
         mark = _MARKS.get(self.decimal_mark)
         if (grouped := _GROUPED.match(text)) and grouped["by"] != mark:
@@ -66,12 +66,7 @@ class Numerals:
                     "has a mark that may part decimals or thousands; "
                     "give --decimal-mark point or comma"
                 )
-        if mark != "." and not (mark and "." in text):
-            text = text.replace(",", ".")
-        elif mark == ",":
-            text = ""
-        if not _NUMBER.fullmatch(text):
-            raise DataError(
-                "is not a finite number" if may_be_fraction else "is not a whole number"
-            )
-        return Decimal(text)
+        if mark == "," and "." in text:
+            return None
+        text = text if mark == "." else text.replace(",", ".")
+        return Decimal(text) if _NUMBER.fullmatch(text) else None

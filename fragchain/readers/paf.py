@@ -69,7 +69,6 @@ def _add(rows: Lines, table: Table) -> None:
         stated = np.full(len(rows), float(NONE))
         stated[estimated] = identity
 
-    columns = rows.field(10).counts("the alignment length")
     table.add(
         rows,
         query,
@@ -77,8 +76,7 @@ def _add(rows: Lines, table: Table) -> None:
         rows.field(4).minus_strand(),
         score=_aligner_scores(rows) if table.options.score == "aligner" else None,
         matches=matches,
-        columns=columns,
-        gapless=(matches == columns) & (columns == query.span) & (columns == target.span),
+        columns=rows.field(10).counts("the alignment length"),
         mapq=rows.field(11).counts("the mapping quality"),
         identity=stated,
         alignments=_alignments(rows, query, target, table) if table.options.alignments else None,

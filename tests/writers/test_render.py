@@ -36,7 +36,9 @@ def test_many_rows_read_back():
     wholes = [rng.randint(-(10**18), 10**18) // 10 ** rng.randrange(19) for _ in reals]
     rows = [
         line.split()
-        for line in text(Column(np.array(reals)), Column(np.array(wholes))).splitlines()
+        for line in text(
+            Column(np.array(reals)), Column(np.array(wholes), missing=2**62)
+        ).splitlines()
     ]
     np.testing.assert_allclose([float(row[0]) for row in rows], reals, rtol=1e-11, atol=1e-18)
     assert [int(row[1]) for row in rows] == wholes
@@ -45,6 +47,6 @@ def test_many_rows_read_back():
 def test_names_and_absent_values():
     codes = np.array([1, 0])
     names = Column(codes, ["caf\udce9", "x" * 5000])
-    assert text(
-        names, Column(codes, optional=True), Column(codes, optional=True, prefix="pv:i:")
-    ) == (b"x" * 5000 + b"\t1\tpv:i:1\ncaf\xe9\t.\n")
+    assert text(names, Column(codes, missing=0), Column(codes, missing=0, prefix="pv:i:")) == (
+        b"x" * 5000 + b"\t1\tpv:i:1\ncaf\xe9\t.\n"
+    )
