@@ -60,7 +60,7 @@ def read(source: Source, table: Table) -> None:
     if program is None:
         source.skip_titles(lambda line: line.lstrip().startswith("[") or _is_btab(line))
     layout = _BTAB if any(map(_is_btab, head)) else None
-    for block in source.blocks(at_blanks=layout is None):
+    for block in source.blocks(at_blanks=not any(line.count("\t") >= 7 for line in head)):
         is_heading = block.startswith(b"[S1]", any_case=True) | block.startswith(b"===")
         rows = table.without_comments(block[(block.number > preamble_end) & ~is_heading], 9)
         if len(rows):
@@ -91,6 +91,10 @@ def _infer_layout(rows: Lines) -> _Layout:
     if is_even and count_numbers([first[at] for at in numbers]) == len(numbers):
         rows.fail(0, "show-coords -b drops the strand and the identity; run it without -b")
     rows[:1].require_fields(np.array([len(numbers) > 6]), "at least 9 fields")
+    rows[:1].require(
+        np.array([count_numbers([first[at] for at in numbers[7:]]) == len(numbers[7:])]),
+        "a column before the two names is no number; for names with blanks, use show-coords -T",
+    )
     sample = [_words(rows, row) for row in range(min(len(rows), _SAMPLE_ROWS))]
     sample = [words for words in sample if len(words) == len(first)]
     pairs = (numbers[at : at + 2] for at in range(7, len(numbers) - 1, 2))

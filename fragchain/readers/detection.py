@@ -5,7 +5,7 @@ from typing import Protocol, cast
 
 from fragchain.errors import DataError
 from fragchain.options import FORMATS
-from fragchain.readers.foreign import describe_foreign_line
+from fragchain.readers.foreign import OTHER_ALIGNMENTS, describe_foreign_line
 from fragchain.readers.source import Source
 from fragchain.readers.table import Table
 
@@ -21,6 +21,9 @@ def load(format: str) -> Format:
 
 def detect(source: Source) -> str:
     head = [line for _, line in source.head]
+    for number, line in source.head:
+        if OTHER_ALIGNMENTS.match(line):  # whose comments and rows pass for several of ours
+            raise DataError(str(describe_foreign_line(line)), source.name, number)
     for candidate in FORMATS:
         if load(candidate).recognises(head):
             return candidate

@@ -2,6 +2,10 @@
 
 import re
 
+#: LAV, MAF, lastz's general table and LAST's.
+OTHER_ALIGNMENTS = re.compile(
+    r"#:lav$|##maf |a score=|#score\tname1\t|(\d+\t\S+\t\d+\t\d+\t[-+]\t){2}\d+\t\d"
+)
 _FOREIGN = [
     (
         r"@(HD|SQ|RG|PG|CO)\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t",
@@ -28,7 +32,7 @@ _FOREIGN = [
         "this is a zip archive or a workbook; unpack it, or save the sheet as CSV",
     ),
     (
-        r"#:lav$|##maf |a score=|#score\tname1\t|(\d+\t\S+\t\d+\t\d+\t[-+]\t){2}\d+\t\d+[\t,]",
+        OTHER_ALIGNMENTS.pattern,
         "this is not a table of hits; run lastz with --format=paf, or lastal with -f BlastTab+",
     ),
 ]

@@ -24,6 +24,8 @@ def load_costs(source: GlocalCosts | Input | None) -> GlocalCosts:
         except DataError as error:
             raise DataError(str(error), name_of(source), line) from None
         costs[case] = cost
+    if not costs:
+        raise DataError("it has no rows, which would forbid every link", name_of(source))
     jump = costs.pop("jump", None)
     return GlocalCosts(costs, None if jump is None else jump.open)
 

@@ -14,8 +14,7 @@ _COLUMN = re.compile(r"(?:seq|start|end|strand)([1-9][0-9]{0,8})")
 
 
 def is_header(names: list[str]) -> bool:
-    ours = [name for name in names if _COLUMN.fullmatch(name)]
-    return "qstart" not in names and len(ours) >= 3 and any(n.startswith("seq") for n in ours)
+    return "qstart" not in names and sum(bool(_COLUMN.fullmatch(name)) for name in names) >= 3
 
 
 def open_on(

@@ -9,7 +9,7 @@ from fragchain.readers.source import text_lines
 from fragchain.readers.spreadsheet import to_tabs
 from fragchain.readers.streams import Input, name_of
 
-_TITLE_LINES = 3
+_TITLE_LINES = 5
 
 
 def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
@@ -30,7 +30,7 @@ def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dic
                 raise DataError(f"the header row names {twice[0]} twice", file, line)
         elif not header:
             titles += [] if text.startswith("#") else [(line, names)]
-            if len(titles) > _TITLE_LINES or (titles and len(titles[-1][1]) > 1):
+            if len(titles) > _TITLE_LINES:
                 break
         elif len(cells) != len(header):
             cause = f"expected {len(header)} columns ({' '.join(header)}), found {len(cells)}"
@@ -38,7 +38,7 @@ def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dic
         elif names != header:
             yield line, dict(zip(header, cells, strict=True))
     if not header:
-        line, names = titles[-1] if titles else (1, [])
+        line, names = max(titles, key=lambda title: len({*required} & {*title[1]}), default=(1, []))
         missing = ", ".join(name for name in required if name not in names)
         raise DataError(f"the header row lacks {missing}", file, line)
 

@@ -119,11 +119,11 @@ class Source:
         """
         rows = [(number, line) for number, line in self.head if not line.startswith("#")]
         for at, (_, line) in enumerate(rows[: _MAX_TITLES + 1]):
-            if belongs(line) or spreadsheet.count_numbers(line.split()) >= 3:
+            if belongs(line) or spreadsheet.count_numbers(re.split(r"[\s,]", line)) >= 3:
                 self.titles = [number for number, _ in rows[:at]]
                 self.head = [pair for pair in self.head if pair[0] not in self.titles]
                 return
-            if describe_foreign_line(line):
+            if describe_foreign_line(line) or line.count('"') % 2:
                 return
 
     def blocks(self, at_blanks: bool, whole_records: bool = False) -> Iterator[Lines]:

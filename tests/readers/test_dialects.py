@@ -106,6 +106,13 @@ def test_names_pass_byte_for_byte(run, tmp_path):
     ] == names
 
 
+def test_show_coords_with_tabs_holds_blanks_in_names(read):
+    assert read(tabbed("1 9 1 9 9 9 99.00 my~target my~query"))[0].group[:2] == (
+        "my query",
+        "my target",
+    )
+
+
 def test_a_name_cannot_drive_the_terminal(run):
     outcome = run(stdin=tabbed("\x1b[2Jq 9 0 50 + t 99 0 50 5 5 60"))
     assert "\\x1b[2Jq" in outcome.err
@@ -150,11 +157,13 @@ def test_exponents_titles_and_guessed_formats_are_noted(read, caplog):
         ("q\t9\t0\t5\t+\tt\t9\t0\t5\t5\n", 1, "at least 12 fields"),
         ("q\t9\t0\t5\nq\t9\t0\t5\t+\tt\t9\t0\t5\t5\t5\t0\n", 1, "at least 12 fields"),
         ("[M::main] go\nq\t9\t0\t5\t+\tt\t9\t0\t5\t5\t5\t0\n", 1, "aligner's log"),
+        ("1 9 1 9 9 9 99.00 my target q\n", 1, "names with blanks"),
+        ('"a\nb"\tt\t99.0\t50\t0\t0\t1\t50\t1\t50\t0\t90\n', 1, "expected 12 fields"),
         ("> q\n1 1 5\n1 1 \x00\n", 3, "zero byte"),
         (f"> {'q' * 10_001}\n1 1 5\n", 1, "over 10,000 bytes"),
         (f"> q\n{'9' * 18} 1 5\n", 2, r"past 10\^18"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_what_could_be_misread_is_refused(refused, text, line, cause):
     refused(text, line, cause)

@@ -41,7 +41,7 @@ def test_reals_parse_as_python_parses_them(read):
             (f"q 0 5 + t 0 5 {bad}", "not a finite")
             for bad in ("nan", "inf", "1,5,", "1e", "-", "1.2.3")
         ),
-        ("q 0 5 + t 0 5 1e999", "too large"),
+        ("q 0 5 + t 0 5 1e99", "too large"),
         ("q 0 5.5 + t 0 5 1", "not a whole number"),
         ("q 0 5 + t 0 5", "expected 8 fields, found 7"),
         ("q 0 5 + t 0 5 1 1", "expected 8 fields, found 9"),
