@@ -14,11 +14,10 @@ from fragchain.alignments import Alignments
 from fragchain.arrays import NONE, Bools, Codes, Floats, Indexes, Ints
 from fragchain.columns import LIMIT, encode_names, require, spread, whole_numbers
 from fragchain.errors import DataError
+from fragchain.jit import kernel
 
 MAX_ANCHORS = 2**31 - 1
 NO_MAPQ = 255
-
-_STEP = 1 << 14  # rows at a time, where whole temporary columns would set the peak of memory
 
 
 class Positions(NamedTuple):
@@ -63,10 +62,10 @@ class Anchors:
     reverse: Bools
     #: Read `qstart`, `qend`, `tstart` and `tend` instead, which are always 64 bits wide.
     positions: Positions
-    #: None if every anchor scores its shorter span, which saves a column. Read `score` instead.
-    stated_score: Floats | None
-    matches: Ints
-    columns: Ints
+    #: To save a column, this may be `matches`, or None for the shorter span. Read `score` instead.
+    stated_score: Floats | Codes | None
+    matches: Codes
+    columns: Codes
     mapq: Codes
     #: From 0 to 1 where the input states it, else -1. Read `identity` instead.
     stated_identity: Floats
@@ -108,14 +107,12 @@ class Anchors:
 
     def score_of(self, rows: Indexes | slice) -> Floats:
         """The scores of some anchors, without making the whole column."""
-        if self.stated_score is not None:
-            return self.stated_score[rows]
         rows = np.arange(len(self), dtype=np.int32)[rows] if isinstance(rows, slice) else rows
         scores = np.empty(len(rows))
-        for first in range(0, len(rows), _STEP):
-            part = rows[first : first + _STEP].astype(np.intp)
-            q0, q1, t0, t1 = (column.take(part) for column in self.positions)
-            scores[first : first + _STEP] = np.minimum(q1 - q0, t1 - t0)
+        if self.stated_score is None:
+            _shorter_spans(self.positions, rows, scores)
+        else:
+            _gather(self.stated_score, rows, scores)
         return scores
 
     @classmethod
@@ -208,6 +205,19 @@ def as_anchors(data: Anchors | Mapping[str, ArrayLike] | NDArray[Any]) -> Anchor
         raise DataError(f"the anchors lack the columns {', '.join(missing)}")
     known = (*Positions._fields, "score", "strand", "query", "target")
     return Anchors.from_arrays(**{name: columns[name] for name in known if name in present})
+
+
+@kernel
+def _shorter_spans(at: Positions, rows: Indexes, out: Floats) -> None:
+    for i in range(len(rows)):
+        row = np.uint64(rows[i])
+        out[i] = min(at.qend[row] - at.qstart[row], at.tend[row] - at.tstart[row])
+
+
+@kernel
+def _gather(values: Floats | Codes, rows: Indexes, out: Floats) -> None:
+    for i in range(len(rows)):
+        out[i] = values[np.uint64(rows[i])]
 
 
 def _lengths(names: Sequence[str], known: Mapping[str, int]) -> Ints:

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fragchain.arrays import Bools, Codes, Indexes, Ints
-from fragchain.sorting import argsort_within
+from fragchain.sorting import sort_packed
 
 #: Small groups share a batch of about this many anchors, so that Python's cost per call vanishes.
 _BATCH_SIZE = 1 << 15
@@ -64,7 +64,7 @@ def group_rows(key: Codes) -> tuple[Indexes, Ints]:
     if (key[1:] >= key[:-1]).all():
         rows = np.arange(len(key), dtype=np.int32)
     else:
-        rows = argsort_within(key.astype(np.int64), np.array([0, len(key)]))
+        rows = sort_packed(key.astype(np.int64), np.array([0, len(key)])).order()
         key = key[rows]
     is_border = np.ones(len(key) + 1, np.bool_)
     is_border[1:-1] = key[1:] != key[:-1]

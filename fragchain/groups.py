@@ -9,12 +9,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy import uint64
 
 from fragchain.anchors import Anchors, position_type
 from fragchain.arrays import NONE, Codes, Floats, Indexes, Ints
 from fragchain.grouping import Grouping, Labels, group_rows, ranks_by_name
 from fragchain.jit import kernel
-from fragchain.sorting import argsort_within, sort_ties
+from fragchain.sorting import sort_packed, sort_ties, take
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,13 @@ class Groups(Grouping):
         Every predecessor then comes before its successors, and an anchor's place depends on the
         anchors alone, so chainers can settle ties by it.
         """
-        xend = self.xend()
-        order = argsort_within(xend, self.bounds)
-        self.rows[:] = self.rows[order]
+        packed = sort_packed(self.xend(), self.bounds, self.yend())
+        self.rows[:] = take(self.rows, packed.order())
         a, at = self.anchors, self.anchors.positions
         keys = (at.tend, at.tstart, at.qstart, at.qend)
-        score = np.empty(0) if a.stated_score is None else a.stated_score
-        sort_ties(xend[order], self.bounds, keys, score, self.rows)
+        sort_ties(
+            packed, keys, at.tend[:0] if a.stated_score is None else a.stated_score, self.rows
+        )
 
     def xstart(self) -> Ints:
         return self._on_query(self.anchors.positions.qstart, self.anchors.positions.qend)
@@ -95,5 +96,7 @@ def _gather_mirrored(
 ) -> None:
     for group in range(len(mirror)):
         for i in range(bounds[group], bounds[group + 1]):
-            row = rows[i]
-            out[i] = forward[row] if mirror[group] == NONE else mirror[group] - mirrored[row]
+            row = uint64(rows[uint64(i)])
+            out[uint64(i)] = (
+                forward[row] if mirror[group] == NONE else mirror[group] - mirrored[row]
+            )

@@ -1,51 +1,103 @@
 """Sorting and ranking inside the groups of a batch. Group g is `bounds[g]` to `bounds[g + 1]`."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from fragchain.arrays import Bools, Codes, Floats, Indexes, Ints
 from fragchain.jit import count_bits, helper, kernel
 
+_WORD_BITS = 63
 _SAMPLE_STEP = 256
+#: An insertion sort is the fastest while words move at most this far on average.
+_MEAN_MOVE = 48
+
+
+class Packed(NamedTuple):
+    """Sorted words. From the top, each has a group, a key and an index."""
+
+    words: Ints
+    index_bits: int
+
+    def order(self) -> Indexes:
+        order = np.empty(len(self.words), np.int32)
+        return np.bitwise_and(self.words, (1 << self.index_bits) - 1, out=order, casting="unsafe")
+
+
+def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None) -> Packed:
+    """Sort each group by `values`, and then by as many top bits of `minor` as there is room for.
+
+    numpy sorts plain integers several times faster than it argsorts them, hence the words. They
+    take the place of `values`, so that a large group needs no second array.
+    """
+    index_bits = len(values).bit_length()
+    low, bits = _extent(values)
+    room = _WORD_BITS - index_bits - (len(bounds) - 2).bit_length()
+    if bits > room:
+        values, low, bits = _dense_ranks(values, bounds), 0, index_bits
+        bounds, room = bounds[[0, -1]], _WORD_BITS - index_bits
+    minor = values[:0] if minor is None else minor
+    minor_low, minor_bits = _extent(minor)
+    kept = min(minor_bits, room - bits)
+    _pack(values, minor, bounds, (low, bits, minor_low, minor_bits - kept, kept, index_bits))
+    # Aligners write in query order, or nearly, and the default sort gains nothing from that.
+    if not _sort_by_insertion(values):
+        rises = np.diff(values[::_SAMPLE_STEP]) > 0
+        values.sort(kind=None if 0.01 < rises.mean() < 0.99 else "stable")
+    return Packed(values, index_bits)
 
 
 def argsort_within(values: Ints, bounds: Ints) -> Indexes:
-    """The stable order that sorts each group and keeps the groups in place.
+    """The stable order that sorts each group and keeps the groups in place."""
+    return sort_packed(values.copy(), bounds).order()
 
-    numpy sorts plain integers several times faster than it argsorts them, so where group, value
-    and index fit one word together we sort those words.
-    """
+
+def _extent(values: Ints) -> tuple[int, int]:
     low = int(values.min()) if len(values) else 0
-    value_bits = (int(values.max(initial=low)) - low).bit_length()
-    index_bits = len(values).bit_length()
-    if (len(bounds) - 2).bit_length() + value_bits + index_bits > 63:
-        group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
-        return np.lexsort((values, group)).astype(np.int32)
-    words = np.empty(len(values), np.int64)
-    _pack(values, bounds, low, value_bits, index_bits, words)
-    # Aligners write in query order, or nearly. A merge sort gains from that; the default does not.
-    sample = words[::_SAMPLE_STEP]
-    nearly_sorted = np.count_nonzero(sample[1:] < sample[:-1]) * 100 <= len(sample)
-    words.sort(kind="stable" if nearly_sorted else None)
-    words &= (1 << index_bits) - 1
-    return words.astype(np.int32)
+    return low, (int(values.max(initial=low)) - low).bit_length()
+
+
+def _dense_ranks(values: Ints, bounds: Ints) -> Ints:
+    group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    ranks = np.unique(values, return_inverse=True)[1]
+    return np.unique(group * len(values) + ranks, return_inverse=True)[1]
 
 
 @kernel
-def _pack(
-    values: Ints, bounds: Ints, low: int, value_bits: int, index_bits: int, words: Ints
-) -> None:
+def _pack(values: Ints, minor: Ints, bounds: Ints, layout: tuple[int, ...]) -> None:
+    low, bits, minor_low, dropped, kept, index_bits = layout
     for group in range(len(bounds) - 1):
-        for i in range(bounds[group], bounds[group + 1]):
-            words[i] = (((group << value_bits) | (values[i] - low)) << index_bits) | i
+        for at in range(bounds[group], bounds[group + 1]):
+            i = uint64(at)
+            key = ((group << bits) | (values[i] - low)) << kept
+            values[i] = (
+                (key | (minor[i] - minor_low) >> dropped if kept else key) << index_bits
+            ) | at
+
+
+@kernel
+def _sort_by_insertion(words: Ints) -> bool:
+    """Gives up, in linear time, if the words are far from sorted."""
+    credit = _SAMPLE_STEP**2
+    for i in range(1, len(words)):
+        word, at = words[uint64(i)], i
+        while at > 0 and words[uint64(at - 1)] > word:
+            words[uint64(at)] = words[uint64(at - 1)]
+            at -= 1
+        words[uint64(at)] = word
+        credit += _MEAN_MOVE - (i - at)
+        if credit < 0:
+            return False
+    return True
 
 
 Keys = tuple[Codes, Codes, Codes, Codes]
 
 
 @helper
-def _before(keys: Keys, score: Floats, one: int, other: int) -> bool:
+def _before(keys: Keys, score: Floats | Codes, one: int, other: int) -> bool:
     for key in keys:
         if key[one] != key[other]:
             return key[one] < key[other]
@@ -55,35 +107,47 @@ def _before(keys: Keys, score: Floats, one: int, other: int) -> bool:
 
 
 @kernel
-def sort_ties(xend: Ints, bounds: Ints, keys: Keys, score: Floats, rows: Indexes) -> None:
-    """Order the `rows` of each run of equal x ends by keys, score if there is one, and index.
+def sort_ties(packed: Packed, keys: Keys, score: Floats | Codes, rows: Indexes) -> None:
+    """Order the `rows` of each run of equal words by keys, score if there is one, and index.
 
     This is a heapsort: most runs are tiny, but one may be a whole group.
     """
-    for group in range(len(bounds) - 1):
-        first = bounds[group]
-        while first < bounds[group + 1]:
-            stop = first + 1
-            while stop < bounds[group + 1] and xend[stop] == xend[first]:
-                stop += 1
-            size = stop - first
-            unbuilt = size // 2
-            while size > 1:
-                if unbuilt > 0:
-                    unbuilt -= 1
-                else:
-                    size -= 1
-                    rows[first], rows[first + size] = rows[first + size], rows[first]
-                at = first + unbuilt
-                while 2 * (at - first) + 1 < size:
-                    child = 2 * at - first + 1
-                    if child + 1 < first + size:
-                        child += _before(keys, score, rows[child], rows[child + 1])
-                    if not _before(keys, score, rows[at], rows[child]):
-                        break
-                    rows[at], rows[child] = rows[child], rows[at]
-                    at = child
-            first = stop
+    words, shift = packed
+    stop = 0
+    while stop < len(words):
+        first = stop
+        stop += 1
+        while stop < len(words) and words[uint64(stop)] >> shift == words[first] >> shift:
+            stop += 1
+        size = stop - first
+        unbuilt = size // 2
+        while size > 1:
+            if unbuilt > 0:
+                unbuilt -= 1
+            else:
+                size -= 1
+                rows[first], rows[first + size] = rows[first + size], rows[first]
+            at = first + unbuilt
+            while 2 * (at - first) + 1 < size:
+                child = 2 * at - first + 1
+                if child + 1 < first + size:
+                    child += _before(keys, score, rows[child], rows[child + 1])
+                if not _before(keys, score, rows[at], rows[child]):
+                    break
+                rows[at], rows[child] = rows[child], rows[at]
+                at = child
+
+
+def take(rows: Indexes, order: Indexes) -> Indexes:
+    """`rows[order]`, written over `order`. numpy would first copy that to 64 bits."""
+    _take(rows, order)
+    return order
+
+
+@kernel
+def _take(rows: Indexes, order: Indexes) -> None:
+    for i in range(len(order)):
+        order[i] = rows[uint64(order[i])]
 
 
 def row_ranks(columns: Sequence[Codes | Bools]) -> Ints:

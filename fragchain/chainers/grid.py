@@ -5,6 +5,7 @@ a run of x ends together with the run of x starts that follows it, so the boxes 
 column may follow those that end in it or before.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy import uint64
 from fragchain.arrays import NONE, Floats, Indexes, Ints
 from fragchain.chainers.batch import Batch, Trace
 from fragchain.jit import helper, kernel
-from fragchain.sorting import argsort_within, rank_within
+from fragchain.sorting import rank_within, sort_packed
 
 
 class Grid(NamedTuple):
@@ -36,16 +37,18 @@ class Column(NamedTuple):
 
 
 def compact(batch: Batch) -> Grid:
-    by_start, ended, columns = order_borders(batch.xstart(), batch.xend(), batch.bounds)
+    by_start, ended, columns = order_borders(batch.xstart, batch.xend, batch.bounds)
     start_row, end_row, rows = rank_within(batch.ystart, batch.yend, batch.bounds)
     return Grid(batch.bounds, by_start, ended, start_row, end_row, rows, columns)
 
 
-def order_borders(xstart: Ints, xend: Ints, bounds: Ints) -> tuple[Indexes, Indexes, Ints]:
-    """`by_start`, `ended` and `columns` of a `Grid`."""
-    by_start = argsort_within(xstart, bounds)
+def order_borders(
+    xstart: Callable[[], Ints], xend: Callable[[], Ints], bounds: Ints
+) -> tuple[Indexes, Indexes, Ints]:
+    """`by_start`, `ended` and `columns` of a `Grid`. Each call must return a new array."""
+    by_start = sort_packed(xstart(), bounds).order()
     ended, columns = np.empty_like(by_start), np.zeros(len(bounds) - 1, np.int64)
-    _count_ended(xstart, xend, by_start, bounds, ended, columns)
+    _count_ended(xstart(), xend(), by_start, bounds, ended, columns)
     return by_start, ended, columns
 
 

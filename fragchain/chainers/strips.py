@@ -44,7 +44,7 @@ def find(batch: Batch) -> Strips:
 
 
 def _first_overlapped(start: Ints, end: Ints, bounds: Ints) -> Indexes:
-    by_start, ended, _ = order_borders(start, end, bounds)
+    by_start, ended, _ = order_borders(start.copy, end.copy, bounds)
     first = np.empty_like(ended)
     first[by_start] = ended
     return first

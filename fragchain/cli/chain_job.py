@@ -147,9 +147,11 @@ class ChainJob:
         if originals:
             stream.writelines(originals.copy(chains.members.anchor))
         else:
-            from fragchain.writers import write
+            from fragchain.writers import sheet_of
+            from fragchain.writers.render import render
 
-            write(chains, stream, self.given["emit"], self.given["to"], not self.given["no_header"])
+            emit, to, header = self.given["emit"], self.given["to"], not self.given["no_header"]
+            stream.writelines(render(sheet_of(chains, emit, to, header), self.given["threads"]))
 
     def _stats(self, chains: Chains | MultiChains, terminal: Terminal) -> dict[str, Any]:
         k_way = not isinstance(chains, fragchain.Chains)

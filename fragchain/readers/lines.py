@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -170,6 +170,8 @@ class Lines(Origin):
     end: Indexes
     first: Indexes
     count: Indexes
+    #: Every field as `parse_integers` reads it, if the thread that split the block had time.
+    values: Ints | None
 
     @property
     def origin(self) -> Origin:
@@ -194,6 +196,14 @@ class Lines(Origin):
         scanner.pick(self.start, self.end, first, shift, start, end)
         return Field(self.file, self.number, self.numerals, self.data, start, end)
 
+    def integers(self, index: int, what: str) -> Ints:
+        """As `field(index).integers(what)`, but faster."""
+        if self.values is not None:
+            values = np.empty(len(self), np.int64)
+            if scanner.pick_values(self.values, self.first, index, values):
+                return values
+        return self.field(index).integers(what)
+
     def fields(self, indexes: Sequence[int]) -> Field:
         """Those fields of the first line, then of the second, and so on."""
         at = (self.first[:, None] + np.array(indexes)).ravel()
@@ -210,6 +220,8 @@ class Lines(Origin):
         return [line.field(index).text(0) for index in range(self.count[row])]
 
     def startswith(self, prefix: bytes, any_case: bool = False) -> Bools:
+        if not any_case and prefix[:1] not in cast(bytes, self.data.base):  # a fast way to no
+            return np.zeros(len(self), np.bool_)
         return self.field(0).startswith(prefix, any_case)
 
     def tag(self, prefix: bytes, after: int) -> tuple[Bools, Field]:
@@ -235,10 +247,11 @@ class Lines(Origin):
 class Splitter:
     """Cuts the consecutive blocks of one file into `Lines`."""
 
-    def __init__(self, file: str, numerals: Numerals, at_blanks: bool) -> None:
+    def __init__(self, file: str, numerals: Numerals, at_blanks: bool, is_eager: bool) -> None:
         self.next_line = 1
         self._file = file
         self._numerals = numerals
+        self._is_eager = is_eager
         self._split = scanner.split_at_blanks if at_blanks else scanner.split_at_tabs
         self._room = np.empty((4, 0), np.int32)  # for the worst case: a field in every byte
 
@@ -256,4 +269,7 @@ class Splitter:
         self.next_line += total
         fields = start[: first[kept]].copy(), end[: first[kept]].copy()
         lines = first[:kept].copy(), np.diff(first[: kept + 1])
-        return Lines(self._file, numbers, self._numerals, data, *fields, *lines)
+        values = np.empty(first[kept], np.int64) if self._is_eager else None
+        if values is not None:
+            scanner.parse_integers(data, *fields, values)
+        return Lines(self._file, numbers, self._numerals, data, *fields, *lines, values)

@@ -42,9 +42,9 @@ def read(source: Source, table: Table) -> None:
 def _add(table: Table, pending: list[Matches], convention: str) -> None:
     while pending:
         rows = pending.pop(0)
-        qstart = rows.q - 1
+        qstart, tstart = rows.q - 1, rows.r - 1
         if convention == "forward":  # q is the rightmost base
-            qstart = np.where(rows.reverse, rows.q - rows.length, qstart)
+            np.subtract(rows.q, rows.length, out=qstart, where=rows.reverse)
         elif convention == "complement":  # q counts from the far end
             total = table.queries.lengths[rows.query]
             rows.origin.require(
@@ -56,7 +56,7 @@ def _add(table: Table, pending: list[Matches], convention: str) -> None:
         table.add(
             rows.origin,
             Side(rows.query, qstart, qstart + rows.length),
-            Side(rows.target, rows.r - 1, rows.r - 1 + rows.length),
+            Side(rows.target, tstart, tstart + rows.length),
             rows.reverse,
             gapless=True,
         )
@@ -79,8 +79,11 @@ class _Parser:
         self._open_sections(lines[is_header])
         is_row = ~is_header & (lines.count > 1)
         rows = lines[is_row]
-        section = np.cumsum(is_header, dtype=np.intp)[is_row]
-        query = self._query[section]
+        sizes = np.diff(
+            np.searchsorted(rows.number, lines.number[is_header]), prepend=0, append=len(rows)
+        )
+        section = np.arange(len(sizes)).repeat(sizes)
+        query, reverse = self._query.repeat(sizes), self._reverse.repeat(sizes)
         rows.require(query != NONE, "a match comes before the first '> query' header")
         targets = self._table.targets
         if self._width == 4:
@@ -88,14 +91,14 @@ class _Parser:
         else:
             target = targets.unnamed(len(rows), "reference")
         r, q, length = (
-            rows.field(self._width - back).integers(what)
+            rows.integers(self._width - back, what)
             for back, what in (
                 (3, "the reference start"),
                 (2, "the query start"),
                 (1, "the length"),
             )
         )
-        return Matches(rows.origin, section, query, target, self._reverse[section], r, q, length)
+        return Matches(rows.origin, section, query, target, reverse, r, q, length)
 
     def _check_layout(self, lines: Lines, is_header: Bools) -> None:
         """All rows are as wide as the first. With -s, each has one lone field after it."""

@@ -103,6 +103,16 @@ def pick(
         out_start[i], out_end[i] = start[field], end[field]
 
 
+@kernel
+def pick_values(values: Ints, first: Indexes, index: int, out: Ints) -> bool:
+    """Gather field `index` of each line. Returns whether none is UNREAD."""
+    is_read = True
+    for i in range(len(first)):
+        out[i] = values[uint64(first[i] + index)]
+        is_read &= out[i] != UNREAD
+    return is_read
+
+
 @helper
 def _short_number(data: Bytes, end: int, length: int) -> int:
     """The value of up to eight digits, all at once; negative if one of them is none."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from fragchain.arrays import NONE, Indexes, Ints
 from fragchain.columns import LIMIT
+from fragchain.jit import kernel
 from fragchain.readers.lines import Field, Origin
 
 _log = logging.getLogger(__name__)
@@ -61,7 +62,8 @@ class Sequences:
     def encode(self, names: Field, lengths: Field | None = None) -> Indexes:
         """The code of each row's name. `lengths` is the length that the row states for it."""
         local, distinct = names.names(f"the {self.side} name")
-        codes = self.register(distinct).take(local)
+        found = self.register(distinct)
+        codes = found.repeat(len(local)) if len(found) == 1 else found.take(local)
         if lengths is not None:
             self.learn(codes, lengths)
         return codes
@@ -69,21 +71,18 @@ class Sequences:
     def learn(self, codes: Indexes, field: Field) -> None:
         """Take lengths from the input. They must agree with all that is known."""
         stated = field.counts(f"the {self.side} length")
-        new = np.flatnonzero(self._lengths[codes] == NONE)
-        fresh, first = np.unique(codes[new], return_index=True)
-        self._lengths[fresh] = stated[new[first]]
-
-        def conflict(row: int) -> str:
+        if (row := _take_lengths(codes, stated, self._lengths)) != NONE:
             name = self.names[codes[row]]
             where = f"in --{self.side}-seqs" if name in self.given else "earlier in the input"
-            return (
+            field.fail(
+                row,
                 f"{self.side} {name} has length {stated[row]} here "
-                f"but {self._lengths[codes[row]]} {where}"
+                f"but {self._lengths[codes[row]]} {where}",
             )
 
-        field.require(self._lengths[codes] == stated, conflict)
-
     def check_spans(self, origin: Origin, codes: Indexes, start: Ints, end: Ints) -> None:
+        if _are_sound(codes, start, end, self._lengths):
+            return
         origin.require(start >= 0, f"the {self.side} span starts before its sequence")
         origin.require(
             start < end,
@@ -112,3 +111,26 @@ class Sequences:
                 len(missing),
                 self.names[missing[0]],
             )
+
+
+@kernel
+def _take_lengths(codes: Indexes, stated: Ints, lengths: Ints) -> int:
+    """Returns the first row that disagrees, or NONE."""
+    for row in range(len(codes)):
+        code = np.uint64(codes[row])
+        if lengths[code] == NONE:
+            lengths[code] = stated[row]
+        elif lengths[code] != stated[row]:
+            return row
+    return NONE
+
+
+@kernel
+def _are_sound(codes: Indexes, start: Ints, end: Ints, lengths: Ints) -> bool:
+    """All of `check_spans` in one pass, which finds the fault only if there is one."""
+    sound = True
+    for row in range(len(codes)):
+        length = lengths[np.uint64(codes[row])]
+        sound &= (start[row] >= 0) & (start[row] < end[row]) & (end[row] < LIMIT)
+        sound &= (end[row] <= length) | (length == NONE)
+    return sound

@@ -135,7 +135,7 @@ class Source:
         return ahead(blocks) if self._read_ahead else blocks
 
     def _split(self, at_blanks: bool, whole_records: bool) -> Iterator[Lines]:
-        splitter = Splitter(self.name, self._numerals, at_blanks)
+        splitter = Splitter(self.name, self._numerals, at_blanks, self._read_ahead)
         held: list[bytes] = []
         size = 0
         try:

@@ -97,11 +97,12 @@ class Table:
         self.outline: Outline | None = None
         self._notes: Counter[tuple[str, str]] = Counter()
         self._skipped: Counter[str] = Counter()
+        #: While all anchors score their "span" or their "matches", no column of scores is kept.
+        self._score_source = ""
         self._alignments: list[Alignments] = []
         self._columns = {
             **{name: _Column(np.uint8) for name in ("query", "target", "mapq")},
-            **{name: _Column(np.int32) for name in Positions._fields},
-            **{name: _Column(np.int64) for name in ("matches", "columns")},
+            **{name: _Column(np.int32) for name in (*Positions._fields, "matches", "columns")},
             **{name: _Column(np.bool_) for name in ("reverse", "gapless")},
             "stated_identity": _Column(np.float64),
         }
@@ -144,6 +145,8 @@ class Table:
         stored = position_type(max(query.end.max(), target.end.max()))
         for name in Positions._fields:
             self._columns[name].widen(stored)
+        for name, counts in (("matches", matches), ("columns", columns)):
+            self._columns[name].widen(position_type(0 if counts is None else counts.max()))
         values: _Values = {
             "query": query.codes,
             "qstart": query.start,
@@ -159,11 +162,13 @@ class Table:
             "stated_identity": NONE if identity is None else identity,
         }
         scores = self._scores(origin, score, matches)
-        if scores is not None and "score" not in self._columns:
+        source = "span" if scores is None else "matches" if scores is matches else "own"
+        self._score_source = self._score_source or source
+        if "score" not in self._columns and (source == "own" or source != self._score_source):
             earlier = self._anchors().score
             self._columns["score"] = _Column(np.float64)
             self._columns["score"].extend(earlier, len(earlier), 0)
-        if "score" in self._columns:  # there is none while all anchors score their shorter span
+        if "score" in self._columns:
             values["score"] = np.minimum(query.span, target.span) if scores is None else scores
         if self.options.alignments:
             alignments = alignments or Alignments.unknown(len(origin))
@@ -271,7 +276,9 @@ class Table:
     def _anchors(self, alignments: Alignments | None = None) -> Anchors:
         columns = {name: column.finish() for name, column in self._columns.items()}
         positions = Positions._make(columns.pop(name) for name in Positions._fields)
-        score = columns.pop("score", None)
+        score = columns.pop(
+            "score", columns["matches"] if self._score_source == "matches" else None
+        )
         return Anchors(
             **columns,
             positions=positions,

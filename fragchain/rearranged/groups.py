@@ -13,7 +13,7 @@ from fragchain.chainers.rearranged.link import Boxes
 from fragchain.columns import LIMIT
 from fragchain.errors import DataError
 from fragchain.grouping import Grouping, Labels, group_rows, ranks_by_name
-from fragchain.sorting import argsort_within, sort_ties
+from fragchain.sorting import sort_packed, sort_ties, take
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,10 @@ class AxisGroups(Grouping):
     def sort(self) -> None:
         """By x end, then by the other columns."""
         b = self.boxes(1.0)
-        order = argsort_within(b.xend, self.bounds)
-        keys = (b.yend, b.ystart, b.xstart, b.reverse.astype(np.int64))
-        sort_ties(b.xend[order], self.bounds, keys, b.score, order)
-        self.rows[:] = self.rows[order]
+        packed = sort_packed(b.xend, self.bounds, b.yend)
+        order = packed.order()
+        sort_ties(packed, (b.yend, b.ystart, b.xstart, b.reverse.astype(np.int64)), b.score, order)
+        self.rows[:] = take(self.rows, order)
 
     def boxes(self, scale: float) -> Boxes:
         rows, x, y = self.rows.astype(np.intp), self.x, self.y

@@ -8,7 +8,7 @@ import numpy as np
 from fragchain.arrays import NONE
 from fragchain.trees.search import TreeChain
 from fragchain.trees.table import Trees
-from fragchain.writers.render import Column
+from fragchain.writers.render import Column, render
 from fragchain.writers.tsv import format_columns
 
 _CHAINS_PER_BLOCK = 1 << 12
@@ -20,7 +20,7 @@ def as_tsv(
     chains = iter(chains)
     while (block := list(islice(chains, _CHAINS_PER_BLOCK))) or header:
         columns = _chains(block) if emit == "chains" else _seeds(block, queries, targets)
-        yield from format_columns(columns, header)
+        yield from render(format_columns(columns, header))
         header = False
 
 

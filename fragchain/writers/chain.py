@@ -2,7 +2,6 @@
 
 import logging
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,12 +10,12 @@ from fragchain.arrays import NONE
 from fragchain.errors import DataError, UsageError
 from fragchain.writers import paths
 from fragchain.writers.records import Records
-from fragchain.writers.render import Column, render
+from fragchain.writers.render import Column, Sheet
 
 _log = logging.getLogger(__name__)
 
 
-def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator[memoryview]:
+def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:
     """The format has no header row, whatever `header` says."""
     assert records.runs
     _check(records, anchors)
@@ -51,7 +50,7 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator
         Column(qhead + path.query[last] + path.size[last]),
         Column(rows, paths.chain_bodies(path, np.cumsum(has_blocks))),
     ]
-    return render(columns, b" ")
+    return Sheet(columns, separator=b" ")
 
 
 def _check(records: Records, anchors: Anchors) -> None:

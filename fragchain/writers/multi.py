@@ -1,7 +1,5 @@
 """K-way chains: as TSV with four columns for each genome, or as PAF against genome 1."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from fragchain.anchors import NO_MAPQ
@@ -9,7 +7,7 @@ from fragchain.arrays import Indexes, Ints
 from fragchain.multi.results import MultiChains
 from fragchain.writers import paf, tsv
 from fragchain.writers.records import Alignment, Place, Records, values_of
-from fragchain.writers.render import Column
+from fragchain.writers.render import Column, Sheet
 
 
 def _spans(chains: MultiChains, emit: str) -> tuple[Indexes | slice, Ints, Ints]:
@@ -24,7 +22,7 @@ def _spans(chains: MultiChains, emit: str) -> tuple[Indexes | slice, Ints, Ints]
     return members.anchor[first], start, np.maximum(members.end[first], members.end[last])
 
 
-def as_tsv(chains: MultiChains, emit: str, header: bool) -> Iterator[memoryview]:
+def as_tsv(chains: MultiChains, emit: str, header: bool) -> Sheet:
     table = chains.anchors
     rows, start, end = _spans(chains, emit)
     positions = {}
@@ -36,7 +34,7 @@ def as_tsv(chains: MultiChains, emit: str, header: bool) -> Iterator[memoryview]
     return tsv.format_table(positions, values_of(chains, emit), header)
 
 
-def as_paf(chains: MultiChains, emit: str) -> Iterator[memoryview]:
+def as_paf(chains: MultiChains, emit: str) -> Sheet:
     """Each row of the TSV gives a record for genome 2, one for genome 3, and so on."""
     table, others = chains.anchors, chains.anchors.genomes - 1
     rows, start, end = _spans(chains, emit)

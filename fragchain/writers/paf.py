@@ -1,7 +1,7 @@
 """PAF output. What the TSV holds beyond the twelve columns goes in tags."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from fragchain.anchors import Anchors
 from fragchain.arrays import NONE, Codes, Ints
 from fragchain.writers import paths
 from fragchain.writers.records import Alignment, Records
-from fragchain.writers.render import Column, render
+from fragchain.writers.render import Column, Sheet
 
 #: But for the CIGAR, none of these is a tag of minimap2, wfmash or DIAMOND.
 TAGS = {
@@ -46,7 +46,7 @@ def stand_in_lengths(known: Ints, codes: Codes, ends: Codes) -> Ints:
     return lengths
 
 
-def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator[memoryview]:
+def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:
     """PAF has no header row, whatever `header` says."""
     queries, targets = (
         Sequences(names, known, stand_in_lengths(known, codes, ends))
@@ -77,7 +77,7 @@ def _with_cigars(records: Records, anchors: Anchors) -> Records:
     return records._replace(values=records.values | {"cigar": cigar}, alignment=lambda: alignment)
 
 
-def format_rows(records: Records, queries: Sequences, targets: Sequences) -> Iterator[memoryview]:
+def format_rows(records: Records, queries: Sequences, targets: Sequences) -> Sheet:
     place = records.place
     unknown = [
         option
@@ -93,7 +93,7 @@ def format_rows(records: Records, queries: Sequences, targets: Sequences) -> Ite
             "give %s",
             " and ".join(unknown),
         )
-    return render(
+    return Sheet(
         [
             Column(place.query, queries.names),
             Column(queries.lengths[place.query]),

@@ -195,11 +195,11 @@ def _member_alignments(chains: Chains) -> Alignment:
     )
 
 
-def _fill(place: Place, matches: Ints, columns: Ints, mapq: Codes) -> Alignment:
+def _fill(place: Place, matches: Codes, columns: Codes, mapq: Codes) -> Alignment:
     """Where the input gave no counts, the spans stand in for them."""
     spans = place.qend - place.qstart, place.tend - place.tstart
     return Alignment(
-        np.where(matches == NONE, np.minimum(*spans), matches),
-        np.where(columns == NONE, np.maximum(*spans), columns),
+        np.where(matches == NONE, np.minimum(*spans), matches).astype(np.int64),
+        np.where(columns == NONE, np.maximum(*spans), columns).astype(np.int64),
         mapq,
     )

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fragchain.arrays import NONE, Bytes, Codes, Floats, Ints
 from fragchain.jit import helper, kernel
+from fragchain.threads import in_order
 
 _CELLS_PER_BLOCK = 1 << 17
 _NUMBER_WIDTH = 48  # scores, costs and coordinates are each below 10^18, and counts below 2^31
@@ -49,7 +50,16 @@ class Column(NamedTuple):
     prefix: str = ""
 
 
-def render(columns: Sequence[Column], separator: bytes = b"\t") -> Iterator[memoryview]:
+class Sheet(NamedTuple):
+    """What a format makes of its rows."""
+
+    columns: Sequence[Column]
+    header: bytes = b""
+    separator: bytes = b"\t"
+
+
+def render(sheet: Sheet, threads: int = 1) -> Iterator[memoryview]:
+    columns = sheet.columns
     parts = [Texts.of([column.prefix for column in columns])]
     first_name = {id(None): 0}  # by list, as K columns may share a long one
     for names in (column.names for column in columns):
@@ -62,7 +72,8 @@ def render(columns: Sequence[Column], separator: bytes = b"\t") -> Iterator[memo
 
     step = max(1, _CELLS_PER_BLOCK // len(columns))
     count = len(columns[0].values)
-    for first in range(0, count, step):
+
+    def block(first: int) -> memoryview:
         cells = np.empty((len(columns), min(step, count - first)), np.int64)
         reals, room = cells.view(np.float64), cells.size * _NUMBER_WIDTH
         for index, (kind, _, names_from) in enumerate(layout):
@@ -70,7 +81,10 @@ def render(columns: Sequence[Column], separator: bytes = b"\t") -> Iterator[memo
             if kind == _NAME:
                 room += sizes[names_from + cells[index]].sum()
         out = np.empty(room, np.uint8)
-        yield out.data[: _print_rows(layout, cells, reals, texts, ord(separator), out)]
+        return out.data[: _print_rows(layout, cells, reals, texts, ord(sheet.separator), out)]
+
+    yield memoryview(sheet.header)
+    yield from in_order(block, range(0, count, step), threads)
 
 
 def _kind(column: Column) -> int:

@@ -1,13 +1,11 @@
 """Tab-separated output with one header row."""
 
-from collections.abc import Iterator
-
 from fragchain.anchors import Anchors
 from fragchain.writers.records import Records
-from fragchain.writers.render import Column, render
+from fragchain.writers.render import Column, Sheet
 
 
-def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator[memoryview]:
+def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:
     place = records.place
     positions = {
         "query": Column(place.query, anchors.query_names),
@@ -21,9 +19,7 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Iterator
     return format_table(positions, records.values, header)
 
 
-def format_table(
-    positions: dict[str, Column], values: dict[str, Column], header: bool
-) -> Iterator[memoryview]:
+def format_table(positions: dict[str, Column], values: dict[str, Column], header: bool) -> Sheet:
     columns = {name: values[name] for name in (next(iter(values)), "block") if name in values}
     columns |= positions | values
     if "block" in values:
@@ -31,7 +27,5 @@ def format_table(
     return format_columns(columns, header)
 
 
-def format_columns(columns: dict[str, Column], header: bool) -> Iterator[memoryview]:
-    if header:
-        yield memoryview("\t".join(columns).encode() + b"\n")
-    yield from render(list(columns.values()))
+def format_columns(columns: dict[str, Column], header: bool) -> Sheet:
+    return Sheet(list(columns.values()), ("\t".join(columns) + "\n").encode() * header)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fragchain.writers.render import Column, Sheet, render
+
 ROOT = Path(__file__).parents[2]
 WORK = ROOT / ".bench"
 PACKAGES = "mummer genometools ragout-examples kleborate-examples time"
@@ -146,3 +148,57 @@ def repeats_delta():
         (WORK / "nucmer.delta").rename(path)
 
     return _once("repeats.delta", align)
+
+
+def _table(name, header, blocks):
+    """Writes blocks of columns. fragchain's renderer makes millions of rows bearable."""
+
+    def write(path):
+        with path.open("wb") as out:
+            out.write(header)
+            for columns in blocks():
+                out.writelines(render(Sheet(columns)))
+
+    return _once(name, write)
+
+
+def _paf_block(query, qlength, qstart, tlength, tstart, span):
+    def same(text):
+        return Column(np.zeros(len(span), int), [str(text)])
+
+    on_query = [query, same(qlength), Column(qstart), Column(qstart + span), same("+")]
+    on_target = [same("chr1"), same(tlength), Column(tstart), Column(tstart + span)]
+    return [*on_query, *on_target, Column(span), Column(span), same(60)]
+
+
+def reads(count, each=10):
+    """PAF with one group for each read. Four in five anchors lie near the read's diagonal."""
+
+    def blocks():
+        rng = np.random.default_rng(1)
+        for first in range(0, count, 100_000):
+            read = np.arange(100_000).repeat(each)
+            qstart = np.sort(rng.integers(0, 9000, (100_000, each))).ravel()
+            tstart = rng.integers(0, 10**8, 100_000)[read] + qstart + rng.integers(0, 50, len(read))
+            stray = rng.random(len(read)) < 0.2
+            tstart[stray] = rng.integers(0, 10**8, stray.sum())
+            names = Column(read, [f"read{first + n}" for n in range(100_000)])
+            yield _paf_block(
+                names, 10_000, qstart, 2 * 10**8, tstart, rng.integers(15, 400, len(read))
+            )
+
+    return _table(f"reads-{count}.paf", b"", blocks)
+
+
+def one_group(count):
+    """PAF in query order, at a density that does not depend on `count`; 1% are on the diagonal."""
+
+    def blocks():
+        rng = np.random.default_rng(1)
+        for first in range(0, count, 10**6):
+            qstart = np.sort(rng.integers(first, first + 10**6, 10**6)) * 2
+            tstart = np.where(rng.random(10**6) < 0.01, qstart, rng.integers(0, 2 * count, 10**6))
+            name, length = Column(np.zeros(10**6, int), ["contig1"]), 2 * count + 100
+            yield _paf_block(name, length, qstart, length, tstart, rng.integers(12, 40, 10**6))
+
+    return _table(f"one-group-{count}.paf", b"", blocks)

@@ -3,11 +3,11 @@ from random import Random
 import numpy as np
 import pytest
 
-from fragchain.writers.render import Column, render
+from fragchain.writers.render import Column, Sheet, render
 
 
 def text(*columns):
-    return b"".join(bytes(block) for block in render(columns))
+    return b"".join(bytes(block) for block in render(Sheet(columns), 2))
 
 
 @pytest.mark.parametrize(
