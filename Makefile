@@ -9,11 +9,11 @@ demo: $(INSTALLED)
 	$(BIN)/fragchain chain -a gapcost --overlap --top 5 --emit chains examples/hpylori.mums.gz
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto
 
 # Kernels check no bounds, so this runs the tests again with checks compiled in.
 test-bounds: $(INSTALLED)
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n auto
 
 test-install: $(INSTALLED)
 	bash tests/install.sh $(BIN)/python

@@ -8,7 +8,7 @@ import numpy as np
 
 from fragchain.arrays import Bools, Codes, Floats, Ints
 from fragchain.axes import axes
-from fragchain.sorting import row_ranks
+from fragchain.ranks import row_ranks
 
 if TYPE_CHECKING:
     from fragchain.results import Chains

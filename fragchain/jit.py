@@ -5,10 +5,11 @@ only and is inlined there. Neither may allocate: the caller passes every array i
 switch off numba's reference counting, which otherwise costs more than a small helper's work.
 The hottest loops index with `uint64`, which spares them numba's test for a negative index.
 
-numba's own `cache=True` does not suit a command-line tool, so `_Cache` mends three things:
+numba's own `cache=True` does not suit a command-line tool, so `_Cache` mends four things:
 
-- It watches only the file that defines a kernel. We watch every file with compiled code.
+- It watches only the file that defines a kernel. We watch the whole package.
 - It takes no lock. Under `make -j` one process compiles while the others wait and then load.
+- It would run damaged machine code. We keep a checksum, and compile again.
 - It raises when no folder is writable. We warn and compile in memory.
 """
 
@@ -16,6 +17,8 @@ import fcntl
 import hashlib
 import logging
 import os
+import pickle
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -23,9 +26,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
-from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -71,15 +73,24 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def count_bits(_: Any, word: Any) -> Any:
-    return word(word), lambda context, builder, signature, arguments: builder.ctpop(*arguments)
+class _Files(IndexDataCacheFile):  # type: ignore[misc]
+    """Adds a checksum after each pickle, where unpickling does not look."""
+
+    def _dump(self, contents: Any) -> bytes:
+        data = super()._dump(contents)
+        return data + zlib.crc32(data).to_bytes(4)
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        if zlib.crc32(data[:-4]).to_bytes(4) != data[-4:]:
+            raise ValueError("the cached code is damaged")
+        return pickle.loads(data)
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file._source_stamp = _source_stamp()
+        self._cache_file = _Files(self.cache_path, self._impl.filename_base, _source_stamp())
         self._lock_path = os.path.join(self.cache_path, f"{function.__name__}.lock")
 
     @contextmanager
@@ -114,13 +125,12 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 @cache
 def _source_stamp() -> bytes:
-    """A digest of every file that has compiled code or constants for it."""
+    """A digest of every file that a kernel may take code or constants from."""
     package = Path(__file__).parent
     digest = hashlib.sha256()
-    for path in sorted(package.rglob("*.py")):
-        source = path.read_bytes()
-        if b"fragchain.jit" in source or b"@intrinsic" in source or path.name == "arrays.py":
-            digest.update(source)
+    for path in sorted([*package.glob("*.py"), *package.glob("[!_]*/**/*.py")]):
+        if path.parent.name != "cli":
+            digest.update(path.read_bytes())
     return digest.digest()
 
 

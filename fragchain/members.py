@@ -1,5 +1,7 @@
 """Spells out chosen chains: each anchor as trimmed, with its link's cost and the running score."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from fragchain.anchors import Anchors
@@ -17,10 +19,30 @@ from fragchain.chainers.link import (
 from fragchain.groups import Groups
 from fragchain.jit import kernel
 from fragchain.results import Members
+from fragchain.threads import in_order
+
+#: Chains are spelled out about this many members at a time, to keep the temporary arrays small.
+_STEP = 1 << 16
 
 
-def spell_out(anchors: Anchors, rows: Indexes, offsets: Ints, link: Link) -> Members:
+def spell_out(anchors: Anchors, rows: Indexes, offsets: Ints, link: Link, threads: int) -> Members:
     """Chain i is the table's rows `rows[offsets[i]:offsets[i + 1]]`."""
+    members = Members(rows, *np.empty((4, len(rows)), np.int64), *np.empty((3, len(rows))))
+
+    def fill(ends: tuple[int, int]) -> None:
+        bounds = offsets[ends[0] : ends[1] + 1]
+        part = slice(bounds[0], bounds[-1])
+        found = _members(anchors, rows[part], bounds - bounds[0], link)
+        for name in Members._fields[1:]:
+            getattr(members, name)[part] = getattr(found, name)
+
+    cuts = [*np.searchsorted(offsets, range(0, len(rows), _STEP)).tolist(), len(offsets) - 1]
+    for _ in in_order(fill, pairwise(sorted(set(cuts))), threads):
+        pass
+    return members
+
+
+def _members(anchors: Anchors, rows: Indexes, offsets: Ints, link: Link) -> Members:
     trim = np.zeros(len(rows), np.int64)
     score, gap, total = np.empty((3, len(rows)))
     _walk(link, boxes_of(Groups(rows, offsets, anchors), link), trim, score, gap, total)

@@ -106,7 +106,7 @@ def chain(
         offsets=found.offsets,
         backtrace=found.backtrace,
         anchors=table,
-        members=spell_out(table, found.rows, found.offsets, link),
+        members=spell_out(table, found.rows, found.offsets, link, workers),
         block_offsets=found.offsets,
         support=weighed,
     )

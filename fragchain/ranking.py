@@ -8,7 +8,7 @@ from fragchain.arrays import Ints
 from fragchain.chainers.backtrack import Paths
 from fragchain.grouping import Grouping, Labels
 from fragchain.model import Model
-from fragchain.sorting import row_ranks
+from fragchain.ranks import row_ranks
 
 #: How many labels of a group name its contest.
 _LABELS = {"query": 1, "pair": 2, "strand": 3}

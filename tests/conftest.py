@@ -1,5 +1,6 @@
 import io
 import os
+import shutil
 import subprocess
 import sys
 from functools import partial
@@ -80,3 +81,19 @@ def python(code, *args, cwd=None, **env):
     command = [sys.executable, "-c", code, *map(str, args)]
     done = subprocess.run(command, capture_output=True, text=True, cwd=cwd, env=os.environ | env)
     return Outcome(done.returncode, done.stdout, done.stderr)
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"needs {program}")
+
+
+def shell(command, cwd):
+    """The output of a command that must succeed, with this environment's programs on the path."""
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
+    arguments = ["bash", "-eo", "pipefail", "-c", command]
+    done = subprocess.run(
+        arguments, cwd=cwd, env=env | {"PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, f"{command}\n{done.stderr}"
+    return done.stdout

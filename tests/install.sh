@@ -16,7 +16,7 @@ for source in "$work"/dist/*.whl "git+file://$root"; do
     rm -rf "$work/examples"
     cp -r "$root/examples" "$work/examples"
     make --silent -C "$work/examples" clean
-    make --silent -C "$work/examples" -j4 FRAGCHAIN="$work/venv/bin/fragchain"
+    make --silent -C "$work/examples" -j4 chains FRAGCHAIN="$work/venv/bin/fragchain"
     "$python" -m fragchain chain "$root/examples/hpylori.mums.gz" \
         | cmp - "$work/examples/out/colinear.tsv"
     echo "the examples run from ${source##*/}"

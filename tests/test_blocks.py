@@ -1,11 +1,10 @@
-import shutil
-
 import numpy as np
 import pytest
 
 import fragchain
 from fragchain.blocks import EVENTS
 from tests.benchmarks import simulate
+from tests.conftest import needs
 
 INVERSION, MOVE, BOTH = "inversion", "translocation", "inverted translocation"
 
@@ -34,7 +33,7 @@ def test_events(order, events, along):
     assert list(blocks.score) == [9000] * len(order)
 
 
-@pytest.mark.skipif(not shutil.which("mummer"), reason="needs mummer")
+@needs("mummer")
 def test_the_default_costs_find_planted_blocks(tmp_path):
     rng = np.random.default_rng(1)
     ancestor = rng.integers(0, 4, 2_000_000)

@@ -10,6 +10,7 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy import uint64
 
 from fragchain.arrays import Ints
+from fragchain.intrinsics import prefetch
 from fragchain.jit import helper
 
 
@@ -28,6 +29,11 @@ def allocate(highest_key: int) -> Ints:
 def top(words: Ints) -> int:
     """The upper sentinel. The lower one is 0."""
     return len(words) * 32 - 1
+
+
+@helper
+def fetch(words: Ints, key: int) -> None:
+    prefetch(words, (len(words) * 32 + key) >> 6)
 
 
 @helper

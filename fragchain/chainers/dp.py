@@ -4,21 +4,23 @@ Cell (c, r) holds the best chain that ends in column c or before and in row r or
 
     cell(c, r) = the best of  cell(c - 1, r),  cell(c, r - 1),  the boxes that end at (c, r)
 
-Only the current column is kept. A cell stores its chain's last box, whose score is in `best`.
+Only the current column is kept. A cell has its chain's score and last box side by side, so no
+step looks anything up or takes a branch.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-from fragchain.arrays import NONE, Indexes
+import numpy as np
+from numpy import uint64
+
+from fragchain.arrays import NONE, Floats, Indexes
 from fragchain.chainers.batch import Batch, Trace
 from fragchain.chainers.grid import (
     Column,
     Grid,
     before_first_column,
     compact,
-    extend,
     next_column,
-    outranks,
     unlinked,
 )
 from fragchain.chainers.link import Link
@@ -29,45 +31,53 @@ from fragchain.jit import helper, kernel
 MAX_CELLS = 10**10
 
 
+class Cells(NamedTuple):
+    """One for each row, from row 0. With no chain above 0, a cell has 0 and NONE."""
+
+    score: Floats
+    box: Indexes
+
+
 def chain(batch: Batch, link: Link) -> Trace:
     grid = compact(batch)
-    if (cells := int((grid.rows * grid.columns).max())) > MAX_CELLS:
+    if (size := int((grid.rows * grid.columns).max())) > MAX_CELLS:
         raise UsageError(
-            f"--algo dp would fill a table of {cells:.2g} cells, and its limit is "
+            f"--algo dp would fill a table of {size:.2g} cells, and its limit is "
             f"{MAX_CELLS:.0e}; --algo hybrid gives the same chain without the table"
         )
     trace = unlinked(batch)
-    _fill_tables(grid, np.empty(grid.rows.max() + 1, np.int32), trace)
+    cells = grid.rows.max() + 1
+    _fill_tables(grid, Cells(np.empty(cells), np.empty(cells, np.int32)), trace)
     return trace
 
 
 @helper
-def fill_column(grid: Grid, column: Column, cells: Indexes, trace: Trace) -> None:
-    """Turn the column before into this one. `cells` has one cell for each row, from row 0."""
-    best = trace.best
+def fill_column(grid: Grid, column: Column, cells: Cells, rows: int, trace: Trace) -> None:
+    """Turn the column before into this one. Ties go as in `outranks`."""
     for box in range(column.first_end, column.stop_end):
-        row = grid.end_row[box]
-        if best[box] > 0 and (cells[row] == NONE or outranks(best, box, cells[row])):
-            cells[row] = box
-    left = below = cells[0]
-    for row in range(len(cells)):
-        if cells[row] != left:  # else the cell below has made this very comparison
-            left = cells[row]
-            if left != NONE and (below == NONE or outranks(best, left, below)):
-                below = left
-        cells[row] = below
+        row, best = uint64(grid.end_row[uint64(box)]), trace.best[uint64(box)]
+        wins = (best >= cells.score[row]) & (best > 0)
+        cells.box[row] = max(cells.box[row], box * wins - (not wins))
+        cells.score[row] = max(cells.score[row], best)
+    score, last = 0.0, NONE
+    for index in range(rows + 1):
+        row = uint64(index)
+        wins = (cells.score[row] > score) | ((cells.score[row] == score) & (cells.box[row] > last))
+        score, last = max(score, cells.score[row]), last + (cells.box[row] - last) * wins
+        cells.score[row], cells.box[row] = score, last
     for i in range(column.first_start, column.stop_start):
-        box = grid.by_start[i]
-        extend(trace, box, cells[grid.start_row[box]])
+        at = uint64(grid.by_start[uint64(i)])
+        row = uint64(grid.start_row[at])
+        trace.best[at] += cells.score[row]
+        trace.prev[at] = cells.box[row]
 
 
 @kernel
-def _fill_tables(grid: Grid, space: Indexes, trace: Trace) -> None:
+def _fill_tables(grid: Grid, cells: Cells, trace: Trace) -> None:
     for group in range(len(grid.rows)):
-        cells = space[: grid.rows[group] + 1]
-        for row in range(len(cells)):
-            cells[row] = NONE
+        for row in range(grid.rows[group] + 1):
+            cells.score[row], cells.box[row] = 0.0, NONE
         column = before_first_column(grid, group)
         for _ in range(grid.columns[group]):
             column = next_column(grid, group, column)
-            fill_column(grid, column, cells, trace)
+            fill_column(grid, column, cells, grid.rows[group], trace)

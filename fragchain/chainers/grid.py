@@ -14,7 +14,8 @@ from numpy import uint64
 from fragchain.arrays import NONE, Floats, Indexes, Ints
 from fragchain.chainers.batch import Batch, Trace
 from fragchain.jit import helper, kernel
-from fragchain.sorting import rank_within, sort_packed
+from fragchain.ranks import rank_within
+from fragchain.sorting import sort_packed
 
 
 class Grid(NamedTuple):

@@ -7,19 +7,24 @@ cell and the sweep only at its steps, so a switch is one pass over that array.
 
 from typing import NamedTuple
 
-from fragchain.arrays import NONE
+import numpy as np
+
+from fragchain.arrays import NONE, Floats
 from fragchain.chainers import bitset, staircase
 from fragchain.chainers.batch import Batch, Trace
-from fragchain.chainers.dp import fill_column
+from fragchain.chainers.dp import Cells, fill_column
 from fragchain.chainers.grid import Grid, before_first_column, compact, next_column, unlinked
 from fragchain.chainers.link import Link
 from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.sweep import sweep_column
 from fragchain.jit import helper, kernel
 
-#: A column goes to the table when it has more borders than this for each row.
-#: `make bench-threshold` measures it.
-DENSITY_THRESHOLD = 2.0
+#: A column is crowded if it has more borders than this for each row. `make bench-threshold`
+#: measures it, and the next.
+DENSITY_THRESHOLD = 1.5
+#: A crowded column after a sparse one may have to pay for both switches, so it must be this many
+#: times as crowded.
+_ALONE = 4
 
 
 class Tally(NamedTuple):
@@ -39,17 +44,20 @@ def chain(batch: Batch, link: Link) -> Trace:
 
 
 def solve(grid: Grid, trace: Trace, threshold: float = DENSITY_THRESHOLD) -> Tally:
-    return Tally(*_hybrid(grid, threshold, staircase.allocate(grid.rows.max()), trace))
+    stairs = staircase.allocate(grid.rows.max())
+    return Tally(*_hybrid(grid, threshold, stairs, np.empty(len(stairs.holder)), trace))
 
 
 @helper
-def _steps_to_cells(stairs: Staircase, rows: int) -> None:
+def _steps_to_cells(stairs: Staircase, scores: Floats, rows: int, trace: Trace) -> None:
     """Spread each step over the rows above it, and empty the set of steps."""
     stop = rows + 1
     while stop > 0:
         step = bitset.at_most(stairs.steps, stop - 1)
-        for row in range(step + 1, stop):
-            stairs.holder[row] = stairs.holder[step]
+        box = stairs.holder[step]
+        score = 0.0 if box == NONE else trace.best[box]
+        for row in range(step, stop):
+            stairs.holder[row], scores[row] = box, score
         if step > 0:
             bitset.remove(stairs.steps, step)
         stop = step
@@ -66,22 +74,22 @@ def _cells_to_steps(stairs: Staircase, rows: int) -> None:
 
 @kernel
 def _hybrid(
-    grid: Grid, threshold: float, stairs: Staircase, trace: Trace
+    grid: Grid, threshold: float, stairs: Staircase, scores: Floats, trace: Trace
 ) -> tuple[int, int, int, int]:
     filled = swept = to_table = to_sweep = 0
     for group in range(len(grid.rows)):
         rows = grid.rows[group]
-        in_table = False
+        in_table = was_crowded = False
         column = before_first_column(grid, group)
         for _ in range(grid.columns[group]):
             column = next_column(grid, group, column)
             borders = column.stop_end - column.first_end + column.stop_start - column.first_start
-            crowded = borders > threshold * rows
-            if crowded:
+            fills = borders > threshold * rows * (1 if was_crowded else _ALONE)
+            if fills:
                 if not in_table:
-                    _steps_to_cells(stairs, rows)
+                    _steps_to_cells(stairs, scores, rows, trace)
                     to_table += 1
-                fill_column(grid, column, stairs.holder[: rows + 1], trace)
+                fill_column(grid, column, Cells(scores, stairs.holder), rows, trace)
                 filled += 1
             else:
                 if in_table:
@@ -89,6 +97,6 @@ def _hybrid(
                     to_sweep += 1
                 sweep_column(grid, column, stairs, trace)
                 swept += 1
-            in_table = crowded
+            in_table, was_crowded = fills, borders > threshold * rows
         bitset.clear(stairs.steps)
     return filled, swept, to_table, to_sweep

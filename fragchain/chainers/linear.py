@@ -27,7 +27,7 @@ from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.strips import Strips
 from fragchain.chainers.wedges import Wedges
 from fragchain.jit import kernel
-from fragchain.sorting import rank_within
+from fragchain.ranks import rank_within
 
 
 class Cases(NamedTuple):

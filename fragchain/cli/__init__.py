@@ -2,10 +2,8 @@
 
 import gc
 import os
-import signal
 import sys
 from contextlib import suppress
-from types import FrameType
 from typing import NoReturn
 
 import click
@@ -13,6 +11,7 @@ import click
 from fragchain import __version__
 from fragchain.cli.chain import chain
 from fragchain.cli.filter_command import filter_
+from fragchain.cli.stopping import stoppable
 from fragchain.cli.terminal import printable
 from fragchain.cli.tree import tree
 from fragchain.errors import FragchainError, UsageError
@@ -20,22 +19,32 @@ from fragchain.errors import FragchainError, UsageError
 BAD_DATA = 1
 BAD_USAGE = 2
 
+_COMPLETION = "_FRAGCHAIN_COMPLETE"
+_EXAMPLES = """\b
+Examples:
+  fragchain chain -a glocal --emit blocks matches.mums
+  fragchain filter -1 out.delta > one-to-one.delta
+  fragchain tree query.dbn families.sto
+"""
+
 
 @click.group(
-    commands=[chain, filter_, tree], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[chain, filter_, tree],
+    epilog=_EXAMPLES,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="fragchain")
 def fragchain() -> None:
     """Find the exact optimal chain of genome anchors from MUMmer, PAF and BLAST files."""
 
 
-class _Stopped(BaseException):
-    """A signal, raised as an exception so that an unfinished output file is removed."""
-
-
 def run(args: list[str] | None = None) -> int:
     """Run the command and return its exit status."""
     try:
+        if request := os.environ.get(_COMPLETION):
+            from click.shell_completion import shell_complete
+
+            return shell_complete(fragchain, {}, "fragchain", _COMPLETION, request)
         with fragchain.make_context("fragchain", sys.argv[1:] if args is None else args) as context:
             fragchain.invoke(context)
     except click.exceptions.Exit as done:
@@ -63,24 +72,14 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
-def _stop(number: int, frame: FrameType | None) -> NoReturn:
-    raise _Stopped(number)
-
-
 def main() -> NoReturn:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _stop)
     # We make next to no cyclic garbage, and numba's import would trigger many collections.
     gc.set_threshold(1_000_000)
     # We call no BLAS, whose threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        status = run()
-        for stream in filter(None, (sys.stdout, sys.stderr)):
-            with suppress(OSError):
-                stream.flush()
-    except _Stopped as stop:
-        status = 128 + stop.args[0]
+    status = stoppable(run)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError):
+            stream.flush()
     # A normal exit would wait for kernels that are still running, and then unload LLVM slowly.
     os._exit(status)

@@ -6,7 +6,7 @@ import json
 import os
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from importlib.util import find_spec
@@ -69,36 +69,33 @@ class ChainJob:
         return cls(files, given, model)
 
     def run(self, terminal: Terminal) -> None:
-        """Files take their names at the very end, the main output last."""
+        """All files are opened before the work, and take their names after it."""
         with ExitStack() as stack:
-            data, plot, stats = (
-                None
-                if self.given[name] is None
-                else stack.enter_context(open_output(self.given[name]))
-                for name in ("output", "plot", "stats")
+            plot, stats = (
+                None if path is None else stack.enter_context(open_output(path))
+                for path in (self.given["plot"], self.given["stats"])
             )
-            assert data
-            with self._stage("start"):
-                from fragchain.readers.glocal_costs import load_costs
-                from fragchain.readers.originals import Originals
+            # A reader that closes the pipe has what it wanted. The other files are still due.
+            with suppress(BrokenPipeError), open_output(self.given["output"]) as data:
+                with self._stage("start"):
+                    from fragchain.readers.glocal_costs import load_costs
+                    from fragchain.readers.originals import Originals
 
-                costs = self.model["glocal_costs"]
-                self.model["glocal_costs"] = costs and load_costs(costs)
-            originals = stack.enter_context(Originals()) if self.given["to"] == "input" else None
-            with self._stage("read"):
-                anchors = self._read(originals, terminal)
-            with self._stage("chain"):
-                chains = self._chain(anchors, terminal)
+                    costs = self.model["glocal_costs"]
+                    self.model["glocal_costs"] = costs and load_costs(costs)
+                originals = (
+                    stack.enter_context(Originals()) if self.given["to"] == "input" else None
+                )
+                with self._stage("read"):
+                    anchors = self._read(originals, terminal)
+                with self._stage("chain"):
+                    chains = self._chain(anchors, terminal)
+                picture = self._plot(chains, terminal) if plot else b""
+                with self._stage("write"):
+                    terminal.writing(self.given["output"])
+                    self._write(chains, originals, data)
             if plot:
-                with self._stage("plot"):
-                    from fragchain.plot.figure import draw
-
-                    terminal.progress("plotting")
-                    draw(chains, plot, self.given["plot"].lower().rpartition(".")[2])
-            with self._stage("write"):
-                terminal.writing(self.given["output"])
-                self._write(chains, originals, data)
-                data.flush()
+                plot.write(picture)
             if stats:
                 stats.write(json.dumps(self._stats(chains, terminal), indent=2).encode() + b"\n")
         best = f"; best score {chains.scores.max():,.12g}" if len(chains) else ""
@@ -108,8 +105,10 @@ class ChainJob:
     @contextmanager
     def _stage(self, name: str) -> Iterator[None]:
         started = time.perf_counter()
-        yield
-        self.seconds[name] = time.perf_counter() - started
+        try:
+            yield
+        finally:
+            self.seconds[name] = time.perf_counter() - started
 
     def _read(self, originals: Originals | None, terminal: Terminal) -> Anchors | MultiAnchors:
         from fragchain.readers import read_any
@@ -140,6 +139,13 @@ class ChainJob:
             progress=partial(terminal.progress, "chaining"),
             **asked,
         )
+
+    def _plot(self, chains: Chains | MultiChains, terminal: Terminal) -> bytes:
+        with self._stage("plot"):
+            from fragchain.plot.figure import draw
+
+            terminal.progress("plotting")
+            return draw(chains, self.given["plot"].lower().rpartition(".")[2])
 
     def _write(
         self, chains: Chains | MultiChains, originals: Originals | None, stream: IO[bytes]

@@ -1,13 +1,16 @@
 """Where the data goes: standard output, or a file that appears only when it is complete."""
 
 import errno
+import io
 import os
 import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import IO
+from functools import partial
+from typing import IO, Any
 
+from fragchain.cli.stopping import cleaning_up
 from fragchain.errors import UsageError
 from fragchain.options import OUTPUTS
 
@@ -40,33 +43,58 @@ def open_output(path: str) -> Iterator[IO[bytes]]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    try:
-        with _open_file(path) as file:
-            if compression := suffixes(path)[1]:
-                from xopen import xopen
+    with _open_file(path) as file:
+        if compression := suffixes(path)[1]:
+            from xopen import xopen
 
-                with xopen(file, "wb", threads=0, format=compression) as compressed:
-                    yield compressed
-            else:
-                yield file
+            with xopen(file, "wb", threads=0, format=compression) as compressed:
+                yield compressed
+        else:
+            yield file
+
+
+@contextmanager
+def _blaming(path: str) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise OSError(error.errno, f"cannot write it: {error.strerror}", path) from None
+
+
+class _File(io.FileIO):
+    """Its errors name the output that it is for."""
+
+    def __init__(self, file: str, mode: str, output: str) -> None:
+        self._output = output
+        with _blaming(output):
+            super().__init__(file, mode)
+
+    def write(self, data: Any, /) -> int:
+        with _blaming(self._output):
+            return super().write(data)
+
+    def close(self) -> None:
+        with _blaming(self._output):
+            super().close()
 
 
 @contextmanager
 def _open_file(path: str) -> Iterator[IO[bytes]]:
     if path.startswith(_DESCRIPTORS) or (os.path.exists(path) and not os.path.isfile(path)):
-        with open(path, "ab") as device:  # a pipe or a device cannot be replaced
+        with io.BufferedWriter(_File(path, "ab", path)) as device:  # it cannot be replaced
             yield device
         return
     final = os.path.realpath(path)
     unfinished = os.path.join(os.path.dirname(final), f".fragchain-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(unfinished, "xb") as file:
+    with cleaning_up(partial(_discard, unfinished)):
+        with io.BufferedWriter(_File(unfinished, "xb", path)) as file:
             with suppress(OSError):
                 os.chmod(unfinished, stat.S_IMODE(os.stat(final).st_mode))
             yield file
-        os.replace(unfinished, final)
-    finally:
-        with suppress(FileNotFoundError):
-            os.unlink(unfinished)
+        with _blaming(path):
+            os.replace(unfinished, final)
+
+
+def _discard(path: str) -> None:
+    with suppress(OSError):
+        os.unlink(path)

@@ -6,7 +6,10 @@ import logging
 import re
 import sys
 import time
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Self
+
+from fragchain.cli.stopping import cleaning_up
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -20,17 +23,19 @@ class Terminal(logging.Handler):
         super().__init__(logging.INFO if self._chatty else logging.WARNING)
         self._logger = logging.getLogger("fragchain")
         self._progress: Progress | None = None
+        self._exits = ExitStack()
         self.warnings: list[str] = []
         self._stage = ""
         self._started = time.perf_counter()
 
     def __enter__(self) -> Self:
+        self._exits.enter_context(cleaning_up(self.end_progress))  # which shows the cursor again
         self._logger.addHandler(self)
         self._logger.setLevel(self.level)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.end_progress()
+        self._exits.close()
         self._logger.removeHandler(self)
         self._logger.setLevel(logging.NOTSET)
 

@@ -8,7 +8,7 @@ from fragchain.axes import axes
 from fragchain.chainers import gains
 from fragchain.chainers.gains import Alignments
 from fragchain.grouping import ranks_by_name
-from fragchain.sorting import row_ranks
+from fragchain.ranks import row_ranks
 
 
 def best_along(anchors: Anchors, rows: Indexes, along: str, max_overlap: float) -> Indexes:

@@ -13,7 +13,7 @@ from fragchain.axes import Axis, axes
 from fragchain.errors import DataError, UsageError
 from fragchain.filtering.best import best_along, best_colinear
 from fragchain.multi.anchors import MAX_POSITION
-from fragchain.sorting import row_ranks
+from fragchain.ranks import row_ranks
 
 #: An identity that is the limit in decimals must not fall below it in binary.
 _HAIR = 1e-9

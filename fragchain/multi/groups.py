@@ -9,7 +9,8 @@ import numpy as np
 from fragchain.arrays import Floats, Indexes, Ints
 from fragchain.grouping import Grouping, Labels, group_rows, ranks_by_name
 from fragchain.multi.anchors import MAX_POSITION, MultiAnchors
-from fragchain.sorting import argsort_within, row_ranks
+from fragchain.ranks import row_ranks
+from fragchain.sorting import argsort_within
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """Draws the panels. Anchors become a density image, so time and size hardly grow with them."""
 
+import io
 import logging
 import math
 import warnings
-from typing import IO, Any
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -33,7 +34,7 @@ _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _log = logging.getLogger(__name__)
 
 
-def draw(chains: Chains | MultiChains, stream: IO[bytes], kind: str) -> None:
+def draw(chains: Chains | MultiChains, kind: str) -> bytes:
     panels = panels_of(chains)
     if isinstance(chains, MultiChains) and chains.anchors.genomes - 1 > MAX_PANELS:
         _log.warning("the plot shows only the first %d genomes", MAX_PANELS + 1)
@@ -44,7 +45,9 @@ def draw(chains: Chains | MultiChains, stream: IO[bytes], kind: str) -> None:
         figure = Figure((inches * columns, inches * rows), layout="constrained")
         for number, panel in enumerate(panels, 1):
             _draw_panel(figure.add_subplot(rows, columns, number), panel, _PIXELS * inches / 7.5)
+        stream = io.BytesIO()
         figure.savefig(stream, format=kind, dpi=150, metadata=_UNDATED[kind])
+    return stream.getvalue()
 
 
 def _draw_panel(axes: Axes, panel: Panel, pixels: float) -> None:

@@ -13,7 +13,8 @@ import numpy as np
 
 from fragchain.arrays import Floats, Ints
 from fragchain.readers import blast_fields
-from fragchain.readers.lines import Field, Lines
+from fragchain.readers.fields import Field
+from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source
 from fragchain.readers.spreadsheet import count_numbers
 from fragchain.readers.table import Table, inclusive_sides

@@ -5,7 +5,7 @@ import numpy as np
 from fragchain.alignments import Alignments
 from fragchain.arrays import Bools, Bytes, Indexes, Ints
 from fragchain.jit import kernel
-from fragchain.readers.lines import Field
+from fragchain.readers.fields import Field
 
 _ZERO, _NINE, _MATCH, _SAME, _DIFFERENT, _INSERTION, _DELETION, _SKIP = b"09M=XIDN"
 _TOO_LONG = 10**17

@@ -6,7 +6,7 @@ from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.columns import LIMIT
 from fragchain.errors import DataError
 from fragchain.multi.anchors import MultiAnchors, check_genome_count, span_faults
-from fragchain.readers.lines import Origin
+from fragchain.readers.fields import Origin
 from fragchain.readers.settings import ReadOptions
 
 

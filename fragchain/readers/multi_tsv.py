@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from fragchain.arrays import Indexes
-from fragchain.readers.lines import Field, Lines
+from fragchain.readers.fields import Field
+from fragchain.readers.lines import Lines
 from fragchain.readers.multi_table import MultiTable
 from fragchain.readers.source import Source
 from fragchain.readers.table import Table

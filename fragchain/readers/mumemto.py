@@ -13,7 +13,8 @@ import numpy as np
 from fragchain.arrays import NONE, Bools, Indexes, Ints
 from fragchain.errors import DataError
 from fragchain.multi.anchors import MAX_POSITION
-from fragchain.readers.lines import Lines, Origin
+from fragchain.readers.fields import Origin
+from fragchain.readers.lines import Lines
 from fragchain.readers.source import Source, text_lines
 from fragchain.readers.streams import Input, name_of
 from fragchain.readers.table import Table

@@ -19,7 +19,7 @@ import numpy as np
 
 from fragchain.arrays import NONE, Bools, Indexes, Ints
 from fragchain.errors import DataError
-from fragchain.readers.lines import Origin
+from fragchain.readers.fields import Origin
 
 #: Reverse rows to see before we decide without reading on.
 _ENOUGH_ROWS = 1000

@@ -9,8 +9,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import uint64
 
 from fragchain.arrays import NONE, Bools, Bytes, Floats, Indexes, Ints
-from fragchain.jit import count_bits, helper, kernel
-from fragchain.readers.wide import WIDTH, places_of, word_at
+from fragchain.intrinsics import WIDTH, count_bits, places_of, word_at
+from fragchain.jit import helper, kernel
 
 #: What `parse_integers` gives for a field that it cannot read. `parse_reals` gives NaN.
 UNREAD = -(2**63)

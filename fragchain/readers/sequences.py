@@ -10,7 +10,7 @@ import numpy as np
 from fragchain.arrays import NONE, Indexes, Ints
 from fragchain.columns import LIMIT
 from fragchain.jit import kernel
-from fragchain.readers.lines import Field, Origin
+from fragchain.readers.fields import Field, Origin
 
 _log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from fragchain.errors import DataError
-from fragchain.readers.lines import decode
+from fragchain.readers.fields import decode
 from fragchain.readers.numerals import Numerals
 from fragchain.readers.source import text_lines
 from fragchain.readers.spreadsheet import to_tabs

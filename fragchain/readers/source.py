@@ -13,8 +13,9 @@ import numpy as np
 
 from fragchain.errors import DataError
 from fragchain.readers import spreadsheet
+from fragchain.readers.fields import decode
 from fragchain.readers.foreign import describe_foreign_line
-from fragchain.readers.lines import Lines, Splitter, decode
+from fragchain.readers.lines import Lines, Splitter
 from fragchain.readers.numerals import Numerals
 from fragchain.readers.streams import Input, ReadError, name_of, open_text
 from fragchain.threads import ahead

@@ -7,14 +7,16 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from fragchain.alignments import Alignments
 from fragchain.anchors import NO_MAPQ, Anchors, Positions, position_type
 from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.columns import LIMIT
 from fragchain.errors import DataError
-from fragchain.readers.lines import Lines, Origin
+from fragchain.readers.fields import Origin
+from fragchain.readers.growing import GrowingColumn
+from fragchain.readers.lines import Lines
 from fragchain.readers.multi_table import MultiTable
 from fragchain.readers.originals import Outline
 from fragchain.readers.sequences import Sequences
@@ -50,37 +52,6 @@ def inclusive_sides(
     return on_query, on_target, (query[1] > query[2]) != (target[1] > target[2])
 
 
-class _Column:
-    """A growing array. It takes no memory for as long as it is given one constant."""
-
-    def __init__(self, dtype: DTypeLike) -> None:
-        self._data = np.empty(0, dtype)
-        self._constant: int | None = None
-        self._size = 0
-
-    def widen(self, dtype: DTypeLike) -> None:
-        wider = np.promote_types(self._data.dtype, dtype)
-        if wider != self._data.dtype:
-            self._data = self._data[: self._size].astype(wider)
-
-    def extend(self, values: NDArray[Any] | int, count: int, expected: int) -> None:
-        size = self._size + count
-        if isinstance(values, int) and (self._size == 0 or values == self._constant):
-            self._constant = values
-        else:
-            if size > len(self._data):
-                grown = np.empty(max(expected, size + size // 2), self._data.dtype)
-                grown[: self._size] = self.finish()
-                self._data, self._constant = grown, None
-            self._data[self._size : size] = values
-        self._size = size
-
-    def finish(self) -> NDArray[Any]:
-        if self._constant is None:
-            return self._data[: self._size]
-        return np.broadcast_to(self._data.dtype.type(self._constant), self._size)
-
-
 class Table:
     """What a reader writes to. K-way rows go to `multi`."""
 
@@ -101,13 +72,15 @@ class Table:
         self._score_source = ""
         self._alignments: list[Alignments] = []
         self._columns = {
-            **{name: _Column(np.uint8) for name in ("query", "target", "mapq")},
-            **{name: _Column(np.int32) for name in (*Positions._fields, "matches", "columns")},
-            **{name: _Column(np.bool_) for name in ("reverse", "gapless")},
-            "stated_identity": _Column(np.float64),
+            **{name: GrowingColumn(np.uint8) for name in ("query", "target", "mapq")},
+            **{
+                name: GrowingColumn(np.int32) for name in (*Positions._fields, "matches", "columns")
+            },
+            **{name: GrowingColumn(np.bool_) for name in ("reverse", "gapless")},
+            "stated_identity": GrowingColumn(np.float64),
         }
         if options.shard:
-            self._columns["ordinal"] = _Column(np.int64)
+            self._columns["ordinal"] = GrowingColumn(np.int64)
 
     def __len__(self) -> int:
         return len(self._columns["reverse"].finish())
@@ -166,7 +139,7 @@ class Table:
         self._score_source = self._score_source or source
         if "score" not in self._columns and (source == "own" or source != self._score_source):
             earlier = self._anchors().score
-            self._columns["score"] = _Column(np.float64)
+            self._columns["score"] = GrowingColumn(np.float64)
             self._columns["score"].extend(earlier, len(earlier), 0)
         if "score" in self._columns:
             values["score"] = np.minimum(query.span, target.span) if scores is None else scores

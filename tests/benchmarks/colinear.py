@@ -96,7 +96,7 @@ def scaling():
         for extra in ("", " --overlap", ",log=1", " --top 10"):
             command = f"--gap {GENERAL}{extra}"
             warm(command)
-            small, large = side_by_side(*(ours(command, path) for path in paths))
+            small, large = side_by_side(*(ours(command, path) for path in paths), rounds=3)
             times = (f"{result.seconds:.2f} s" for result in (small, large))
             added = f"`{extra[1:]}`" if extra else "none"
             row(name, counts, added, *times, f"{large.seconds / small.seconds:.1f}")

@@ -202,3 +202,27 @@ def one_group(count):
             yield _paf_block(name, length, qstart, length, tstart, rng.integers(12, 40, 10**6))
 
     return _table(f"one-group-{count}.paf", b"", blocks)
+
+
+def dense(copies=2000):
+    """A tandem array, in which each copy matches every other, and lone matches into it.
+
+    The array gives columns with a border at every row. The lone matches give sparse ones.
+    """
+
+    def blocks():
+        rng = np.random.default_rng(1)
+        lone = 50 * copies
+        query, target = np.divmod(np.arange(copies**2), copies)
+        query = np.concatenate([np.arange(lone), lone + query, lone + copies + np.arange(lone)])
+        target = np.concatenate(
+            [rng.integers(0, copies, lone), target, rng.integers(0, copies, lone)]
+        )
+        name, span = Column(np.zeros(len(query), int), ["array"]), np.full(len(query), 171)
+        columns = _paf_block(
+            name, 171 * (query[-1] + 1), 171 * query, 171 * copies, 171 * target, span
+        )
+        columns[9] = Column(rng.integers(140, 172, len(span)))
+        yield columns
+
+    return _table(f"dense-{copies}.paf", b"", blocks)

@@ -13,7 +13,7 @@ def gap_for(genomes):
 
 def multi():
     heading("K", "anchors", "`--gap`", "chained", "time, memory", "`naive`", "ratio")
-    for genomes, gap in ((3, "distant"), (3, gap_for(3)), (10, "distant"), (10, gap_for(10))):
+    for genomes, gap in ((3, "distant"), (3, gap_for(3)), (10, gap_for(10))):
         fast, naive = (f"-a {algo} --gap {gap} --emit chains" for algo in ("multi-k", "naive"))
         warm(fast, naive, path=inputs.backbone(genomes, 100))
         counts = [100_000, 1_000_000] if genomes == 3 else [100_000]

@@ -13,6 +13,7 @@ class Result(NamedTuple):
     seconds: float
     megabytes: float  # peak resident memory, in 10^6 bytes
     outputs: list[str]
+    rounds: tuple = ()  # the results that a median was taken of
 
 
 def run(commands, env=None):
@@ -34,6 +35,8 @@ def side_by_side(*jobs, rounds=ROUNDS):
     """The median time and highest memory of each job. They take turns, so drift hits all alike."""
     results = [[run(job) for job in jobs] for _ in range(rounds)]
     return [
-        Result(median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].outputs)
+        Result(
+            median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].outputs, runs
+        )
         for runs in zip(*results, strict=True)
     ]

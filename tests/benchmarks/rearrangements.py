@@ -13,7 +13,7 @@ from tests.benchmarks.processes import run, side_by_side
 from tests.benchmarks.report import agree, heading, ours, row, table_of, usage, warm
 
 #: The peer is stopped once it has taken this many times as long as we do.
-_PATIENCE = 200
+_PATIENCE = 150
 
 
 def glocal():

@@ -2,13 +2,17 @@
 
 import sys
 
-from tests.benchmarks import colinear, inputs, k_way, ordered_trees, rearrangements
+from tests.benchmarks import colinear, inputs, k_way, ordered_trees, rearrangements, scale
 
 SECTIONS = (
     colinear.peer,
     colinear.options,
     colinear.scaling,
     colinear.start,
+    scale.stages,
+    scale.hybrid,
+    scale.groups,
+    scale.size,
     k_way.multi,
     rearrangements.glocal,
     rearrangements.blocks,

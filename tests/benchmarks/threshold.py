@@ -53,7 +53,7 @@ def main():
             shares = []
             for density in DENSITIES:
                 case = instance(rows, density, isolated)
-                shares.append(seconds(*case, density / 2) / seconds(*case, np.inf))
+                shares.append(seconds(*case, density / 8) / seconds(*case, np.inf))
             cells = [f"{rows:,}", "isolated" if isolated else "in a run"]
             print(
                 "| " + " | ".join(cells + [f"{share:.2f}" for share in shares]) + " |", flush=True

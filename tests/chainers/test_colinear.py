@@ -80,7 +80,7 @@ def test_hybrid_gives_one_trace_wherever_it_switches():
     for seed in range(100):
         anchors = random_anchors(Random(seed), most=200)
         _, swept, _ = run_hybrid(anchors, np.inf)
-        for threshold in (0.0, 0.05, 0.2, 1.0):
+        for threshold in (0.0, 0.02, 0.05, 0.1, 0.2, 1.0):
             tally, trace, _ = run_hybrid(anchors, threshold)
             switches += tally.switches_to_sweep
             assert list(trace.prev) == list(swept.prev)

@@ -1,5 +1,4 @@
 import gzip
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -7,10 +6,10 @@ import pytest
 
 import fragchain
 from fragchain.readers import originals
-from tests.conftest import COMMAND, EXAMPLES, tabbed
+from tests.conftest import COMMAND, EXAMPLES, needs, tabbed
 
 DELTA = gzip.decompress((EXAMPLES / "hpylori.delta.gz").read_bytes()).decode()
-needs_mummer = pytest.mark.skipif(not shutil.which("delta-filter"), reason="needs mummer")
+needs_mummer = needs("delta-filter")
 
 
 @pytest.fixture(params=[1 << 20, 7], ids=["one block", "tiny blocks"])

@@ -75,7 +75,7 @@ def test_a_signal_stops_reading_or_chaining_and_leaves_no_file(tmp_path, number,
             time.sleep(1.5 * ends_input)
             assert len(os.listdir(tmp_path)) == 1
             process.send_signal(number)
-            assert (process.wait(60), process.stderr.read()) == (128 + number, b"")
+            assert (process.wait(2), process.stderr.read()) == (128 + number, b"")
         finally:
             process.kill()
     assert os.listdir(tmp_path) == []
@@ -110,3 +110,21 @@ def test_a_terminal_shows_the_first_compile_progress_and_a_summary(tmp_path):
 
 def test_a_terminal_is_not_read_as_input():
     assert "Give a FILE" in on_a_terminal()
+
+
+def test_shell_completion():
+    env = {
+        "_FRAGCHAIN_COMPLETE": "bash_complete",
+        "COMP_WORDS": "fragchain chain -a g",
+        "COMP_CWORD": "3",
+    }
+    done = subprocess.run(COMMAND, env=os.environ | env, capture_output=True, text=True)
+    assert done.stdout.split() == ["plain,gapcost", "plain,glocal"]
+
+
+def test_a_closed_pipe_does_not_cost_the_other_files(tmp_path):
+    command = [*CHAIN, "--emit", "backtrace", "--stats", tmp_path / "stats.json", MUMS]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+    assert os.listdir(tmp_path) == ["stats.json"]

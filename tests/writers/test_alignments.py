@@ -65,7 +65,10 @@ def test_only_the_input_s_own_pairs_of_bases_come_out(run, write):
 
 
 def test_the_text_of_a_chain(run):
-    paf = tabbed("q 100 60 80 - t 90 5 27 20 22 60 cg:Z:8M2D12M\nq 100 40 50 - t 90 30 40 10 10 60")
+    paf = tabbed("""
+        q 100 60 80 - t 90 5 27 20 22 60 cg:Z:8M2D12M
+        q 100 40 50 - t 90 30 40 10 10 60 cg:Z:4=1X5=
+    """)
     assert run("--to", "chain", stdin=paf).out == (
         "chain 30 t 90 + 5 40 q 100 - 20 60 1\n8\t2\t0\n12\t3\t10\n10\n\n"
     )

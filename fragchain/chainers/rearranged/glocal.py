@@ -37,8 +37,8 @@ from fragchain.chainers.rearranged.link import (
 from fragchain.chainers.staircase import Staircase
 from fragchain.chainers.wedges import Wedges
 from fragchain.jit import helper, kernel
+from fragchain.ranks import rank_within
 from fragchain.rearranged.costs import CASES
-from fragchain.sorting import rank_within
 
 
 class Side(NamedTuple):

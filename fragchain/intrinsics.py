@@ -1,12 +1,13 @@
-"""Reads eight or sixty-four bytes at once, for the scanner. LLVM picks the machine's vector unit.
+"""Machine instructions that numba has no word for. LLVM picks each processor's own.
 
-Nothing here checks bounds. A block has `PADDING` on both sides, so that these may overshoot.
+None checks bounds. The wide reads may overshoot, so a block of text has `PADDING` on both sides.
 """
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 WIDTH = 64
@@ -43,3 +44,22 @@ def places_of(_: Any, data: Any, at: Any, byte: Any) -> Any:
         return builder.bitcast(builder.icmp_unsigned("==", found, wanted), ir.IntType(WIDTH))
 
     return types.int64(data, types.int64, types.uint8), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def count_bits(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(*arguments)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask the processor for an element's cache line. The index need not be valid."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *[cgutils.int32_t] * 3])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])  # read, keep, data
+
+    return types.void(array, types.int64), generate

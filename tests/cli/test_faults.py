@@ -1,0 +1,104 @@
+"""The whole command on a bad day. `test_process.py` has the signals that can be caught."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+import fragchain
+from tests.conftest import COMMAND, EXAMPLES
+
+CHAIN = [*COMMAND, "chain", EXAMPLES / "contigs.paf.gz"]
+
+
+def start(*args, cwd=None, limit=None, **env):
+    def set_limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+
+    return subprocess.Popen(
+        [*CHAIN, *args],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        cwd=cwd,
+        env=os.environ | {name: str(value) for name, value in env.items()},
+        preexec_fn=set_limit if limit else None,
+    )
+
+
+def finish(process):
+    out, err = process.communicate()
+    return process.returncode, out, err
+
+
+@pytest.fixture
+def right(run):
+    return 0, run(*CHAIN[4:]).out, ""
+
+
+@pytest.fixture
+def install(tmp_path):
+    """A copy of the package, which a run in its parent folder imports."""
+    ignore = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(Path(fragchain.__file__).parent, tmp_path / "fragchain", ignore=ignore)
+
+
+def test_eight_first_runs_at_once_and_then_a_damaged_cache(tmp_path, right):
+    cache = tmp_path / "cache"
+    assert list(map(finish, [start(NUMBA_CACHE_DIR=cache) for _ in range(8)])) == [right] * 8
+
+    (code,) = cache.rglob("hybrid.*.nbc")
+    data = bytearray(code.read_bytes())
+    data[2000:2200] = b"\xcc" * 200  # inside the machine code, where the pickle stays valid
+    code.write_bytes(data)
+    next(cache.rglob("render.*.nbi")).write_bytes(b"")
+    assert finish(start(NUMBA_CACHE_DIR=cache)) == right
+    assert code.read_bytes() != data
+
+
+def test_a_read_only_install_with_no_home(install, right):
+    """Permissions would not stop root, but a file in the way of each folder does."""
+    for module in list(install.rglob("__init__.py")):
+        module.with_name("__pycache__").touch()
+    nowhere = install / "__pycache__/below"
+    places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], nowhere)
+    status, out, err = finish(start(cwd=install.parent, **places))
+    assert (status, out) == right[:2]
+    assert err.count("set NUMBA_CACHE_DIR") == 1
+
+
+def test_an_upgrade_over_an_old_cache(install, right):
+    """The old release differs in a helper, which is inlined into a kernel of another file."""
+    grid = install / "chainers/grid.py"
+    new, stamp = grid.read_text(), grid.stat()
+    grid.write_text(new.replace("if before != NONE:", "if before == -999:"))
+    env = {"NUMBA_CACHE_DIR": install.parent / "cache", "PYTHONDONTWRITEBYTECODE": 1}
+    assert finish(start(cwd=install.parent, **env)) != right
+    grid.write_text(new)
+    os.utime(grid, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    assert finish(start(cwd=install.parent, **env)) == right
+
+
+@pytest.mark.parametrize("name", ["out.tsv", "out.tsv.gz"])
+def test_a_full_disk_leaves_the_old_output(tmp_path, right, name):
+    """A limit on file size fails a write part of the way through, as a full disk does."""
+    (tmp_path / name).write_text("old")
+    status, _, err = finish(start("-o", name, "--stats", "s.json", cwd=tmp_path, limit=1500))
+    assert (status, err) == (1, f"fragchain: error: {name}: cannot write it: File too large\n")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_sigkill_while_writing_leaves_nothing_under_the_name(tmp_path):
+    many = [EXAMPLES / "hpylori.mums.gz"] * 60
+    with start(*many, "--emit", "backtrace", "-o", "out.tsv.xz", cwd=tmp_path) as process:
+        while not any(path.stat().st_size for path in tmp_path.iterdir()):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.kill()
+    assert process.returncode == -signal.SIGKILL
+    assert [path.suffix for path in tmp_path.iterdir()] == [".tmp"]
