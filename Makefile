@@ -25,6 +25,7 @@ lint: $(INSTALLED)
 
 # make bench ONLY="peer start" runs only those sections of tests/benchmarks/speed.py.
 bench: $(INSTALLED)
+	$(BIN)/python -m compileall -q fragchain
 	$(BIN)/python -m tests.benchmarks.speed $(ONLY)
 
 bench-threshold bench-presets bench-engines: bench-%: $(INSTALLED)
@@ -33,6 +34,7 @@ bench-threshold bench-presets bench-engines: bench-%: $(INSTALLED)
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m compileall -q fragchain
 	touch $@
 
 clean:

@@ -16,6 +16,7 @@ from fragchain.errors import DataError, FragchainError, UsageError
 
 if TYPE_CHECKING:
     from fragchain.anchors import Anchors
+    from fragchain.blocks import EVENTS
     from fragchain.filtering.rules import filter_anchors
     from fragchain.multi.anchors import MultiAnchors
     from fragchain.multi.pipeline import chain_multi
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from fragchain.pipeline import chain
     from fragchain.readers import read_anchors, read_multi_anchors
     from fragchain.rearranged.costs import GlocalCosts
-    from fragchain.results import Chain, Chains
+    from fragchain.results import OPTIMAL, Chain, Chains
     from fragchain.scoring import GapCost
     from fragchain.trees.reading import read_trees
     from fragchain.trees.search import TreeChain, chain_trees
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "EVENTS",
+    "OPTIMAL",
     "Anchors",
     "Chain",
     "Chains",
@@ -56,6 +59,8 @@ __all__ = [
 ]
 
 _MODULE_OF = {
+    "EVENTS": "blocks",
+    "OPTIMAL": "results",
     "Anchors": "anchors",
     "Chain": "results",
     "Chains": "results",

@@ -30,9 +30,10 @@ class Groups(Grouping):
     @classmethod
     def of(cls, anchors: Anchors) -> Groups:
         targets = len(anchors.target_names)
-        key: Codes = anchors.query.astype(position_type(2 * len(anchors.query_names) * targets))
+        keys = 2 * len(anchors.query_names) * targets
+        key: Codes = anchors.query.astype(np.uint8 if keys < 2**8 else position_type(keys))
         key *= targets
-        key += anchors.target
+        np.add(key, anchors.target, out=key, casting="unsafe")
         key *= 2
         key += anchors.reverse
         return cls(*group_rows(key), anchors)

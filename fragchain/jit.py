@@ -27,7 +27,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -104,8 +103,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         return super()._index_key(signature, codegen), bool(numba.config.BOUNDSCHECK)
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        # numba would first import all that compiling needs, a fifth of a small run's time.
-        rtsys.initialize(target_context)
+        # numba would first import all that compiling needs, and build the runtime that we switch
+        # off. That is a third of a small run's time.
         try:
             loaded = self._load_overload(signature, target_context)
         except Exception:  # a damaged pickle can raise anything

@@ -1,5 +1,6 @@
 """The kernel cache, on a copy of the decorator with a kernel that inlines from another file."""
 
+import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -78,3 +79,12 @@ def test_no_writable_folder(call, tmp_path):
     value, log = call(NUMBA_CACHE_DIR=nowhere, XDG_CACHE_HOME=nowhere, HOME=nowhere)
     assert value == 2
     assert "set NUMBA_CACHE_DIR" in log
+
+
+def test_no_cached_kernel_needs_numba_s_runtime(run):
+    """A process that only loads kernels never builds that runtime."""
+    assert run(stdin="> q\n1 1 5\n").status == 0
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(fragchain.__file__).parent)
+    cached = list(folder.rglob("*.nbc"))
+    assert cached
+    assert [path.name for path in cached if b"NRT_" in path.read_bytes()] == []

@@ -20,8 +20,8 @@ from fragchain.readers.numerals import Numerals
 from fragchain.readers.streams import Input, ReadError, name_of, open_text
 from fragchain.threads import ahead
 
-#: Small enough that a block and its columns stay in the processor's cache.
-BLOCK_SIZE = 1 << 20
+#: Large enough that two threads seldom trade the GIL, and small enough for the processor's cache.
+BLOCK_SIZE = 1 << 22
 MAX_LINE = 1 << 28
 _MAX_SEQUENCE_LINE = 1 << 31  # a FASTA line may be a whole chromosome
 _HEAD_LINES = 50  # of comments, and as many again of other lines
