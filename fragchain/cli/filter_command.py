@@ -1,7 +1,6 @@
 """`fragchain filter`."""
 
 import logging
-import math
 from typing import Any
 
 import click
@@ -26,7 +25,7 @@ _log = logging.getLogger(__name__)
 
 def _percentage(*names: str, default: float, help: str) -> parameters.Decorator:
     def check(context: click.Context, parameter: click.Parameter, value: float) -> float:
-        if math.isnan(value) or not 0 <= value <= 100:
+        if not 0 <= value <= 100:  # NaN fails too
             raise click.BadParameter(f"{value:g} is not a percentage from 0 to 100.")
         return value
 
