@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from numbers import Integral
 
 from fragchain.errors import UsageError
@@ -63,3 +63,8 @@ def shard_of(text: str) -> tuple[int, int]:
     if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
         raise UsageError(f"--shard takes I/N with I from 1 to N, such as 2/8, not {text!r}")
     return int(parts[1]), int(parts[2])
+
+
+def refuse_stdin_twice(inputs: Sequence[object]) -> None:
+    if inputs.count("-") > 1:
+        raise UsageError("standard input can be read only once")

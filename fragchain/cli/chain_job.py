@@ -62,8 +62,7 @@ class ChainJob:
         if len({os.path.realpath(path) for path in outputs}) < len(outputs):
             raise UsageError("-o, --plot and --stats each need a place of their own")
         inputs = [*files, *filter(None, (given[name] for name in _SIDE_FILES))]
-        if inputs.count("-") > 1:
-            raise UsageError("standard input can be read only once")
+        options.refuse_stdin_twice(inputs)
         for path in outputs:
             refuse_if_input(path, inputs)
         return cls(files, given, model)

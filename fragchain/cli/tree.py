@@ -15,7 +15,6 @@ from fragchain.cli import parameters
 from fragchain.cli.output import open_output, refuse_if_input
 from fragchain.cli.parameters import OUTPUT, Section
 from fragchain.cli.terminal import Terminal, count
-from fragchain.errors import UsageError
 
 if TYPE_CHECKING:
     from fragchain import TreeChain
@@ -68,8 +67,7 @@ def tree(
     Newick. One file may be -, for standard input. Nodes count from 0, in postorder.
     """
     shown, threads = options.top_count(top), options.thread_count(threads)
-    if [query, target, seeds].count("-") > 1:
-        raise UsageError("standard input can be read only once")
+    options.refuse_stdin_twice([query, target, seeds])
     refuse_if_input(output, filter(None, [query, target, seeds]))
     with Terminal(quiet) as terminal:
         with open_output(output) as stream:

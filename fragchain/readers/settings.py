@@ -13,6 +13,7 @@ from fragchain.options import (
     MUMMER_REVERSE,
     SCORES,
     choice,
+    refuse_stdin_twice,
     shard_of,
     thread_count,
 )
@@ -72,8 +73,7 @@ class ReadOptions:
         threads: int | None = None,
         progress: Progress | None = None,
     ) -> ReadOptions:
-        if [*inputs, mumemto_lengths, query_seqs, target_seqs].count("-") > 1:
-            raise UsageError("standard input can be read only once")
+        refuse_stdin_twice([*inputs, mumemto_lengths, query_seqs, target_seqs])
         format = choice("format", format, ("auto", *FORMATS))
         return cls(
             format=format if columns is None else "blast",
