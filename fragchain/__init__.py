@@ -6,7 +6,7 @@
 >>> chains[0].score
 40.0
 
-The names below load on first use, so that importing the package does not import numba.
+The names below load on first use, so that importing the package does not import numpy.
 """
 
 from importlib import import_module
@@ -15,23 +15,40 @@ from typing import TYPE_CHECKING
 from fragchain.errors import DataError, FragchainError, UsageError
 
 if TYPE_CHECKING:
-    from fragchain.anchors import Anchors
-    from fragchain.blocks import EVENTS
-    from fragchain.filtering.rules import filter_anchors
-    from fragchain.multi.anchors import MultiAnchors
-    from fragchain.multi.pipeline import chain_multi
-    from fragchain.multi.results import MultiChain, MultiChains
-    from fragchain.pipeline import chain
-    from fragchain.readers import read_anchors, read_multi_anchors
-    from fragchain.rearranged.costs import GlocalCosts
-    from fragchain.results import OPTIMAL, Chain, Chains
-    from fragchain.scoring import GapCost
-    from fragchain.trees.reading import read_trees
-    from fragchain.trees.search import TreeChain, chain_trees
-    from fragchain.trees.seeds import Seed
-    from fragchain.trees.table import Trees
+    from fragchain.api.chain import chain
+    from fragchain.api.chain_multi import chain_multi
+    from fragchain.api.chain_trees import chain_trees
+    from fragchain.api.filter_anchors import filter_anchors
+    from fragchain.api.read_anchors import read_anchors, read_multi_anchors
+    from fragchain.api.read_trees import read_trees
+    from fragchain.model.gap_costs import GapCost
+    from fragchain.model.glocal_costs import GlocalCosts
+    from fragchain.tables.anchors import Anchors
+    from fragchain.tables.blocks import EVENTS
+    from fragchain.tables.chains import OPTIMAL, Chain, Chains
+    from fragchain.tables.multi_anchors import MultiAnchors
+    from fragchain.tables.multi_chains import MultiChain, MultiChains
+    from fragchain.tables.seeds import Seed, TreeChain
+    from fragchain.tables.trees import Trees
 
 __version__ = "0.1.0"
+_NAMES_IN = {
+    "api.chain": "chain",
+    "api.chain_multi": "chain_multi",
+    "api.chain_trees": "chain_trees",
+    "api.filter_anchors": "filter_anchors",
+    "api.read_anchors": "read_anchors read_multi_anchors",
+    "api.read_trees": "read_trees",
+    "model.gap_costs": "GapCost",
+    "model.glocal_costs": "GlocalCosts",
+    "tables.anchors": "Anchors",
+    "tables.blocks": "EVENTS",
+    "tables.chains": "OPTIMAL Chain Chains",
+    "tables.multi_anchors": "MultiAnchors",
+    "tables.multi_chains": "MultiChain MultiChains",
+    "tables.seeds": "TreeChain Seed",
+    "tables.trees": "Trees",
+}
 __all__ = [
     "EVENTS",
     "OPTIMAL",
@@ -58,34 +75,12 @@ __all__ = [
     "read_trees",
 ]
 
-_MODULE_OF = {
-    "EVENTS": "blocks",
-    "OPTIMAL": "results",
-    "Anchors": "anchors",
-    "Chain": "results",
-    "Chains": "results",
-    "GapCost": "scoring",
-    "GlocalCosts": "rearranged.costs",
-    "MultiAnchors": "multi.anchors",
-    "MultiChain": "multi.results",
-    "MultiChains": "multi.results",
-    "Seed": "trees.seeds",
-    "TreeChain": "trees.search",
-    "Trees": "trees.table",
-    "chain_trees": "trees.search",
-    "read_trees": "trees.reading",
-    "chain": "pipeline",
-    "chain_multi": "multi.pipeline",
-    "filter_anchors": "filtering.rules",
-    "read_anchors": "readers",
-    "read_multi_anchors": "readers",
-}
-
 
 def __getattr__(name: str) -> object:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    for module, names in _NAMES_IN.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -10,8 +10,10 @@ from typing import NamedTuple
 import pytest
 
 import fragchain
-from fragchain import cli, readers
-from tests import plain
+from fragchain import cli
+from fragchain.api import read_anchors
+from fragchain.readers.text import source
+from tests.twins import colinear as plain
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 COMMAND = [sys.executable, "-m", "fragchain"]
@@ -26,10 +28,10 @@ def tabbed(text):
 @pytest.fixture(params=[1 << 20, 23], ids=["one block", "tiny blocks"])
 def read(request, monkeypatch):
     """Reads text or bytes as a list of `plain.Anchor`. Tiny blocks cut the input everywhere."""
-    monkeypatch.setattr(readers.source, "_HEAD_LINES", 50 if request.param > 100 else 8)
+    monkeypatch.setattr(source, "_HEAD_LINES", 50 if request.param > 100 else 8)
 
     def read(data, least_block=0, **options):
-        monkeypatch.setattr(readers, "BLOCK_SIZE", max(request.param, least_block))
+        monkeypatch.setattr(read_anchors, "BLOCK_SIZE", max(request.param, least_block))
         stream = io.BytesIO(data.encode() if isinstance(data, str) else data)
         return plain.rows(fragchain.read_anchors(stream, **options))
 

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from fragchain import cli
+from fragchain.model.glocal_costs import DEFAULT_COSTS
 from fragchain.readers.glocal_costs import load_costs
-from fragchain.rearranged.costs import DEFAULT_COSTS
 from tests.conftest import EXAMPLES, needs, shell
 
 ROOT = EXAMPLES.parent

@@ -10,9 +10,10 @@ import click
 
 from fragchain import __version__
 from fragchain.cli.chain import chain
-from fragchain.cli.filter_command import filter_
-from fragchain.cli.stopping import stoppable
-from fragchain.cli.terminal import printable
+from fragchain.cli.common.stopping import stoppable
+from fragchain.cli.common.terminal import printable
+from fragchain.cli.compile import compile_
+from fragchain.cli.filter import filter_
 from fragchain.cli.tree import tree
 from fragchain.errors import FragchainError, UsageError
 
@@ -29,7 +30,7 @@ Examples:
 
 
 @click.group(
-    commands=[chain, filter_, tree],
+    commands=[chain, filter_, tree, compile_],
     epilog=_EXAMPLES,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -73,13 +74,13 @@ def _fail(message: str, status: int) -> int:
 
 
 def main() -> NoReturn:
-    # We make next to no cyclic garbage, and numba's import would trigger many collections.
+    # We make next to no cyclic garbage, and imports would trigger many collections.
     gc.set_threshold(1_000_000)
     # We call no BLAS, whose threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = stoppable(run)
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with suppress(OSError):
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):  # a closed one is None
             stream.flush()
     # A normal exit would wait for kernels that are still running, and then unload LLVM slowly.
     os._exit(status)

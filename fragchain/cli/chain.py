@@ -4,12 +4,12 @@ from typing import Any
 
 import click
 
-from fragchain import options
-from fragchain.cli import parameters
-from fragchain.cli.chain_job import ChainJob
-from fragchain.cli.parameters import INPUT, OUTPUT, RUN, Section
-from fragchain.cli.terminal import Terminal
-from fragchain.scoring import DEFAULT_PRESET, PRESETS
+from fragchain.cli.common import parameters
+from fragchain.cli.common.chain_job import ChainJob
+from fragchain.cli.common.parameters import INPUT, OUTPUT, RUN, Section
+from fragchain.cli.common.terminal import Terminal
+from fragchain.model import options
+from fragchain.model.gap_costs import DEFAULT_PRESET, PRESETS
 
 _MODEL, _CHOICE = Section("Model"), Section("Which chains")
 _EXAMPLES = """\b

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import click
 
 import fragchain
-from fragchain import options
-from fragchain.cli import parameters
-from fragchain.cli.output import open_output, refuse_if_input
-from fragchain.cli.parameters import OUTPUT, Section
-from fragchain.cli.terminal import Terminal, count
+from fragchain.cli.common import parameters
+from fragchain.cli.common.output import open_output, refuse_if_input
+from fragchain.cli.common.parameters import OUTPUT, Section
+from fragchain.cli.common.terminal import Terminal, count
+from fragchain.model import options
 
 if TYPE_CHECKING:
     from fragchain import TreeChain
@@ -71,7 +71,7 @@ def tree(
     refuse_if_input(output, filter(None, [query, target, seeds]))
     with Terminal(quiet) as terminal:
         with open_output(output) as stream:
-            from fragchain.trees.writing import as_tsv
+            from fragchain.writers.trees import as_tsv
 
             terminal.progress("reading")
             queries = fragchain.read_trees(query)

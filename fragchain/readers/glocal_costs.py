@@ -1,10 +1,10 @@
 """The table of `--glocal-costs`: a header row, then a row for each case and one for `jump`."""
 
 from fragchain.errors import DataError
-from fragchain.readers.small_table import number, read_rows
-from fragchain.readers.streams import Input, name_of
-from fragchain.rearranged.costs import CASES, DEFAULT_COSTS, GlocalCosts
-from fragchain.scoring import MAX_TERM, GapCost
+from fragchain.model.gap_costs import MAX_TERM, GapCost
+from fragchain.model.glocal_costs import CASES, DEFAULT_COSTS, GlocalCosts
+from fragchain.readers.text.small_table import number, read_rows
+from fragchain.readers.text.streams import Input, name_of
 
 _TERMS = ("open", "mismatch", "indel")
 

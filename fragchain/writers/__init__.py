@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from fragchain.multi.results import MultiChains
-from fragchain.results import Chains
+from fragchain.tables.chains import Chains
+from fragchain.tables.multi_chains import MultiChains
 from fragchain.writers import records
 from fragchain.writers.render import Sheet
 

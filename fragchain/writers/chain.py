@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from fragchain.anchors import Anchors
-from fragchain.arrays import NONE
 from fragchain.errors import DataError, UsageError
+from fragchain.native.arrays import NONE
+from fragchain.tables.anchors import Anchors
 from fragchain.writers import paths
 from fragchain.writers.records import Records
 from fragchain.writers.render import Column, Sheet

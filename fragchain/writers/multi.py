@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fragchain.anchors import NO_MAPQ
-from fragchain.arrays import Indexes, Ints
-from fragchain.multi.results import MultiChains
+from fragchain.native.arrays import Indexes, Ints
+from fragchain.tables.anchors import NO_MAPQ
+from fragchain.tables.multi_chains import MultiChains
 from fragchain.writers import paf, tsv
 from fragchain.writers.records import Alignment, Place, Records, values_of
 from fragchain.writers.render import Column, Sheet

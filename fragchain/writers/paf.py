@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.anchors import Anchors
-from fragchain.arrays import NONE, Codes, Ints
+from fragchain.native.arrays import NONE, Codes, Ints
+from fragchain.tables.anchors import Anchors
 from fragchain.writers import paths
 from fragchain.writers.records import Alignment, Records
 from fragchain.writers.render import Column, Sheet
@@ -74,7 +74,7 @@ def _with_cigars(records: Records, anchors: Anchors) -> Records:
         mapq,
     )
     cigar = Column(np.where(path.is_known, np.arange(len(spans)), NONE), texts)
-    return records._replace(values=records.values | {"cigar": cigar}, alignment=lambda: alignment)
+    return records._replace(tags={**records.tags, "cigar": cigar}, alignment=lambda: alignment)
 
 
 def format_rows(records: Records, queries: Sequences, targets: Sequences) -> Sheet:
@@ -105,6 +105,9 @@ def format_rows(records: Records, queries: Sequences, targets: Sequences) -> She
             Column(place.tstart),
             Column(place.tend),
             *(Column(values) for values in records.alignment()),
-            *(column._replace(prefix=TAGS[name]) for name, column in records.values.items()),
+            *(
+                column._replace(prefix=TAGS[name])
+                for name, column in {**records.values, **records.tags}.items()
+            ),
         ]
     )

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.alignments import Alignments
-from fragchain.anchors import Anchors
-from fragchain.arrays import Bools, Bytes, Ints
-from fragchain.jit import helper, kernel
+from fragchain.native.arrays import Bools, Bytes, Ints, offsets_of
+from fragchain.native.jit import helper, kernel
+from fragchain.tables.alignments import Alignments
+from fragchain.tables.anchors import Anchors
 from fragchain.writers.records import Place, Runs
 from fragchain.writers.render import Texts, print_whole
 
@@ -80,13 +80,13 @@ def _runs_back(runs: Runs) -> bool:
 
 def cigars(paths: Paths, place: Place) -> tuple[Texts, Ints]:
     """Each known row's CIGAR, which spans the whole row, and each row's count of M columns."""
-    spans = tuple(
-        (end - start).astype(np.int64)
-        for start, end in ((place.qstart, place.qend), (place.tstart, place.tend))
+    spans = (
+        (place.qend - place.qstart).astype(np.int64),
+        (place.tend - place.tstart).astype(np.int64),
     )
     texts = _room(paths, max(span.max(initial=0) for span in spans))
     _print_cigars(paths, spans, texts)
-    aligned = np.diff(np.append(0, np.cumsum(paths.size))[paths.offsets])
+    aligned = np.diff(offsets_of(paths.size)[paths.offsets])
     return Texts(texts.data[: texts.offsets[-1]], texts.offsets), aligned
 
 
@@ -127,7 +127,7 @@ def _next_block(paths: Paths, block: int, stop: int) -> tuple[int, int]:
 
 
 @kernel
-def _print_cigars(paths: Paths, spans: tuple[Ints, ...], out: Texts) -> None:
+def _print_cigars(paths: Paths, spans: tuple[Ints, Ints], out: Texts) -> None:
     at = 0
     for row in range(len(paths.is_known)):
         block, stop, query, target = paths.offsets[row], paths.offsets[row + 1], 0, 0

@@ -1,15 +1,15 @@
 """The rows that each `--emit` gives, before a format is chosen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.anchors import NO_MAPQ, Anchors
-from fragchain.arrays import NONE, Bools, Codes, Indexes, Ints
-from fragchain.blocks import EVENTS
-from fragchain.multi.results import MultiChains
-from fragchain.results import OPTIMAL, Chains
+from fragchain.native.arrays import NONE, Bools, Codes, Indexes, Ints
+from fragchain.tables.anchors import NO_MAPQ, Anchors
+from fragchain.tables.blocks import EVENTS
+from fragchain.tables.chains import OPTIMAL, Chains
+from fragchain.tables.multi_chains import MultiChains
 from fragchain.writers.render import Column
 
 
@@ -46,6 +46,7 @@ class Records(NamedTuple):
     values: dict[str, Column]  # by TSV column name
     alignment: Callable[[], Alignment]  # worked out only for formats that show it
     runs: Callable[[], Runs] | None = None  # likewise
+    tags: Mapping[str, Column] = {}  # further values, which a table has no column for
 
 
 def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
@@ -110,9 +111,9 @@ def blocks(chains: Chains) -> Records:
         "anchors": Column(np.diff(found.offsets)),
         "score": Column(found.score),
         "event": Column(found.event, EVENTS),
-        "total": Column(chains.members.total[found.offsets[1:] - 1]),
     }
-    return _merged(chains, found.offsets, values)
+    total = Column(chains.members.total[found.offsets[1:] - 1])
+    return _merged(chains, found.offsets, values)._replace(tags={"total": total})
 
 
 def _merged(chains: Chains, offsets: Ints, values: dict[str, Column]) -> Records:

@@ -10,9 +10,9 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from fragchain.arrays import NONE, Bytes, Codes, Floats, Ints
-from fragchain.jit import helper, kernel
-from fragchain.threads import in_order
+from fragchain.native.arrays import NONE, Bytes, Codes, Floats2D, Ints, Ints2D, offsets_of
+from fragchain.native.jit import helper, kernel
+from fragchain.native.threads import in_order
 
 _CELLS_PER_BLOCK = 1 << 17
 _NUMBER_WIDTH = 48  # scores, costs and coordinates are each below 10^18, and counts below 2^31
@@ -67,7 +67,7 @@ def render(sheet: Sheet, threads: int = 1) -> Iterator[memoryview]:
             first_name[id(names)] = sum(len(part.offsets) - 1 for part in parts)
             parts.append(names if isinstance(names, Texts) else Texts.of(names))
     sizes = np.concatenate([np.diff(part.offsets) for part in parts])
-    texts = Texts(np.concatenate([part.data for part in parts]), np.append(0, np.cumsum(sizes)))
+    texts = Texts(np.concatenate([part.data for part in parts]), offsets_of(sizes))
     layout = np.array([(_kind(c), c.missing, first_name[id(c.names)]) for c in columns])
 
     step = max(1, _CELLS_PER_BLOCK // len(columns))
@@ -153,7 +153,7 @@ def _print_text(texts: Texts, index: int, out: Bytes, at: int) -> int:
 
 @kernel
 def _print_rows(
-    layout: Ints, cells: Ints, reals: Floats, texts: Texts, separator: int, out: Bytes
+    layout: Ints2D, cells: Ints2D, reals: Floats2D, texts: Texts, separator: int, out: Bytes
 ) -> int:
     """`layout` has each column's kind, missing value and first name. Returns the size.
 

@@ -1,6 +1,6 @@
 """Tab-separated output with one header row."""
 
-from fragchain.anchors import Anchors
+from fragchain.tables.anchors import Anchors
 from fragchain.writers.records import Records
 from fragchain.writers.render import Column, Sheet
 
@@ -22,8 +22,6 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:
 def format_table(positions: dict[str, Column], values: dict[str, Column], header: bool) -> Sheet:
     columns = {name: values[name] for name in (next(iter(values)), "block") if name in values}
     columns |= positions | values
-    if "block" in values:
-        del columns["total"]  # only PAF needs it, where blocks stand in for their chain
     return format_columns(columns, header)
 
 

@@ -5,7 +5,6 @@ import re
 import sys
 import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import fragchain
 from tests.benchmarks import inputs
@@ -14,16 +13,6 @@ from tests.benchmarks.report import SMALL, agree, heading, ours, row, table_of, 
 
 SEPARABLE = "mismatch=2,indel=1"
 GENERAL = "mismatch=0.05,indel=0.2,open=2"
-
-_BARE_NUMBA_CALL = """
-import numba, numpy
-
-@numba.njit(cache=True)
-def first(values):
-    return values[0]
-
-first(numpy.zeros(1))
-"""
 
 
 def scores_of(result):
@@ -104,14 +93,19 @@ def scaling():
 
 def start():
     with tempfile.TemporaryDirectory() as folder:
-        bare = [[sys.executable, Path(folder, "bare.py")]]
-        bare[0][1].write_text(_BARE_NUMBA_CALL)
-        run(bare)
-        warm("")
-        numba, small = side_by_side(bare, ours("", SMALL))
-        heading("run", "time", "times a bare cached numba call")
-        row("a bare cached numba call", f"{numba.seconds:.2f} s", "1")
-        row("a small file", f"{small.seconds:.2f} s", f"{small.seconds / numba.seconds:.2f}")
+        small = {
+            "`chain` on a small file": ours("", SMALL),
+            "`filter -1` on a small file": ours(
+                "-1", SMALL.with_name("hpylori.delta.gz"), command="filter"
+            ),
+        }
+        bare = [[sys.executable, "-c", "import numba, click"]]
+        numba, *results = side_by_side(bare, *small.values(), rounds=21)
+        heading("run", "time", "times `import numba, click`")
+        for name, result in zip(small, results, strict=True):
+            row(name, f"{result.seconds:.2f} s", f"{result.seconds / numba.seconds:.2f}")
+        everything = run(ours("", command="compile"), {**os.environ, "NUMBA_CACHE_DIR": folder})
+        row("`fragchain compile`", f"{everything.seconds:.0f} s", "")
         for index, command in enumerate(["-a hybrid", "-a gapcost", "-a gapcost --top all"]):
             first = run(
                 ours(command, SMALL), {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/{index}"}

@@ -10,17 +10,18 @@ import time
 import numpy as np
 
 import fragchain
+from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.multi import cases, kdtree, tree
-from fragchain.chainers.multi.link import boxes_of, link_of, unlinked
-from fragchain.jit import kernel
+from fragchain.chainers.multi.groups import MultiGroups
+from fragchain.chainers.multi.link import Boxes, Link, boxes_of, link_of
 from fragchain.model import Model
-from fragchain.multi.groups import MultiGroups
+from fragchain.native.jit import kernel
 from tests.benchmarks import inputs
 from tests.benchmarks.report import heading, row
 
 
 @kernel
-def count_entries(link, boxes, index, trace):
+def count_entries(link: Link, boxes: Boxes, index: kdtree.Tree, trace: Trace) -> int:
     kdtree.build(index, boxes, 0, len(boxes.score))
     opened = 0
     for box in range(len(boxes.score)):
@@ -42,9 +43,11 @@ def main():
         batch = MultiGroups.of(fragchain.read_multi_anchors(inputs.backbone(genomes, count)))
         batch.sort()
         for gap in ("none", "mismatch=0.001,indel=0.005"):
-            link = link_of(Model.from_options(k_way=True, gap=gap), genomes)
+            link = link_of(Model(k_way=True, gap=gap), genomes)
             boxes = boxes_of(batch, link)
-            entries = count_entries(link, boxes, kdtree.allocate(boxes), unlinked(boxes))
+            entries = count_entries(
+                link, boxes, kdtree.allocate(boxes), unlinked(boxes.score.copy())
+            )
             by_cases, by_tree = (seconds(engine, batch, link) for engine in (cases, tree))
             work = count * cases.count(link, genomes) * math.log2(count) ** 2
             times = (f"{value:.2f} s" for value in (by_cases, by_tree))

@@ -5,9 +5,10 @@ from itertools import product
 import numpy as np
 
 import fragchain
-from fragchain.scoring import PRESETS
-from tests.benchmarks import inputs, simulate
-from tests.benchmarks.simulate import Process
+from fragchain.model.gap_costs import PRESETS
+from tests.benchmarks import inputs
+from tests.makers import simulate
+from tests.makers.simulate import Process
 
 #: The process, and the least match length given to mummer.
 SCENARIOS = {

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 import fragchain
-from tests.benchmarks import inputs, simulate
+from tests.benchmarks import inputs
 from tests.benchmarks.colinear import chain2dim
 from tests.benchmarks.processes import run, side_by_side
 from tests.benchmarks.report import agree, heading, ours, row, table_of, usage, warm
+from tests.makers import simulate
 
 #: The peer is stopped once it has taken this many times as long as we do.
 _PATIENCE = 150

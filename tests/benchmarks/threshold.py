@@ -9,8 +9,9 @@ import time
 import numpy as np
 
 import fragchain
-from fragchain.chainers import grid, hybrid
-from fragchain.groups import Groups
+from fragchain.chainers.batches.trace import unlinked
+from fragchain.chainers.colinear import grid, hybrid
+from fragchain.chainers.colinear.groups import Groups
 
 DENSITIES = (0.1, 0.5, 1, 2, 4, 8)
 ANCHORS = 1_000_000
@@ -36,7 +37,7 @@ def instance(rows, density, isolated):
 
 def seconds(batch, compact, threshold):
     def once():
-        trace = grid.unlinked(batch)
+        trace = unlinked(batch.score())
         started = time.perf_counter()
         hybrid.solve(compact, trace, threshold)
         return time.perf_counter() - started

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain.chainers import further
+from fragchain.chainers.batches import further
 from fragchain.chainers.multi import auto, cases, dominance, tree
-from tests import plain, plain_multi
-from tests.cases import close, random_anchors, random_linear_terms
-from tests.plain_multi import Anchor, Rules, Span
+from tests.makers.cases import close, random_anchors, random_linear_terms
+from tests.twins import colinear as plain
+from tests.twins import multi as plain_multi
+from tests.twins.multi import Anchor, Rules, Span
 
 MODELS = ["sum-of-pairs", "consensus", "column"]
 WAYS = [{"engine": "cases"}, {"engine": "tree"}, {"algo": "naive"}]

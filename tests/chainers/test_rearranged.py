@@ -6,9 +6,9 @@ import pytest
 
 import fragchain
 from fragchain.chainers.rearranged import tile
-from tests import plain
-from tests.cases import close, random_anchors, random_linear_terms
-from tests.plain_rearranged import CASES, Glocal, Tile, best_ending_in, case_of, view
+from tests.makers.cases import close, random_anchors, random_linear_terms
+from tests.twins import colinear as plain
+from tests.twins.rearranged import CASES, Glocal, Tile, best_ending_in, case_of, view
 
 
 def random_costs(rng):

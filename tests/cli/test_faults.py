@@ -52,11 +52,11 @@ def test_eight_first_runs_at_once_and_then_a_damaged_cache(tmp_path, right):
     cache = tmp_path / "cache"
     assert list(map(finish, [start(NUMBA_CACHE_DIR=cache) for _ in range(8)])) == [right] * 8
 
-    (code,) = cache.rglob("hybrid.*.nbc")
+    (code,) = cache.rglob("hybrid.*.o")
     data = bytearray(code.read_bytes())
-    data[2000:2200] = b"\xcc" * 200  # inside the machine code, where the pickle stays valid
+    data[200:400] = b"\xcc" * 200  # inside the machine code
     code.write_bytes(data)
-    next(cache.rglob("render.*.nbi")).write_bytes(b"")
+    next(cache.rglob("render.*.o")).write_bytes(b"")
     assert finish(start(NUMBA_CACHE_DIR=cache)) == right
     assert code.read_bytes() != data
 
@@ -74,7 +74,7 @@ def test_a_read_only_install_with_no_home(install, right):
 
 def test_an_upgrade_over_an_old_cache(install, right):
     """The old release differs in a helper, which is inlined into a kernel of another file."""
-    grid = install / "chainers/grid.py"
+    grid = install / "chainers/colinear/grid.py"
     new, stamp = grid.read_text(), grid.stat()
     grid.write_text(new.replace("if before != NONE:", "if before == -999:"))
     env = {"NUMBA_CACHE_DIR": install.parent / "cache", "PYTHONDONTWRITEBYTECODE": 1}
@@ -102,3 +102,15 @@ def test_sigkill_while_writing_leaves_nothing_under_the_name(tmp_path):
         process.kill()
     assert process.returncode == -signal.SIGKILL
     assert [path.suffix for path in tmp_path.iterdir()] == [".tmp"]
+
+
+def test_compile_with_nowhere_to_write(install):
+    (install / "__pycache__").touch()
+    places = dict.fromkeys(
+        ["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], f"{install}/__pycache__/a"
+    )
+    done = subprocess.run(
+        [*COMMAND, "compile"], cwd=install.parent, env=os.environ | places, capture_output=True
+    )
+    assert done.returncode == 1
+    assert b"set NUMBA_CACHE_DIR" in done.stderr

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import fragchain
-from fragchain.readers import originals
+from fragchain.readers.collecting import originals
 from tests.conftest import COMMAND, EXAMPLES, needs, tabbed
 
 DELTA = gzip.decompress((EXAMPLES / "hpylori.delta.gz").read_bytes()).decode()

@@ -30,7 +30,12 @@ def test_help_and_usage_errors_import_nothing_heavy(args):
 
 
 def test_a_plain_run_imports_only_what_it_uses():
-    unused = {"rich", "Bio", "fragchain.chainers.kdtree", "fragchain.readers.blast"}
+    unused = {
+        "rich",
+        "Bio",
+        "fragchain.chainers.colinear.kdtree",
+        "fragchain.readers.anchors.blast",
+    }
     assert imported_by("chain", MUMS).isdisjoint(unused)
 
 
@@ -101,7 +106,7 @@ def test_a_terminal_shows_the_first_compile_progress_and_a_summary(tmp_path):
     assert first.count("compiling") == 1
     assert "chaining" in first
     assert "1 chain using" in first
-    compiled = {path.name.partition(".")[0] for path in Path(tmp_path).rglob("*.nbi")}
+    compiled = {path.name.partition(".")[0] for path in Path(tmp_path).rglob("*.o")}
     assert "hybrid" in compiled
     assert compiled.isdisjoint({"dp", "sweep", "naive", "linear", "search", "further"})
     assert "compiling" not in on_a_terminal(*args, **cache)

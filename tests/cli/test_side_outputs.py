@@ -10,7 +10,7 @@ import pytest
 from matplotlib.image import imread
 
 import fragchain
-from fragchain.cli import chain_job
+from fragchain.cli.common import chain_job
 from tests.conftest import EXAMPLES, tabbed
 
 CONTIGS = EXAMPLES / "contigs.paf.gz"

@@ -10,9 +10,8 @@ import numpy as np
 import pytest
 from Bio import Align
 
-from tests import alignments
-from tests.benchmarks import simulate
 from tests.conftest import tabbed
+from tests.makers import alignments, simulate
 
 WAYS = [
     "-a gapcost --gap none --overlap --top all",

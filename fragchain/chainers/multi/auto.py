@@ -7,20 +7,21 @@ box than `cases` would, `cases` takes over from there, which bounds the whole.
 
 import numpy as np
 
-from fragchain.chainers.batch import Trace
+from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.multi import cases, tree
-from fragchain.chainers.multi.link import Batch, Link, boxes_of, unlinked
+from fragchain.chainers.multi.groups import MultiGroups
+from fragchain.chainers.multi.link import Link, boxes_of
 
 #: For a box, one case of `cases` takes as long as the tree takes to open this many entries, times
 #: log2(k)^2. `make bench-engines` measures it.
 _ENTRIES_PER_CASE = 0.15
 
 
-def chain(batch: Batch, link: Link) -> Trace:
+def chain(batch: MultiGroups, link: Link) -> Trace:
     if link.log > 0:  # not linear in any case
         return tree.chain(batch, link)
     boxes = boxes_of(batch, link)
-    trace = unlinked(boxes)
+    trace = unlinked(boxes.score.copy())
     levels = np.log2(np.diff(boxes.bounds) + 1)
     allowance = _ENTRIES_PER_CASE * levels**2 * cases.count(link, boxes.end.shape[1])
     reached = tree.search(link, boxes, trace, allowance)

@@ -19,13 +19,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.arrays import NONE, Bools, Ints
-from fragchain.chainers.batch import Trace
-from fragchain.chainers.link import UNLIMITED
+from fragchain.chainers.batches.terms import UNLIMITED
+from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.multi import dominance
 from fragchain.chainers.multi.dominance import FOUND, ITEM, KEYS, LEVEL, WORTH, Problem
-from fragchain.chainers.multi.link import Batch, Boxes, Link, boxes_of, offer, unlinked
-from fragchain.jit import helper, kernel
+from fragchain.chainers.multi.groups import MultiGroups
+from fragchain.chainers.multi.link import Boxes, Link, boxes_of, offer
+from fragchain.native.arrays import NONE, Bools, Ints
+from fragchain.native.jit import helper, kernel
 
 #: Halving stops at this many boxes for each case, below which trying every pair is faster.
 _BLOCK_PER_CASE = 8
@@ -36,12 +37,12 @@ class Cases(NamedTuple):
     order: Ints
     is_single: bool  # the cost is one linear function, and the keys are the positions themselves
     block: int
-    marks: Ints  # a hash table of the keys that must be equal
+    marks: Bools  # a hash table of the keys that must be equal
 
 
-def chain(batch: Batch, link: Link) -> Trace:
+def chain(batch: MultiGroups, link: Link) -> Trace:
     boxes = boxes_of(batch, link)
-    trace = unlinked(boxes)
+    trace = unlinked(boxes.score.copy())
     finish(link, boxes, trace, boxes.bounds[:-1])
     return trace
 

@@ -19,8 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.arrays import NONE, Bools, Floats, Ints
-from fragchain.jit import helper
+from fragchain.native.arrays import NONE, Bools, Floats, Floats2D, Ints, Ints2D
+from fragchain.native.jit import helper
 
 #: The columns. A query's worth and level are those that a source must beat, and rise when one
 #: does. Keys are whole numbers below 2^53.
@@ -31,11 +31,11 @@ _PAIRS_PER_ROW = 8
 
 
 class Problem(NamedTuple):
-    rows: Floats
+    rows: Floats2D
     rate: Floats  # for each column; none is negative
     is_exact: Bools  # for each column: the keys must be equal
-    extent: Floats  # of the task in hand: low and high of the sources, then of the queries
-    tasks: Ints  # a stack
+    extent: Floats2D  # of the task in hand: low and high of the sources, then of the queries
+    tasks: Ints2D  # a stack
     pairs_per_row: int
 
 

@@ -16,37 +16,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.arrays import Floats, Indexes, Ints
-from fragchain.chainers.batch import Trace
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi.link import Boxes, Link, has_pair_terms, link_cost
-from fragchain.jit import helper
+from fragchain.chainers.structures.kdtree import Stack, leaf_count, new_stack, promising_on_top
+from fragchain.native.arrays import Floats, Indexes, Ints, Ints2D, Ints3D
+from fragchain.native.jit import helper
 
 _LEAF = 16
 #: A chain is strong from this many times the mean score of its group's boxes.
 _STRONG = 3.0
 _LOW, _HIGH, _LOW_OFFSET, _HIGH_OFFSET = range(4)
-_MAX_DEPTH = 64
 _FAR = 2**62
 
 
 class Tree(NamedTuple):
     leaves: Ints  # one element: the number of the first leaf, a power of two
     strong: Floats  # one element: the least score of a strong chain
-    extent: Ints  # for each entry, _LOW to _HIGH_OFFSET, and genome
+    extent: Ints3D  # for each entry, _LOW to _HIGH_OFFSET, and genome
     peak: Floats  # for each entry; -inf if no box in it is active
     item: Indexes  # for each slot, its box
-    point: Ints  # for each slot, that box's end
+    point: Ints2D  # for each slot, that box's end
     value: Floats  # for each slot, that box's best, or -inf
     slot: Indexes  # for each box
-    gaps: Ints  # room for the least and the most offset that a link may skip in each genome
-    waiting: Ints  # the search's stack of entries
-    waiting_bound: Floats
+    gaps: Ints2D  # room for the least and the most offset that a link may skip in each genome
+    stack: Stack
 
 
 def allocate(boxes: Boxes) -> Tree:
     """Room for any one of the groups."""
     largest, genomes = int(np.diff(boxes.bounds).max()), boxes.end.shape[1]
-    leaves = 1 << ((largest - 1) // _LEAF).bit_length()
+    leaves = leaf_count(largest, _LEAF)
     return Tree(
         leaves=np.zeros(1, np.int64),
         strong=np.zeros(1),
@@ -57,8 +56,7 @@ def allocate(boxes: Boxes) -> Tree:
         value=np.empty(largest + _LEAF),
         slot=np.empty(len(boxes.score), np.int32),
         gaps=np.empty((2, genomes), np.int64),
-        waiting=np.empty(_MAX_DEPTH, np.int64),
-        waiting_bound=np.empty(_MAX_DEPTH),
+        stack=new_stack(),
     )
 
 
@@ -99,9 +97,7 @@ def _select(items: Indexes, half: int, end: Ints, genome: int) -> None:
 def build(tree: Tree, boxes: Boxes, first: int, stop: int) -> None:
     """Lay out the boxes `first` up to `stop`, none of them active. Leaves fill from the left."""
     count = stop - first
-    leaves = 1
-    while leaves * _LEAF < count:
-        leaves *= 2
+    leaves = leaf_count(count, _LEAF)
     tree.leaves[0], tree.strong[0] = leaves, 0.0
     for slot in range(count):
         tree.item[slot] = first + slot
@@ -234,14 +230,14 @@ def _bound(tree: Tree, link: Link, entry: int, start: Ints, enough: float) -> fl
 @helper
 def improve(tree: Tree, link: Link, boxes: Boxes, trace: Trace, box: int) -> int:
     """Link `box`, which has no predecessor yet, to the best active box. Counts entries opened."""
-    start, gained, leaves = boxes.start[box], 0.0, tree.leaves[0]
+    start, gained, leaves, stack = boxes.start[box], 0.0, tree.leaves[0], tree.stack
     for strong in range(2):
-        tree.waiting[strong], tree.waiting_bound[strong] = 2 + strong, tree.peak[2 + strong]
+        stack.node[strong], stack.bound[strong] = 2 + strong, tree.peak[2 + strong]
     depth, opened = 2, 0
     while depth > 0:
         depth -= 1
-        entry = tree.waiting[depth]
-        if tree.waiting_bound[depth] <= gained:
+        entry = stack.node[depth]
+        if stack.bound[depth] <= gained:
             continue
         opened += 1
         if entry >= 2 * leaves:
@@ -254,14 +250,8 @@ def improve(tree: Tree, link: Link, boxes: Boxes, trace: Trace, box: int) -> int
                         trace.prev[box] = tree.item[slot]
             continue
         for side in range(2):
-            tree.waiting[depth + side] = _child(entry, side)
-            tree.waiting_bound[depth + side] = _bound(
-                tree, link, _child(entry, side), start, gained
-            )
-        low, high = tree.waiting_bound[depth], tree.waiting_bound[depth + 1]
-        if low > high:  # the more promising child goes on top
-            tree.waiting[depth], tree.waiting[depth + 1] = _child(entry, 1), _child(entry, 0)
-            tree.waiting_bound[depth], tree.waiting_bound[depth + 1] = high, low
-        depth += 2
+            stack.node[depth + side] = _child(entry, side)
+            stack.bound[depth + side] = _bound(tree, link, _child(entry, side), start, gained)
+        depth = promising_on_top(stack, depth)
     trace.best[box] = gained + boxes.score[box]
     return opened

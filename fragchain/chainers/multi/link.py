@@ -3,28 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple
 
-import numpy as np
-
-from fragchain.arrays import NONE, Bools, Floats, Ints
-from fragchain.chainers import link as pairwise
-from fragchain.chainers.batch import Trace
-from fragchain.jit import helper
+from fragchain.chainers.batches.terms import scaled_gap
+from fragchain.chainers.batches.trace import Trace
+from fragchain.chainers.multi.groups import MultiGroups
 from fragchain.model import Model
-
-
-class Batch(Protocol):
-    """As the two-way `Batch`, with a column for each genome. Groups are sorted by first end."""
-
-    @property
-    def bounds(self) -> Ints: ...
-    def __len__(self) -> int: ...
-    def corners(self) -> tuple[Ints, Ints]:
-        """The starts and the ends."""
-
-    def score(self) -> Floats: ...
-    def select(self, keep: Bools) -> Self: ...
+from fragchain.native.arrays import Floats, Ints, Ints2D
+from fragchain.native.jit import helper
 
 
 class Link(NamedTuple):
@@ -44,38 +30,34 @@ class Link(NamedTuple):
 
 
 def link_of(model: Model, genomes: int) -> Link:
-    two = pairwise.link_of(model)
-    free = Link(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, two.scale, two.max_gap)
+    mismatch, indel, open_, log, scale, max_gap = scaled_gap(model)
+    free = Link(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, scale, max_gap)
     if model.gap_model == "consensus":
-        return free._replace(total=two.indel)
+        return free._replace(total=indel)
     if model.gap_model == "column":
-        return free._replace(longest=two.indel)
+        return free._replace(longest=indel)
     # A pair's two Δ add up to twice the smaller plus the difference. Charge that sum all we can.
-    each = min(two.mismatch / 2, two.indel)
+    each = min(mismatch / 2, indel)
     return free._replace(
         total=each * (genomes - 1),
-        shorter=two.mismatch - 2 * each,
-        shift=two.indel - each,
-        open=two.open,
-        log=two.log,
+        shorter=mismatch - 2 * each,
+        shift=indel - each,
+        open=open_,
+        log=log,
     )
 
 
 class Boxes(NamedTuple):
     """A whole batch in memory."""
 
-    start: Ints
-    end: Ints
+    start: Ints2D
+    end: Ints2D
     score: Floats
     bounds: Ints
 
 
-def boxes_of(batch: Batch, link: Link) -> Boxes:
+def boxes_of(batch: MultiGroups, link: Link) -> Boxes:
     return Boxes(*batch.corners(), batch.score() * link.scale, batch.bounds)
-
-
-def unlinked(boxes: Boxes) -> Trace:
-    return Trace(boxes.score.copy(), np.full(len(boxes.score), NONE, np.int32))
 
 
 @helper
@@ -108,12 +90,6 @@ def link_cost(link: Link, start: Ints, end: Ints) -> float:
     shorter = ((genomes - 1) * total - shifts) // 2
     linear = link.total * total + link.longest * longest + link.shorter * shorter
     return linear + link.shift * shifts + link.open * shifted + link.log * logs
-
-
-@helper
-def start_alone(link: Link, boxes: Boxes, trace: Trace, box: int) -> None:
-    trace.best[box] = boxes.score[box]
-    trace.prev[box] = NONE
 
 
 @helper

@@ -1,21 +1,7 @@
-"""The quadratic recurrence for K genomes: each box tries every box before it."""
+"""`--algo naive`. It checks both engines."""
 
-from fragchain.chainers.batch import Trace
-from fragchain.chainers.multi.link import Batch, Boxes, Link, boxes_of, offer, unlinked
-from fragchain.jit import kernel
+from fragchain.chainers.batches.naive import naive_chainer
+from fragchain.chainers.batches.trace import start_alone
+from fragchain.chainers.multi import link
 
-
-def chain(batch: Batch, link: Link) -> Trace:
-    boxes = boxes_of(batch, link)
-    trace = unlinked(boxes)
-    _try_all_pairs(link, boxes, trace)
-    return trace
-
-
-@kernel
-def _try_all_pairs(link: Link, boxes: Boxes, trace: Trace) -> None:
-    bounds = boxes.bounds
-    for group in range(len(bounds) - 1):
-        for box in range(bounds[group], bounds[group + 1]):
-            for before in range(box - 1, bounds[group] - 1, -1):
-                offer(link, boxes, trace, box, before)
+chain = naive_chainer(link, start_alone)

@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from fragchain.arrays import Floats, Ints
-from fragchain.chainers.batch import Trace
+from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.multi import kdtree
+from fragchain.chainers.multi.groups import MultiGroups
 from fragchain.chainers.multi.kdtree import Tree
-from fragchain.chainers.multi.link import Batch, Boxes, Link, boxes_of, unlinked
-from fragchain.jit import kernel
+from fragchain.chainers.multi.link import Boxes, Link, boxes_of
+from fragchain.native.arrays import Floats, Ints
+from fragchain.native.jit import kernel
 
 #: The search may save up the allowance of this many boxes, to spend on a hard stretch.
 _SAVINGS = 2000
 
 
-def chain(batch: Batch, link: Link) -> Trace:
+def chain(batch: MultiGroups, link: Link) -> Trace:
     boxes = boxes_of(batch, link)
-    trace = unlinked(boxes)
+    trace = unlinked(boxes.score.copy())
     search(link, boxes, trace, np.full(len(boxes.bounds) - 1, np.inf))
     return trace
 

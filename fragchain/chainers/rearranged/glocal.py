@@ -10,16 +10,14 @@ above the floor is of no use there, which keeps chance matches out of all but th
 `horizon` keeps most of them out of those too.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
-from fragchain.chainers import bitset, staircase, wedges
-from fragchain.chainers.batch import Trace
-from fragchain.chainers.grid import order_borders
-from fragchain.chainers.planes import Planes, add_step
+from fragchain.chainers.batches.borders import order_borders
+from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.rearranged import horizon
+from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
 from fragchain.chainers.rearranged.horizon import Horizon
 from fragchain.chainers.rearranged.link import (
     INDEL,
@@ -27,18 +25,18 @@ from fragchain.chainers.rearranged.link import (
     MISMATCH,
     OPEN,
     RIGHT,
-    Batch,
-    Boxes,
     Link,
     case_of,
     offer,
-    unlinked,
 )
-from fragchain.chainers.staircase import Staircase
-from fragchain.chainers.wedges import Wedges
-from fragchain.jit import helper, kernel
-from fragchain.ranks import rank_within
-from fragchain.rearranged.costs import CASES
+from fragchain.chainers.structures import bitset, staircase, wedges
+from fragchain.chainers.structures.planes import Planes, add_step
+from fragchain.chainers.structures.staircase import Staircase
+from fragchain.chainers.structures.wedges import Wedges
+from fragchain.model.glocal_costs import CASES
+from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
+from fragchain.native.jit import helper, kernel
+from fragchain.native.ranks import rank_within
 
 
 class Side(NamedTuple):
@@ -53,14 +51,14 @@ class Side(NamedTuple):
 
 
 class Cases(NamedTuple):
-    sides: tuple[Side, ...]
-    steep: tuple[Staircase, ...]
-    flat: tuple[Wedges, ...]
+    sides: tuple[Side, Side]
+    steep: Annotated[tuple[Staircase, ...], len(CASES)]
+    flat: Annotated[tuple[Wedges, ...], len(CASES)]
     horizon: Horizon
     is_used: Bools
 
 
-def chain(batch: Batch, link: Link) -> Trace:
+def chain(batch: AxisGroups, link: Link) -> Trace:
     boxes = batch.boxes(link.scale)
     by_start, ended, _ = order_borders(boxes.xstart.copy, boxes.xend.copy, boxes.bounds)
     tier = boxes.tier[: len(boxes.tier) if np.ptp(boxes.tier) else 0]
@@ -77,7 +75,7 @@ def chain(batch: Batch, link: Link) -> Trace:
         horizon.allocate(link),
         np.zeros(len(CASES), np.bool_),
     )
-    trace = unlinked(boxes)
+    trace = unlinked(boxes.score.copy())
     _sweep(link, boxes, by_start, ended, cases, trace)
     return trace
 

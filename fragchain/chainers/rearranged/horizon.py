@@ -14,11 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.arrays import NONE, Floats, Indexes, Ints
-from fragchain.chainers import lookahead
-from fragchain.chainers.lookahead import Window
-from fragchain.chainers.rearranged.link import INDEL, LEFT, MISMATCH, OPEN, RIGHT, Boxes, Link
-from fragchain.jit import helper
+from fragchain.chainers.rearranged.groups import Boxes
+from fragchain.chainers.rearranged.link import INDEL, LEFT, MISMATCH, OPEN, RIGHT, Link
+from fragchain.chainers.structures import lookahead
+from fragchain.chainers.structures.lookahead import Window
+from fragchain.native.arrays import NONE, Floats, Indexes, Indexes2D, Ints
+from fragchain.native.jit import helper
 
 #: Bands share this many places, which can only raise a bound.
 _BANDS = 1 << 12
@@ -29,8 +30,8 @@ _STARTS_PER_SQUARE = 0.1
 class Horizon(NamedTuple):
     rate: Floats  # of each case
     band_bits: Ints  # for each case, log2 of a width that its reach does not exceed
-    keeper: Indexes  # for each case and band, the box of that chain
-    starts: Indexes  # a window's counters for each side and strand, the two low bits of a case
+    keeper: Indexes2D  # for each case and band, the box of that chain
+    starts: Indexes2D  # a window's counters for each side and strand, the two low bits of a case
     state: Ints  # which the windows share
 
 

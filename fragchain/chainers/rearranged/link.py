@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import astuple
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.arrays import NONE, Bools, Floats, Indexes, Ints
-from fragchain.chainers.batch import Trace
-from fragchain.chainers.link import trimmed_score, whole_terms
-from fragchain.jit import helper
-from fragchain.rearranged.costs import CASES, GlocalCosts
-from fragchain.scoring import GapCost
+from fragchain.chainers.batches.terms import trimmed_score, whole_terms
+from fragchain.chainers.batches.trace import Trace
+from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
+from fragchain.model.gap_costs import GapCost
+from fragchain.model.glocal_costs import CASES, GlocalCosts
+from fragchain.native.arrays import Floats2D
+from fragchain.native.jit import helper
 
 RIGHT, LEFT = range(2)
 MISMATCH, INDEL, OPEN = range(3)
@@ -22,30 +23,10 @@ MISMATCH, INDEL, OPEN = range(3)
 FREE = GlocalCosts(dict.fromkeys(CASES, GapCost()), jump=0)
 
 
-class Boxes(NamedTuple):
-    """Groups as in the colinear `Batch`, sorted by x end. Nothing is mirrored.
-
-    The Y sequences lie end to end on the y axis, and `tier` numbers them from the bottom.
-    """
-
-    xstart: Ints
-    xend: Ints
-    ystart: Ints
-    yend: Ints
-    tier: Indexes
-    reverse: Bools
-    score: Floats
-    bounds: Ints
-
-
-class Batch(Protocol):
-    def boxes(self, scale: float) -> Boxes: ...
-
-
 class Link(NamedTuple):
     """Costs are multiplied by `scale`, as in the colinear `Link`. What is forbidden costs inf."""
 
-    terms: Floats  # for each case, MISMATCH to OPEN
+    terms: Floats2D  # for each case, MISMATCH to OPEN
     jump: float
     scale: float
     overlap: bool
@@ -59,8 +40,8 @@ def link_of(costs: GlocalCosts, overlap: bool) -> Link:
     return Link(np.reshape(terms, (len(CASES), 3)), jump, scale, overlap)
 
 
-def unlinked(boxes: Boxes) -> Trace:
-    return Trace(boxes.score.copy(), np.full(len(boxes.score), NONE, np.int32))
+def boxes_of(batch: AxisGroups, link: Link) -> Boxes:
+    return batch.boxes(link.scale)
 
 
 @helper

@@ -18,13 +18,14 @@ takes two binary searches.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
-from fragchain.arrays import NONE, Indexes, Ints
-from fragchain.chainers.batch import Trace
-from fragchain.chainers.grid import order_borders
-from fragchain.chainers.rearranged.link import Batch, Boxes, Link, offer, unlinked
-from fragchain.jit import helper, kernel
+from fragchain.chainers.batches.borders import order_borders
+from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
+from fragchain.chainers.rearranged.link import Link, offer
+from fragchain.native.arrays import NONE, Indexes, Ints2D
+from fragchain.native.intrinsics import leading_zeros
+from fragchain.native.jit import helper, kernel
 
 #: Every box of a run up to this long is tried.
 _SHORT_RUN = 16
@@ -41,10 +42,10 @@ class Runs(NamedTuple):
     next: Indexes  # for each box, the next one that waits at its cut
     leftwards: Indexes  # a hull, as a stack of boxes
     rightwards: Indexes  # the hull for bit b starts at 2^b
-    grown: Ints  # for each bit: its hull's _CUT, how far that has got, and its _SIZE
+    grown: Ints2D  # for each bit: its hull's _CUT, how far that has got, and its _SIZE
 
 
-def chain(batch: Batch, link: Link) -> Trace:
+def chain(batch: AxisGroups, link: Link) -> Trace:
     boxes = batch.boxes(link.scale)
     by_start, ended, _ = order_borders(boxes.xstart.copy, boxes.xend.copy, boxes.bounds)
     count, largest = len(by_start), int(np.diff(boxes.bounds).max())
@@ -59,7 +60,7 @@ def chain(batch: Batch, link: Link) -> Trace:
         grown=np.full((32, 3), NONE),
     )
     runs.first[by_start] = ended
-    trace = unlinked(boxes)
+    trace = unlinked(boxes.score.copy())
     _tile(link, boxes, by_start, runs, np.empty(count, np.int32), trace)
     return trace
 

@@ -1,0 +1,52 @@
+"""`fragchain.chain_multi`."""
+
+from collections.abc import Callable
+
+from fragchain.chainers.multi import chain_k_way
+from fragchain.errors import UsageError
+from fragchain.model import Model
+from fragchain.model.gap_costs import GapCost
+from fragchain.model.options import thread_count
+from fragchain.tables.multi_anchors import MultiAnchors
+from fragchain.tables.multi_chains import MultiChains
+
+
+def chain_multi(
+    anchors: MultiAnchors,
+    *,
+    algo: str = "auto",
+    gap: GapCost | str | None = None,
+    gap_model: str | None = None,
+    engine: str | None = None,
+    max_gap: int | str | None = None,
+    per: str | None = None,
+    top: int | str = 1,
+    min_score: float | None = None,
+    min_anchors: int = 1,
+    backtrace: bool = False,
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> MultiChains:
+    """Find the optimal chains that are colinear in all K genomes.
+
+    `anchors` is a table from `read_multi_anchors` or `MultiAnchors.from_arrays`. A chain keeps to
+    one sequence and strand in each genome. All else is as for `chain`.
+    """
+    model = Model(
+        k_way=True,
+        algo=algo,
+        gap=gap,
+        gap_model=gap_model,
+        engine=engine,
+        max_gap=max_gap,
+        per=per,
+        top=top,
+        min_score=min_score,
+        min_anchors=min_anchors,
+    )
+    workers = thread_count(threads)
+    if not isinstance(anchors, MultiAnchors):
+        raise UsageError("chain_multi takes a table from read_multi_anchors or from_arrays")
+    anchors.validate()
+    model.check_units(anchors.mixed_units)
+    return chain_k_way(anchors, model, backtrace, workers, progress)

@@ -1,0 +1,1 @@
+"""What all families share: groups, traces, solving on threads, and choosing the winners."""

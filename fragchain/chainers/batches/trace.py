@@ -1,0 +1,63 @@
+"""What a chainer gives, and how each group's best chain is read out of it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fragchain.native.arrays import NONE, Floats, Indexes, Ints
+from fragchain.native.jit import helper, kernel
+
+
+class Trace(NamedTuple):
+    """For each box, the best score of a chain that ends in it and the box before it there.
+
+    `prev` is NONE where the box does at least as well alone.
+    """
+
+    best: Floats
+    prev: Indexes
+
+
+def unlinked(score: Floats) -> Trace:
+    """Each box as a chain of its own. The trace takes over `score`."""
+    return Trace(score, np.full(len(score), NONE, np.int32))
+
+
+@helper
+def start_alone(link: Any, boxes: Any, trace: Trace, box: int) -> None:
+    trace.best[box], trace.prev[box] = boxes.score[box], NONE
+
+
+class Paths(NamedTuple):
+    """Chains laid end to end: chain i has `sizes[i]` of the `members`, in chain order."""
+
+    members: Indexes
+    sizes: Ints
+    scores: Floats
+
+
+def best_chains(final: Floats, prev: Indexes, bounds: Ints) -> Paths:
+    """`final` is the score of the chain that ends in each box. Of equals, the first box wins."""
+    members = np.empty(len(prev), np.int32)
+    sizes, scores = np.empty(len(bounds) - 1, np.int64), np.empty(len(bounds) - 1, np.float64)
+    first = _follow(final, prev, bounds, Paths(members, sizes, scores))
+    return Paths(members[first:].copy(), sizes, scores)
+
+
+@kernel
+def _follow(final: Floats, prev: Indexes, bounds: Ints, paths: Paths) -> int:
+    """Chains are found from their ends, so `members` fills from the back. Returns its start."""
+    at = len(paths.members)
+    for group in range(len(bounds) - 2, -1, -1):
+        box = bounds[group]
+        for other in range(box + 1, bounds[group + 1]):
+            if final[other] > final[box]:
+                box = other
+        paths.scores[group] = final[box]
+        stop = at
+        while box != NONE:
+            at -= 1
+            paths.members[at] = box
+            box = prev[box]
+        paths.sizes[group] = stop - at
+    return at

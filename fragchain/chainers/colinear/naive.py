@@ -1,0 +1,6 @@
+"""`--algo naive`. It honours every option."""
+
+from fragchain.chainers.batches.naive import naive_chainer
+from fragchain.chainers.colinear import link
+
+chain = naive_chainer(link, link.start_alone)

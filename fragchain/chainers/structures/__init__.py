@@ -1,0 +1,1 @@
+"""The data structures of the sweeps and searches. They know no genome."""

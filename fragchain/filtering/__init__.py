@@ -1,1 +1,0 @@
-"""delta-filter's rules, for anchors of any format."""

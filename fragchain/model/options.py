@@ -1,0 +1,70 @@
+"""The values that options take, and their checks. Light to import: no numpy."""
+
+import os
+import re
+from collections.abc import Collection, Sequence
+from numbers import Integral
+
+from fragchain.errors import UsageError
+
+#: Each is a module of `readers.anchors`. Detection tries them in this order, the clearest first.
+FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast", "gt")
+ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "glocal", "tile", "naive")
+#: Each is a module of `writers`. `--to input` copies the input's records instead.
+OUTPUTS = ("tsv", "paf", "chain")
+PLOTS = ("png", "svg", "pdf")
+
+SCORES = ("matches", "length", "aligner", "count", "zero")
+MUMMER_REVERSE = ("auto", "forward", "complement")
+DECIMAL_MARKS = ("auto", "point", "comma")
+ENDS = ("local", "global")
+PER = ("pair", "strand", "query")
+ALONG = ("query", "target")
+GAP_MODELS = ("sum-of-pairs", "consensus", "column")
+#: Each is a module of `chainers.multi`.
+ENGINES = ("auto", "cases", "tree")
+DEFAULT_MIN_SIZE = 3
+TREE_EMITS = ("seeds", "chains")
+EMITS = ("anchors", "chains", "backtrace", "blocks", "support")
+
+
+def choice(option: str, value: str, allowed: Collection[str]) -> str:
+    if not isinstance(value, str) or value.lower() not in allowed:
+        raise UsageError(f"--{option} takes one of {', '.join(allowed)}, not {value!r}")
+    return value.lower()
+
+
+def positive(option: str, value: int) -> int:
+    if not isinstance(value, Integral) or value < 1:
+        raise UsageError(f"--{option} takes a whole number from 1 up, not {value!r}")
+    return int(value)
+
+
+def thread_count(threads: int | None) -> int:
+    """`threads`, or by default the CPUs that this process may use."""
+    if threads is not None:
+        return positive("threads", threads)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def top_count(value: int | str) -> int | None:
+    """None for all."""
+    text = str(value).strip().lower()
+    if not re.fullmatch(r"all|0*[1-9][0-9]*", text):
+        raise UsageError(f"--top takes a whole number from 1 up, or all, not {value!r}")
+    return None if text == "all" else int(text)
+
+
+def shard_of(text: str) -> tuple[int, int]:
+    """I and N."""
+    parts = re.fullmatch(r" *([0-9]{1,9}) */ *([0-9]{1,9}) *", str(text))
+    if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
+        raise UsageError(f"--shard takes I/N with I from 1 to N, such as 2/8, not {text!r}")
+    return int(parts[1]), int(parts[2])
+
+
+def refuse_stdin_twice(inputs: Sequence[object]) -> None:
+    if inputs.count("-") > 1:
+        raise UsageError("standard input can be read only once")

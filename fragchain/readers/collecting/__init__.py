@@ -1,0 +1,1 @@
+"""Checks and gathers the rows that the formats of anchors give."""

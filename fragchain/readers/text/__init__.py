@@ -1,0 +1,1 @@
+"""Bytes to lines and fields, for every format: compression, encodings, spreadsheets, numbers."""

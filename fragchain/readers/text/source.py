@@ -1,0 +1,170 @@
+"""One input as a reader sees it: a look at its first lines, then blocks of split lines.
+
+What people and spreadsheets do to a file is undone here, for all formats at once.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from fragchain.errors import DataError
+from fragchain.native.threads import ahead
+from fragchain.readers.text import spreadsheet
+from fragchain.readers.text.fields import decode
+from fragchain.readers.text.foreign import describe_foreign_line
+from fragchain.readers.text.lines import Lines, Splitter
+from fragchain.readers.text.numerals import Numerals
+from fragchain.readers.text.streams import Input, ReadError, name_of, open_text
+
+#: Large enough that two threads seldom trade the GIL, and small enough for the processor's cache.
+BLOCK_SIZE = 1 << 22
+MAX_LINE = 1 << 28
+_MAX_SEQUENCE_LINE = 1 << 31  # a FASTA line may be a whole chromosome
+_HEAD_LINES = 50  # of comments, and as many again of other lines
+_MAX_HEAD = 1 << 24
+_HEAD_WIDTH = 1 << 17  # the header of a thousand genomes fits
+_MAX_TITLES = 5
+_LAST_ZERO_LINE = re.compile(rb"(?s).*\n[ \t]*0[ \t]*\n")
+
+
+def whole_lines(pieces: Iterable[bytes], limit: int) -> Iterator[bytes]:
+    """The same bytes, cut after newlines. Only the last piece may lack its own."""
+    unfinished: list[bytes | memoryview] = []
+    size = 0
+    for piece in pieces:
+        cut = piece.rfind(b"\n") + 1
+        size += piece.find(b"\n") if cut else len(piece)
+        if size > limit:
+            raise ReadError(f"the line is longer than {limit >> 20} MiB, the limit")
+        if cut:
+            yield b"".join([*unfinished, memoryview(piece)[:cut]])
+            unfinished, size = [], len(piece) - cut
+        unfinished.append(piece[cut:])
+    if size:
+        yield b"".join(unfinished)
+
+
+def _lines_of(pieces: Iterable[bytes], limit: int) -> Iterator[str]:
+    for text in whole_lines(pieces, limit):
+        yield from decode(text).removesuffix("\n").split("\n")
+
+
+def text_lines(source: Input, has_sequences: bool = False) -> Iterator[str]:
+    """The lines of a file that is read whole and needs no speed, without their newlines."""
+    number = 0
+    try:
+        with open_text(source, BLOCK_SIZE) as pieces:
+            for line in _lines_of(pieces, _MAX_SEQUENCE_LINE if has_sequences else MAX_LINE):
+                number += 1
+                yield line
+    except ReadError as error:
+        raise DataError(str(error), name_of(source), number + 1) from None
+
+
+def _recording(pieces: Iterator[bytes], seen: list[bytes]) -> Iterator[bytes]:
+    size = 0
+    while size < _MAX_HEAD and (piece := next(pieces, None)) is not None:
+        seen.append(piece)
+        size += len(piece)
+        yield piece
+
+
+class Source:
+    """`head` holds the first non-blank lines with their numbers, for telling layouts apart."""
+
+    def __init__(
+        self, name: str, pieces: Iterator[bytes], decimal_mark: str, read_ahead: bool
+    ) -> None:
+        self.name = name
+        self.ends_in_newline = True
+        #: The lines that `skip_titles` passed over.
+        self.titles: list[int] = []
+        self._read_ahead = read_ahead
+        seen: list[bytes] = []
+        head = self._look(_recording(pieces, seen))
+        self._pieces = chain([b"".join(seen)], pieces)
+        #: The mark that parted the cells. Readers see tabs in its place.
+        self.separator = spreadsheet.find_separator([line for _, line in head])
+        self._numerals = Numerals(name, decimal_mark, has_decimal_commas=self.separator == ";")
+        plain = ((number, self._plain(line)) for number, line in head)
+        self.head = [(number, line) for number, line in plain if line.strip()]
+
+    def _look(self, pieces: Iterator[bytes]) -> list[tuple[int, str]]:
+        head: list[tuple[int, str]] = []
+        number = comments = 0
+        try:
+            for number, line in enumerate(_lines_of(pieces, MAX_LINE), 1):
+                is_comment = line.startswith(("#", '"#'))
+                comments += is_comment
+                if line.strip(" \t,;") and not (is_comment and comments > _HEAD_LINES):
+                    head.append((number, line[:_HEAD_WIDTH]))
+                if len(head) - min(comments, _HEAD_LINES) >= _HEAD_LINES:
+                    break
+        except ReadError as error:
+            raise DataError(str(error), self.name, number + 1) from None
+        return head
+
+    def _plain(self, line: str) -> str:
+        text = f"{line}\n".encode(errors="surrogateescape")
+        in_blanks = self.separator == "\t" and "\t" not in line
+        return decode(spreadsheet.to_tabs(text, self.separator, in_blanks)).rstrip("\t\n")
+
+    def skip_titles(self, belongs: Callable[[str], object]) -> None:
+        """Pass over lines of words above the first that `belongs` to the format.
+
+        A line with three numbers may be a damaged row, so it stays for the reader to refuse.
+        """
+        rows = [(number, line) for number, line in self.head if not line.startswith("#")]
+        for at, (_, line) in enumerate(rows[: _MAX_TITLES + 1]):
+            if belongs(line) or spreadsheet.count_numbers(re.split(r"[\s,]", line)) >= 3:
+                self.titles = [number for number, _ in rows[:at]]
+                self.head = [pair for pair in self.head if pair[0] not in self.titles]
+                return
+            if describe_foreign_line(line) or line.count('"') % 2:
+                return
+
+    def blocks(self, at_blanks: bool, whole_records: bool = False) -> Iterator[Lines]:
+        """The whole input, split at tabs or `at_blanks`.
+
+        With `whole_records`, a block ends only after a line that holds a lone 0.
+        """
+        blocks = self._split(at_blanks, whole_records)
+        return ahead(blocks) if self._read_ahead else blocks
+
+    def _split(self, at_blanks: bool, whole_records: bool) -> Iterator[Lines]:
+        splitter = Splitter(self.name, self._numerals, at_blanks, self._read_ahead)
+        held: list[bytes] = []
+        size = 0
+        try:
+            for text in whole_lines(self._pieces, MAX_LINE):
+                if not text.endswith(b"\n"):
+                    self.ends_in_newline, text = not text.strip(), text + b"\n"
+                text = spreadsheet.to_tabs(text, self.separator, at_blanks)
+                cut = _end_of_records(text) if whole_records else len(text)
+                if cut:
+                    yield self._without_titles(splitter.split([*held, text[:cut]]))
+                    held, size = [], 0
+                held.append(text[cut:])
+                size += len(held[-1])
+                if size > MAX_LINE:
+                    raise ReadError(f"the record is longer than {MAX_LINE >> 20} MiB, the limit")
+        except ReadError as error:
+            line = splitter.next_line + sum(text.count(b"\n") for text in held)
+            raise DataError(str(error), self.name, line) from None
+        if size:
+            yield splitter.split(held)
+
+    def _without_titles(self, lines: Lines) -> Lines:
+        if self.titles and len(lines) and lines.number[0] <= self.titles[-1]:
+            return lines[~np.isin(lines.number, self.titles)]
+        return lines
+
+
+def _end_of_records(text: bytes) -> int:
+    """Just past the last line that holds a lone 0, or 0."""
+    found = _LAST_ZERO_LINE.match(b"\n" + text)
+    return found.end() - 1 if found else 0

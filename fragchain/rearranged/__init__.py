@@ -1,1 +1,0 @@
-"""Chains that keep the order of one sequence only: their costs, groups, members and blocks."""

@@ -1,0 +1,1 @@
+"""What passes between the stages, as columns: anchors, chains, blocks and trees."""

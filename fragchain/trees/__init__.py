@@ -1,1 +1,0 @@
-"""Chains of seeds between ordered trees, such as RNA secondary structures."""
