@@ -1,40 +1,48 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
 .PHONY: demo test test-bounds test-install lint bench bench-threshold bench-presets bench-engines clean
 
-demo: $(INSTALLED)
+demo: .venv/.base
 	$(BIN)/fragchain chain --per strand --emit chains examples/hpylori.mums.gz
 	$(BIN)/fragchain chain -a gapcost --overlap --top 5 --emit chains examples/hpylori.mums.gz
 
-test: $(INSTALLED)
+test: .venv/.extra-test
+	$(BIN)/fragchain compile
 	$(BIN)/pytest -n auto
 
 # Kernels check no bounds, so this runs the tests again with checks compiled in.
-test-bounds: $(INSTALLED)
+test-bounds: .venv/.extra-test
+	NUMBA_BOUNDSCHECK=1 $(BIN)/fragchain compile
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n auto
 
-test-install: $(INSTALLED)
+test-install: .venv/.extra-test
 	bash tests/install.sh $(BIN)/python
 
-lint: $(INSTALLED)
+lint: .venv/.extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # make bench ONLY="peer start" runs only those sections of tests/benchmarks/speed.py.
-bench: $(INSTALLED)
+bench: .venv/.extra-test
 	$(BIN)/python -m compileall -q fragchain
+	$(BIN)/fragchain compile
 	$(BIN)/python -m tests.benchmarks.speed $(ONLY)
 
-bench-threshold bench-presets bench-engines: bench-%: $(INSTALLED)
+bench-threshold bench-presets bench-engines: bench-%: .venv/.extra-test
 	$(BIN)/python -m tests.benchmarks.$*
 
-$(INSTALLED): pyproject.toml
+.venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(PIP) .
 	$(BIN)/python -m compileall -q fragchain
+	touch $@
+
+.venv/.extra-test .venv/.extra-lint: .venv/.extra-%: .venv/.base
+	$(PIP) '.[$*]'
 	touch $@
 
 clean:
