@@ -6,8 +6,6 @@ Light to import, so that the command reports a usage error before it loads numpy
 from __future__ import annotations
 
 import math
-import re
-from decimal import Decimal
 from numbers import Real
 
 from fragchain.errors import UsageError
@@ -20,6 +18,7 @@ from fragchain.model.options import (
     GAP_MODELS,
     PER,
     choice,
+    length_of,
     positive,
     top_count,
 )
@@ -33,11 +32,13 @@ _TWO_WAY = {
     "sweep": _PLAIN,
     "dp": _PLAIN,
     "gapcost": (*_PLAIN, *_LINK_OPTIONS),
-    "tile": ("--along", "--overlap"),
-    "glocal": ("--along", "--glocal-costs"),
+    "tile": ("--along", "--overlap", "--emit events"),
+    "glocal": ("--along", "--overlap", "--emit events", "--glocal-costs"),
 }
 _K_WAY = {"multi-k": ("--gap", "--max-gap", "--per", "--top", "--gap-model", "--engine")}
-_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
+#: Algorithms that do one job. A refusal suggests no other job, unless an option asks for it.
+_JOBS = (("hybrid", "sweep", "dp", "gapcost"), ("tile", "glocal"), ("multi-k",))
+_ASKS_FOR_A_JOB = ("--along", "--glocal-costs", "--emit events", "--gap-model", "--engine")
 
 
 class Model:
@@ -59,6 +60,7 @@ class Model:
         along: str | None = None,
         glocal_costs: object = None,
         support: bool = False,
+        events: bool = False,
     ) -> None:
         """`k_way` tells the kind of anchors, or is None if they are not read yet."""
         algo = choice("algo", algo, ("auto", *ALGORITHMS))
@@ -76,6 +78,7 @@ class Model:
             "--along": along is not None,
             "--glocal-costs": glocal_costs is not None,
             "--emit support": support,
+            "--emit events": events,
         }
         if support and overlap:
             raise UsageError("--emit support cannot honour --overlap; use --emit backtrace")
@@ -93,7 +96,7 @@ class Model:
         self.solver = solver
         self.gap = cost
         self.overlap = bool(overlap)
-        self.max_gap = None if max_gap is None else _length("max-gap", max_gap)
+        self.max_gap = None if max_gap is None else length_of("max-gap", max_gap)
         self.global_ends = "--ends global" in given
         self.per = choice("per", per or PER[0], PER)
         self.top = top_count(top)  # None for all
@@ -146,20 +149,18 @@ def _solver(algo: str, given: list[str], k_way: bool | None) -> str:
         return solver
     closest = min(tried, key=lambda name: len(set(given) - set(honours[name])))
     refused = [option for option in given if option not in honours[closest]]
-    if not fitting:
-        other = next(name for name in honours if refused[0] in honours[name])
-        remedy = f"--algo {other} has {refused[0]}, but none has all of {', '.join(given)}"
-    elif k_way:
-        remedy = f"that takes pairwise anchors and --algo {fitting[0]}"
+    job = next(job for job in _JOBS if closest in job)
+    alike = [name for name in fitting if name in job]
+    owners = [name for name in ("glocal", "multi-k") if refused[0] in honours[name]]
+    if alike:
+        has_default_cost = alike[0] == "gapcost" and "--gap" not in given
+        remedy = f"use --algo {alike[0]}{' --gap none' * has_default_cost}"
+    elif refused[0] in _ASKS_FOR_A_JOB and owners[0] != closest:
+        owner = fitting[0] if fitting and refused[0] == "--along" else owners[0]
+        remedy = f"use --algo {owner}" if fitting else f"only --algo {owner} has {refused[0]}"
+        remedy += ", on pairwise anchors" * bool(k_way)
+    elif refused[0] == "--gap" and "glocal" in job:
+        remedy = "the costs of --algo glocal are set with --glocal-costs"
     else:
-        has_default_cost = fitting[0] in ("gapcost", "multi-k") and "--gap" not in given
-        remedy = f"use --algo {fitting[0]}{' --gap none' * has_default_cost}"
+        remedy = "leave it out"
     raise UsageError(f"--algo {closest} cannot honour {' or '.join(refused)}; {remedy}")
-
-
-def _length(option: str, value: int | str) -> int:
-    parts = re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)([kmg]?)", str(value).strip().lower())
-    length = Decimal(parts[1]) * _UNITS[parts[2]] if parts else None
-    if length is None or length != int(length):
-        raise UsageError(f"--{option} takes a length such as 500, 2k or 1.5M, not {value!r}")
-    return int(length)

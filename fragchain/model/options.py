@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Sequence
+from decimal import Decimal
 from numbers import Integral
 
 from fragchain.errors import UsageError
@@ -11,7 +12,7 @@ from fragchain.errors import UsageError
 FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast", "gt")
 ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "glocal", "tile", "naive")
 #: Each is a module of `writers`. `--to input` copies the input's records instead.
-OUTPUTS = ("tsv", "paf", "chain")
+OUTPUTS = ("tsv", "paf", "chain", "bed", "vcf")
 PLOTS = ("png", "svg", "pdf")
 
 SCORES = ("matches", "length", "aligner", "count", "zero")
@@ -25,7 +26,10 @@ GAP_MODELS = ("sum-of-pairs", "consensus", "column")
 ENGINES = ("auto", "cases", "tree")
 DEFAULT_MIN_SIZE = 3
 TREE_EMITS = ("seeds", "chains")
-EMITS = ("anchors", "chains", "backtrace", "blocks", "support")
+EMITS = ("anchors", "chains", "backtrace", "blocks", "support", "events", "summary")
+DEFAULT_MIN_EVENT = 50
+
+_UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 
 def choice(option: str, value: str, allowed: Collection[str]) -> str:
@@ -68,3 +72,11 @@ def shard_of(text: str) -> tuple[int, int]:
 def refuse_stdin_twice(inputs: Sequence[object]) -> None:
     if inputs.count("-") > 1:
         raise UsageError("standard input can be read only once")
+
+
+def length_of(option: str, value: int | str) -> int:
+    parts = re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)([kmg]?)", str(value).strip().lower())
+    length = Decimal(parts[1]) * _UNITS[parts[2]] if parts else None
+    if length is None or length != int(length):
+        raise UsageError(f"--{option} takes a length such as 500, 2k or 1.5M, not {value!r}")
+    return int(length)

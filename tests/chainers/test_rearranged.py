@@ -5,17 +5,19 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain.chainers.rearranged import tile
+from fragchain.chainers.rearranged import overlaps, tile
 from tests.makers.cases import close, random_anchors, random_linear_terms
 from tests.twins import colinear as plain
 from tests.twins.rearranged import CASES, Glocal, Tile, best_ending_in, case_of, view
 
 
-def random_costs(rng):
+def random_costs(rng, overlap=False):
     allowed = rng.sample(CASES, rng.choice([8, 8, rng.randint(0, 8)]))
     terms = {case: random_linear_terms(rng) for case in allowed}
     jump = rng.choice([None, None, 0, 3, 25.5])
-    return Glocal({c: (t["open"], t["mismatch"], t["indel"]) for c, t in terms.items()}, jump)
+    return Glocal(
+        {c: (t["open"], t["mismatch"], t["indel"]) for c, t in terms.items()}, jump, overlap
+    )
 
 
 def check(anchors, rules, algo, along):
@@ -63,6 +65,16 @@ def test_glocal_equals_the_plain_search(algo, rounds, along):
         check(random_anchors(rng, 50), random_costs(rng), algo, along)
 
 
+@pytest.mark.parametrize(("algo", "short_run"), [("glocal", 0), ("glocal", 48), ("naive", 48)])
+def test_glocal_with_overlaps_equals_the_plain_search(algo, short_run, monkeypatch):
+    monkeypatch.setattr(overlaps, "_SHORT_RUN", short_run)
+    for seed in range(80 if algo == "naive" else 400):
+        rng = random.Random(seed)
+        check(
+            random_anchors(rng, 50), random_costs(rng, True), algo, rng.choice(["query", "target"])
+        )
+
+
 @pytest.mark.parametrize("overlap", [False, True])
 @pytest.mark.parametrize(("algo", "short_run"), [("tile", 1), ("tile", 16), ("naive", 16)])
 def test_tile_equals_the_plain_search(algo, short_run, overlap, monkeypatch):
@@ -85,6 +97,8 @@ def test_large_instances_equal_naive(seed):
     rng = np.random.default_rng(seed)
     for algo, rules, longest in (
         ("glocal", random_costs(random.Random(seed)), 30),
+        ("glocal", random_costs(random.Random(seed), True), 30),
+        ("glocal", random_costs(random.Random(seed + 50), True), 300),
         ("tile", Tile(True), 900),
     ):
         anchors = crowd(rng, 3000, longest)
@@ -100,7 +114,7 @@ def test_ties_do_not_depend_on_the_order_of_rows(algo):
     for seed in range(100):
         rng = random.Random(seed)
         anchors = random_anchors(rng)
-        options = (random_costs(rng) if algo == "glocal" else Tile(seed % 2)).options()
+        options = (random_costs(rng, seed % 2) if algo == "glocal" else Tile(seed % 2)).options()
         chosen = []
         for rows in (anchors, rng.sample(anchors, len(anchors))):
             chains = fragchain.chain(plain.table(rows), algo=algo, **options)

@@ -33,27 +33,44 @@ def case_of(p, a):
     return None
 
 
+def cut_head(a, cut):
+    y = {"ystart": a.ystart + cut} if a.strand == "+" else {"yend": a.yend - cut}
+    return a._replace(xstart=a.xstart + cut, **y)
+
+
 @dataclass(frozen=True)
 class Glocal:
     terms: dict  # by case: open, mismatch, indel
     jump: float | None
+    overlap: bool = False
 
     def options(self):
         cases = {c: fragchain.GapCost(m, i, o) for c, (o, m, i) in self.terms.items()}
-        return {"glocal_costs": fragchain.GlocalCosts(cases, self.jump)}
+        return {"glocal_costs": fragchain.GlocalCosts(cases, self.jump), "overlap": self.overlap}
 
     def link(self, p, a):
         """(trim, score, cost, whether it jumps), or None if `a` cannot follow."""
-        dx, ways = a.xstart - p.xend, []
-        case, dy = case_of(p, a) or (None, 0)
-        if case in self.terms:
-            open_, mismatch, indel = self.terms[case]
-            ways.append((open_ + mismatch * min(dx, dy) + indel * abs(dx - dy), False))
+
+        def skip(side, a):
+            return a.ystart - p.yend if side == "R" else p.ystart - a.yend
+
+        span, ways = min(a.xend - a.xstart, a.yend - a.ystart), []
+        on_x = max(0, p.xend - a.xstart)
+        for side in "RL" if a.strand == "+" else "LR":
+            case = p.strand + side + a.strand
+            cut = max(on_x, -skip(side, a)) if case in ("+R+", "-L-") else on_x
+            dx, dy = a.xstart + cut - p.xend, skip(side, cut_head(a, cut))
+            if case in self.terms and p.y == a.y and dy >= 0:
+                open_, mismatch, indel = self.terms[case]
+                ways.append((cut, open_ + mismatch * min(dx, dy) + indel * abs(dx - dy), False))
         if self.jump is not None:
-            ways.append((self.jump, True))
-        if p.x != a.x or dx < 0 or not ways:
-            return None
-        return 0, a.score, *min(ways, key=lambda way: round(way[0], 9))
+            ways.append((on_x, self.jump, True))
+        ways = [
+            (cut, a.score * (span - cut) / span, cost, jumps)
+            for cut, cost, jumps in ways
+            if p.x == a.x and cut < (span if self.overlap else 1)
+        ]
+        return max(ways, key=lambda way: round(way[1] - way[2], 9), default=None)
 
 
 @dataclass(frozen=True)

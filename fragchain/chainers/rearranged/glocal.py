@@ -7,7 +7,7 @@ that lead to its strand. A jump needs only the best chain that has ended.
 
 That jump is also a floor, which never falls. A chain that cannot pay a case's `open` and stay
 above the floor is of no use there, which keeps chance matches out of all but the cheapest cases.
-`horizon` keeps most of them out of those too.
+`horizon` keeps most of them out of those too. `overlaps` adds the links that cut a box.
 """
 
 from typing import Annotated, NamedTuple
@@ -16,7 +16,7 @@ import numpy as np
 
 from fragchain.chainers.batches.borders import order_borders
 from fragchain.chainers.batches.trace import Trace, unlinked
-from fragchain.chainers.rearranged import horizon
+from fragchain.chainers.rearranged import horizon, overlaps
 from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
 from fragchain.chainers.rearranged.horizon import Horizon
 from fragchain.chainers.rearranged.link import (
@@ -29,6 +29,7 @@ from fragchain.chainers.rearranged.link import (
     case_of,
     offer,
 )
+from fragchain.chainers.rearranged.overlaps import Overlaps
 from fragchain.chainers.structures import bitset, staircase, wedges
 from fragchain.chainers.structures.planes import Planes, add_step
 from fragchain.chainers.structures.staircase import Staircase
@@ -56,6 +57,7 @@ class Cases(NamedTuple):
     flat: Annotated[tuple[Wedges, ...], len(CASES)]
     horizon: Horizon
     is_used: Bools
+    overlaps: Overlaps
 
 
 def chain(batch: AxisGroups, link: Link) -> Trace:
@@ -74,6 +76,7 @@ def chain(batch: AxisGroups, link: Link) -> Trace:
         tuple(wedges.allocate(rows, diagonals, np.diff(boxes.bounds).max()) for _ in CASES),
         horizon.allocate(link),
         np.zeros(len(CASES), np.bool_),
+        overlaps.allocate(link, boxes, rows),
     )
     trace = unlinked(boxes.score.copy())
     _sweep(link, boxes, by_start, ended, cases, trace)
@@ -141,18 +144,30 @@ def _sweep(
         first, stop = boxes.bounds[group], boxes.bounds[group + 1]
         horizon.open_on(cases.horizon, boxes, first, stop)
         done, leader, floor = first, NONE, 0.0
-        for i in range(first, stop):
-            while done < ended[i]:
+        for i in range(first, stop + link.overlap):  # a box that is cut is settled at its end
+            while done < (ended[i] if i < stop else stop):
+                if link.overlap:
+                    row = cases.sides[int(boxes.reverse[done])].end_row[done]
+                    overlaps.try_run(cases.overlaps, link, boxes, trace, done, first)
+                    overlaps.add(cases.overlaps, link, boxes, trace, done, row, first)
                 if leader == NONE or trace.best[done] >= trace.best[leader]:
                     leader, floor = done, max(floor, trace.best[done] - link.jump)
                 horizon.advance(cases.horizon, boxes, by_start, stop, boxes.xend[done])
                 _end(link, boxes, cases, trace, done, first, floor)
                 done += 1
-            horizon.advance(cases.horizon, boxes, by_start, stop, boxes.xstart[by_start[i]])
-            horizon.count_start(cases.horizon, boxes, by_start[i], -1)
+            if i == stop:
+                break
+            box = by_start[i]
+            horizon.advance(cases.horizon, boxes, by_start, stop, boxes.xstart[box])
+            horizon.count_start(cases.horizon, boxes, box, -1)
             if leader != NONE:
-                offer(link, boxes, trace, by_start[i], leader)
-            _start(link, boxes, cases, trace, by_start[i], first)
+                offer(link, boxes, trace, box, leader)
+            _start(link, boxes, cases, trace, box, first)
+            if link.overlap:
+                side = cases.sides[int(boxes.reverse[box])]
+                rows = (side.start_row[box] + 0, side.end_row[box] + 0)
+                cases.overlaps.run[box] = ended[i]
+                overlaps.try_rows(cases.overlaps, link, boxes, trace, box, rows, first)
         for case in range(len(cases.is_used)):
             if cases.is_used[case]:
                 cases.is_used[case] = False

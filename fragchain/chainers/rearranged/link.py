@@ -11,16 +11,12 @@ import numpy as np
 from fragchain.chainers.batches.terms import trimmed_score, whole_terms
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
-from fragchain.model.gap_costs import GapCost
 from fragchain.model.glocal_costs import CASES, GlocalCosts
 from fragchain.native.arrays import Floats2D
 from fragchain.native.jit import helper
 
 RIGHT, LEFT = range(2)
 MISMATCH, INDEL, OPEN = range(3)
-
-#: tile's rule: any box may follow any other.
-FREE = GlocalCosts(dict.fromkeys(CASES, GapCost()), jump=0)
 
 
 class Link(NamedTuple):
@@ -30,14 +26,17 @@ class Link(NamedTuple):
     jump: float
     scale: float
     overlap: bool
+    tiles: bool  # a cut is measured on x alone
 
 
-def link_of(costs: GlocalCosts, overlap: bool) -> Link:
+def link_of(given: GlocalCosts | None, overlap: bool) -> Link:
+    """No costs stand for tile's rule, in which every link is a free jump."""
+    costs = given or GlocalCosts({}, jump=0)
     forbidden = (0, 0, math.inf)
     rows = (astuple(costs.cases[case])[:3] if case in costs.cases else forbidden for case in CASES)
     jump = math.inf if costs.jump is None else costs.jump
     (*terms, jump), scale = whole_terms([*(term for row in rows for term in row), jump])
-    return Link(np.reshape(terms, (len(CASES), 3)), jump, scale, overlap)
+    return Link(np.reshape(terms, (len(CASES), 3)), jump, scale, overlap, given is None)
 
 
 def boxes_of(batch: AxisGroups, link: Link) -> Boxes:
@@ -50,30 +49,60 @@ def case_of(before_is_reverse: int, side: int, is_reverse: int) -> int:
 
 
 @helper
-def case_cost(link: Link, boxes: Boxes, box: int, before: int) -> float:
-    """The cost of the link if it does not jump."""
-    side = RIGHT if boxes.ystart[box] >= boxes.yend[before] else LEFT
-    dx = max(0, boxes.xstart[box] - boxes.xend[before])
-    dy = max(boxes.ystart[box] - boxes.yend[before], boxes.ystart[before] - boxes.yend[box])
-    if dy < 0 or boxes.tier[box] != boxes.tier[before]:
-        return math.inf
-    terms = link.terms[case_of(int(boxes.reverse[before]), side, int(boxes.reverse[box]))]
-    return terms[OPEN] + terms[MISMATCH] * min(dx, dy) + terms[INDEL] * abs(dx - dy)
+def longest_cut(link: Link, boxes: Boxes, box: int) -> int:
+    return _span(link, boxes, box) - 1 if link.overlap else 0
 
 
 @helper
-def score_after(boxes: Boxes, box: int, before: int) -> float:
-    """What is left of the box's score once it is trimmed to follow `before`."""
-    trim = max(0, boxes.xend[before] - boxes.xstart[box])
-    return trimmed_score(boxes.score[box], boxes.xend[box] - boxes.xstart[box], trim)
+def _span(link: Link, boxes: Boxes, box: int) -> int:
+    on_x = boxes.xend[box] - boxes.xstart[box]
+    return on_x if link.tiles else min(on_x, boxes.yend[box] - boxes.ystart[box])
+
+
+@helper
+def cut_score(link: Link, boxes: Boxes, box: int, cut: int) -> float:
+    return trimmed_score(boxes.score[box], _span(link, boxes, box), cut)
+
+
+@helper
+def way_in(link: Link, boxes: Boxes, box: int, before: int) -> tuple[float, int, float, bool]:
+    """The best way to link: what the box adds, its cut, the link's cost, and if that is colinear.
+
+    A cut takes bases from the box's head, which on y is its end if it is reverse. Of equal ways
+    the colinear one wins, and the jump loses. With no way, the box adds -inf.
+    """
+    dx, longest = boxes.xstart[box] - boxes.xend[before], longest_cut(link, boxes, box)
+    best, best_cut, best_cost, is_colinear = -math.inf, max(0, -dx), link.jump, False
+    if -dx > longest:
+        return best, best_cut, best_cost, is_colinear
+    best = cut_score(link, boxes, box, best_cut) - link.jump
+    if link.tiles or boxes.tier[box] != boxes.tier[before]:
+        return best, best_cut, best_cost, is_colinear
+    reverse, was_reverse = int(boxes.reverse[box]), int(boxes.reverse[before])
+    for onwards in range(2):  # the side from which the box's head is met comes last
+        side = reverse if onwards else 1 - reverse
+        dy = boxes.ystart[box] - boxes.yend[before]
+        dy = boxes.ystart[before] - boxes.yend[box] if side == LEFT else dy
+        colinear = onwards == 1 and reverse == was_reverse
+        cut = max(0, -dx, -dy if colinear else 0)
+        dy += cut * onwards
+        if dy >= 0 and cut <= longest:
+            terms = link.terms[case_of(was_reverse, side, reverse)]
+            cost = (
+                terms[OPEN]
+                + terms[MISMATCH] * min(dx + cut, dy)
+                + terms[INDEL] * abs(dx + cut - dy)
+            )
+            value = cut_score(link, boxes, box, cut) - cost
+            if value >= best:
+                best, best_cut, best_cost, is_colinear = value, cut, cost, colinear
+    return best, best_cut, best_cost, is_colinear
 
 
 @helper
 def offer(link: Link, boxes: Boxes, trace: Trace, box: int, before: int) -> None:
     """Make `before` the predecessor of `box` if that is allowed and strictly better."""
-    if boxes.xend[before] <= (boxes.xend[box] - 1 if link.overlap else boxes.xstart[box]):
-        cost = min(link.jump, case_cost(link, boxes, box, before))
-        value = trace.best[before] + (score_after(boxes, box, before) - cost)
-        if value > trace.best[box]:
-            trace.best[box] = value
-            trace.prev[box] = before
+    value = trace.best[before] + way_in(link, boxes, box, before)[0]
+    if value > trace.best[box]:
+        trace.best[box] = value
+        trace.prev[box] = before
