@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from fragchain.model.gap_costs import GapCost
     from fragchain.model.glocal_costs import GlocalCosts
     from fragchain.tables.anchors import Anchors
-    from fragchain.tables.blocks import EVENTS
     from fragchain.tables.chains import OPTIMAL, Chain, Chains
+    from fragchain.tables.events.kinds import EVENTS
     from fragchain.tables.multi_anchors import MultiAnchors
     from fragchain.tables.multi_chains import MultiChain, MultiChains
     from fragchain.tables.seeds import Seed, TreeChain
@@ -42,7 +42,7 @@ _NAMES_IN = {
     "model.gap_costs": "GapCost",
     "model.glocal_costs": "GlocalCosts",
     "tables.anchors": "Anchors",
-    "tables.blocks": "EVENTS",
+    "tables.events.kinds": "EVENTS",
     "tables.chains": "OPTIMAL Chain Chains",
     "tables.multi_anchors": "MultiAnchors",
     "tables.multi_chains": "MultiChain MultiChains",

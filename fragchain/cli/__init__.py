@@ -23,7 +23,7 @@ BAD_USAGE = 2
 _COMPLETION = "_FRAGCHAIN_COMPLETE"
 _EXAMPLES = """\b
 Examples:
-  fragchain chain -a glocal --emit blocks matches.mums
+  fragchain chain --emit events out.delta
   fragchain filter -1 out.delta > one-to-one.delta
   fragchain tree query.dbn families.sto
 """

@@ -12,7 +12,7 @@ from fragchain.errors import UsageError
 FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast", "gt")
 ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "glocal", "tile", "naive")
 #: Each is a module of `writers`. `--to input` copies the input's records instead.
-OUTPUTS = ("tsv", "paf", "chain", "bed", "vcf")
+OUTPUTS = ("tsv", "paf", "chain", "delta", "bed", "vcf")
 PLOTS = ("png", "svg", "pdf")
 
 SCORES = ("matches", "length", "aligner", "count", "zero")
@@ -27,7 +27,7 @@ ENGINES = ("auto", "cases", "tree")
 DEFAULT_MIN_SIZE = 3
 TREE_EMITS = ("seeds", "chains")
 EMITS = ("anchors", "chains", "backtrace", "blocks", "support", "events", "summary")
-DEFAULT_MIN_EVENT = 50
+MIN_EVENT = 50
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 

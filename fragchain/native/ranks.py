@@ -94,3 +94,7 @@ def _merge_ranks(
         for rest in range(i, stop):
             start_rank[by_start[rest]] = rank
         highest[group] = rank
+
+
+def ranks_by_name(names: Sequence[str]) -> Ints:
+    return np.argsort(sorted(range(len(names)), key=names.__getitem__))

@@ -83,6 +83,11 @@ class Anchors:
     ordinal: Codes | None = None
     #: The rows of the input that gave no anchor, by reason.
     skipped: Mapping[str, int] = field(default_factory=dict)
+    #: The lengths, or -1, of the queries that are known to have no anchor.
+    unanchored: Mapping[str, int] = field(default_factory=dict, repr=False)
+    #: By name, rows of start and end for the runs of N, where the sequences were given.
+    query_unknown: Mapping[str, Ints] = field(default_factory=dict, repr=False)
+    target_unknown: Mapping[str, Ints] = field(default_factory=dict, repr=False)
 
     qstart = _widened("qstart")
     qend = _widened("qend")

@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from numbers import Integral
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from fragchain.errors import UsageError
 from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.blocks import Blocks, blocks_of
+
+if TYPE_CHECKING:
+    from fragchain.tables.events import Events, Reading
+    from fragchain.tables.events.summary import Summary
 from fragchain.tables.members import Members
+
+#: As the option's default, which this layer cannot import.
+MIN_EVENT = 50
+
+_log = logging.getLogger(__name__)
 
 
 class Backtrace(NamedTuple):
@@ -19,6 +30,15 @@ class Backtrace(NamedTuple):
 
     best: Floats
     prev: Indexes  #: the index of its predecessor there, or -1
+
+
+class Blocks(NamedTuple):
+    """Block i has the members from `offsets[i]` up to `offsets[i + 1]`."""
+
+    offsets: Ints
+    chain: Ints  #: the index of its chain
+    score: Floats  #: its anchors less the links between them
+    event: Codes  #: an index into `EVENTS`
 
 
 OPTIMAL = ("none", "some", "all")
@@ -82,10 +102,56 @@ class Chains(ChainColumns):
     block_offsets: Ints
     support: Support | None = None
 
-    def blocks(self) -> Blocks:
-        return blocks_of(
-            self.anchors, self.members, self.offsets, self.block_offsets, self.along, self.scores
-        )
+    def blocks(self, min_event: int = MIN_EVENT) -> Blocks:
+        offsets, members = self.block_offsets, self.members
+        first = offsets[:-1]
+        chain = np.searchsorted(self.offsets, first, "right") - 1
+        if len(first) == len(self):
+            return Blocks(offsets, chain, self.scores, np.zeros(len(first), np.int8))
+        score = np.add.reduceat(members.score - members.gap, first) + members.gap[first]
+        opens_chain = np.diff(chain, prepend=-1) > 0
+        return Blocks(offsets, chain, score, self.reading(min_event).of_blocks(opens_chain))
+
+    def events(self, min_event: int = MIN_EVENT) -> Events:
+        """The changes of `min_event` bases or more that turn the targets into the queries."""
+        if self.along is None:
+            raise UsageError("events are read from glocal chains; use --algo glocal --overlap")
+        if self.anchors.mixed_units:
+            raise UsageError("events cannot be read from a translated search")
+        reading = self.reading(min_event)
+        if reading.reopened:
+            others = f" and {len(reading.reopened) - 1} more" * (len(reading.reopened) > 1)
+            message = "the origin differs for %s%s, read as a circle opened elsewhere: no event"
+            _log.warning(message, reading.reopened[0], others)
+        return reading.events()
+
+    def summary(self, min_event: int = MIN_EVENT) -> Summary:
+        """For each query, where its backbone lies. Of colinear chains, its best one counts."""
+        from fragchain.tables.events.summary import summary_of
+
+        if self.along == "target":
+            raise UsageError("a summary has a row for each query, so it needs --along query")
+        return summary_of(self.anchors, self.reading(min_event))
+
+    def reading(self, min_event: int) -> Reading:
+        """Internal: what blocks, events and the summary share."""
+        from fragchain.tables.events import Reading
+
+        if not isinstance(min_event, Integral) or min_event < 1:
+            raise UsageError(f"--min-event takes a length from 1 up, not {min_event!r}")
+        readings = vars(self).setdefault("_readings", {})
+        if min_event not in readings:
+            rows, sizes = self.members.anchor, np.diff(self.block_offsets)
+            block = np.arange(len(sizes)).repeat(sizes)
+            if self.along is None:
+                query = self.anchors.query[rows].astype(np.int64)
+                is_best = np.diff(query[self.offsets[:-1]], prepend=-1) != 0
+                order = np.lexsort((self.members.qstart, block))
+                rows, block = rows[order][is_best[block]], block[is_best[block]]
+            readings[min_event] = Reading(
+                self.anchors, rows, block, self.along or "query", min_event
+            )
+        return readings[min_event]
 
     def __getitem__(self, index: int) -> Chain:
         part = self._part(index)

@@ -2,19 +2,29 @@
 
 from importlib import import_module
 
+from fragchain.model.output import Output
 from fragchain.tables.chains import Chains
 from fragchain.tables.multi_chains import MultiChains
 from fragchain.writers import records
 from fragchain.writers.render import Sheet
 
 
-def sheet_of(chains: Chains | MultiChains, emit: str, to: str, header: bool) -> Sheet:
+def sheet_of(chains: Chains | MultiChains, output: Output) -> Sheet:
+    emit, to, header = output.emit, output.to, output.header
     if isinstance(chains, MultiChains):
         from fragchain.writers import multi
 
         return multi.as_paf(chains, emit) if to == "paf" else multi.as_tsv(chains, emit, header)
+    if emit in ("events", "summary"):
+        from fragchain.writers import events
+
+        if emit == "summary":
+            return events.summary_as_tsv(chains.summary(output.min_event), chains.anchors, header)
+        return getattr(events, f"as_{to}")(chains.events(output.min_event), chains.anchors, header)
     emit = "chains" if to == "chain" and emit == "anchors" else emit
-    if emit == "chains" and to != "tsv" and chains.along:
-        emit = "blocks"  # only a table can hold a chain that turns
-    rows = getattr(records, emit)(chains)
+    if emit == "blocks" or (emit == "chains" and to != "tsv" and chains.along):
+        # Only a table can hold a chain that turns.
+        rows = records.blocks(chains, output.min_event, output.min_block)
+    else:
+        rows = getattr(records, emit)(chains)
     return import_module(f"{__name__}.{to}").format_records(rows, chains.anchors, header)

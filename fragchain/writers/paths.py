@@ -15,7 +15,7 @@ from fragchain.tables.anchors import Anchors
 from fragchain.writers.records import Place, Runs
 from fragchain.writers.render import Texts, print_whole
 
-_MATCH, _INSERTION, _DELETION, _TAB, _NEWLINE = b"MID\t\n"
+_MATCH, _INSERTION, _DELETION, _TAB, _NEWLINE, _SPACE, _MINUS, _ZERO = b"MID\t\n -0"
 
 
 class Paths(NamedTuple):
@@ -86,8 +86,11 @@ def cigars(paths: Paths, place: Place) -> tuple[Texts, Ints]:
     )
     texts = _room(paths, max(span.max(initial=0) for span in spans))
     _print_cigars(paths, spans, texts)
-    aligned = np.diff(offsets_of(paths.size)[paths.offsets])
-    return Texts(texts.data[: texts.offsets[-1]], texts.offsets), aligned
+    return Texts(texts.data[: texts.offsets[-1]], texts.offsets), aligned_bases(paths)
+
+
+def aligned_bases(paths: Paths) -> Ints:
+    return np.diff(offsets_of(paths.size)[paths.offsets])
 
 
 def chain_bodies(paths: Paths, ids: Ints) -> Texts:
@@ -96,6 +99,18 @@ def chain_bodies(paths: Paths, ids: Ints) -> Texts:
     texts = _room(paths, max(ends))
     _print_bodies(paths, ids, texts)
     return Texts(texts.data[: texts.offsets[-1]], texts.offsets)
+
+
+def indel_lists(paths: Paths, errors: Ints) -> Texts:
+    """For a delta file: each row's three counts, its indels from its first block on, and a 0."""
+    steps = (np.diff(start) - paths.size[:-1] for start in (paths.query, paths.target))
+    is_inside = np.ones(max(len(paths.size) - 1, 0), np.bool_)
+    is_inside[paths.offsets[(paths.offsets > 0) & (paths.offsets < len(paths.size))] - 1] = False
+    gap_bases = sum(int(step[is_inside].sum()) for step in steps)
+    data = np.empty(3 * gap_bases + 42 * len(paths.size) + 48 * len(errors), np.uint8)
+    texts = Texts(data, np.zeros_like(paths.offsets))
+    _print_indels(paths, errors, texts)
+    return Texts(data[: texts.offsets[-1]], texts.offsets)
 
 
 def _room(paths: Paths, largest: int) -> Texts:
@@ -159,3 +174,27 @@ def _print_bodies(paths: Paths, ids: Ints, out: Texts) -> None:
                 at = _print(paths.query[after] - paths.query[block] - size, _NEWLINE, out.data, at)
             block = after
         out.offsets[row + 1] = at
+
+
+@kernel
+def _print_indels(paths: Paths, errors: Ints, out: Texts) -> None:
+    """An entry is 1 + the columns since the last, and negative for a base of the query."""
+    at = 0
+    for row in range(len(errors)):
+        at = _print(
+            0,
+            _NEWLINE,
+            out.data,
+            _print(errors[row], _SPACE, out.data, _print(errors[row], _SPACE, out.data, at)),
+        )
+        since = 0
+        for block in range(paths.offsets[row], paths.offsets[row + 1] - 1):
+            since += paths.size[block]
+            on_query = paths.query[block + 1] - paths.query[block] - paths.size[block]
+            on_target = paths.target[block + 1] - paths.target[block] - paths.size[block]
+            for base in range(on_query + on_target):
+                out.data[at] = _MINUS
+                at = _print(since + 1, _NEWLINE, out.data, at + (base < on_query))
+                since = 0
+        out.data[at] = _ZERO
+        out.offsets[row + 1] = at = at + 1

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Bools, Codes, Indexes, Ints
+from fragchain.native.arrays import NONE, Bools, Codes, Indexes, Ints, offsets_of
 from fragchain.tables.anchors import NO_MAPQ, Anchors
-from fragchain.tables.blocks import EVENTS
 from fragchain.tables.chains import OPTIMAL, Chains
+from fragchain.tables.events.kinds import EVENTS
+from fragchain.tables.members import counts_of
 from fragchain.tables.multi_chains import MultiChains
 from fragchain.writers.render import Column
 
@@ -47,6 +48,25 @@ class Records(NamedTuple):
     alignment: Callable[[], Alignment]  # worked out only for formats that show it
     runs: Callable[[], Runs] | None = None  # likewise
     tags: Mapping[str, Column] = {}  # further values, which a table has no column for
+
+
+def select(records: Records, keep: Bools) -> Records:
+    def runs() -> Runs:
+        assert records.runs
+        rows, shown, offsets = records.runs()
+        kept, sizes = keep.repeat(np.diff(offsets)), np.diff(offsets)[keep]
+        return Runs(rows[kept], Place._make(column[kept] for column in shown), offsets_of(sizes))
+
+    def columns(given: Mapping[str, Column]) -> dict[str, Column]:
+        return {name: column._replace(values=column.values[keep]) for name, column in given.items()}
+
+    return Records(
+        Place._make(column[keep] for column in records.place),
+        columns(records.values),
+        lambda: Alignment._make(column[keep] for column in records.alignment()),
+        runs,
+        columns(records.tags),
+    )
 
 
 def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
@@ -102,8 +122,8 @@ def chains(chains: Chains) -> Records:
     return _merged(chains, chains.offsets, values_of(chains, "chains"))
 
 
-def blocks(chains: Chains) -> Records:
-    found = chains.blocks()
+def blocks(chains: Chains, min_event: int, min_block: int) -> Records:
+    found = chains.blocks(min_event)
     first_of_chain = np.searchsorted(found.chain, found.chain)
     values = {
         "chain": Column(found.chain + 1),
@@ -113,7 +133,10 @@ def blocks(chains: Chains) -> Records:
         "event": Column(found.event, EVENTS),
     }
     total = Column(chains.members.total[found.offsets[1:] - 1])
-    return _merged(chains, found.offsets, values)._replace(tags={"total": total})
+    rows = _merged(chains, found.offsets, values)._replace(tags={"total": total})
+    place = rows.place
+    span = place.tend - place.tstart if chains.along == "target" else place.qend - place.qstart
+    return select(rows, span >= min_block) if min_block else rows
 
 
 def _merged(chains: Chains, offsets: Ints, values: dict[str, Column]) -> Records:
@@ -154,7 +177,7 @@ def backtrace(chains: Chains, emit: str = "backtrace") -> Records:
     return Records(
         place,
         values_of(chains, emit),
-        lambda: _fill(place, table.matches, table.columns, table.mapq),
+        lambda: Alignment(*counts_of(table, slice(None)), table.mapq),
         lambda: Runs(np.arange(len(table), dtype=np.int32), place, np.arange(len(table) + 1)),
     )
 
@@ -185,7 +208,7 @@ def _member_places(chains: Chains) -> Place:
 def _member_alignments(chains: Chains) -> Alignment:
     table, row = chains.anchors, chains.members.anchor
     whole = Place._make(column[row] for column in _untrimmed(table))
-    matches, columns, mapq = _fill(whole, table.matches[row], table.columns[row], table.mapq[row])
+    (matches, columns), mapq = counts_of(table, row), table.mapq[row]
     # A trimmed anchor loses matches in proportion, as it does score, and a column for each base.
     span = np.minimum(whole.qend - whole.qstart, whole.tend - whole.tstart)
     members = chains.members
@@ -193,14 +216,4 @@ def _member_alignments(chains: Chains) -> Alignment:
     matches = matches - np.rint(matches * (trim / span)).astype(np.int64)
     return Alignment(
         matches, np.where(trim > 0, np.maximum(columns - trim, matches), columns), mapq
-    )
-
-
-def _fill(place: Place, matches: Codes, columns: Codes, mapq: Codes) -> Alignment:
-    """Where the input gave no counts, the spans stand in for them."""
-    spans = place.qend - place.qstart, place.tend - place.tstart
-    return Alignment(
-        np.where(matches == NONE, np.minimum(*spans), matches).astype(np.int64),
-        np.where(columns == NONE, np.maximum(*spans), columns).astype(np.int64),
-        mapq,
     )

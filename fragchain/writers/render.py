@@ -30,18 +30,19 @@ class Texts(NamedTuple):
 
     @classmethod
     def of(cls, texts: Sequence[str]) -> Texts:
-        """No text may hold a newline."""
-        data = np.frombuffer("\n".join([*texts, ""]).encode("utf-8", "surrogateescape"), np.uint8)
-        ends = np.flatnonzero(data == _NEWLINE)
-        return cls(data[data != _NEWLINE], np.append(0, ends - np.arange(len(ends))))
+        """No text may hold a zero byte, as no input does."""
+        data = "\0".join([*texts, ""]).encode("utf-8", "surrogateescape")
+        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)
+        joined = np.frombuffer(data.replace(b"\0", b""), np.uint8)
+        return cls(joined, np.append(0, ends - np.arange(len(ends))))
 
 
 class Column(NamedTuple):
     """A column to print.
 
     Floats print in full if whole and to 12 significant digits otherwise, never with an exponent.
-    With `names`, the values index them. The value `missing` prints as ".", or not at all if the
-    column has a `prefix`, as a PAF tag does.
+    With `names`, the values index them. NaN or the value `missing` prints as ".", or not at all
+    if the column has a `prefix`, as a PAF tag does.
     """
 
     values: NDArray[Any] | Codes
@@ -163,7 +164,7 @@ def _print_rows(
     for row in range(cells.shape[1]):
         for column in range(len(layout)):
             kind, value = layout[column, 0], cells[column, row]
-            absent = kind != _REAL and value == layout[column, 1]
+            absent = math.isnan(reals[column, row]) if kind == _REAL else value == layout[column, 1]
             if texts.offsets[column + 1] > texts.offsets[column]:
                 if absent:
                     continue

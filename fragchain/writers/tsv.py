@@ -1,13 +1,16 @@
 """Tab-separated output with one header row."""
 
 from fragchain.tables.anchors import Anchors
-from fragchain.writers.records import Records
+from fragchain.writers.records import Place, Records
 from fragchain.writers.render import Column, Sheet
 
 
 def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:
-    place = records.place
-    positions = {
+    return format_table(positions(records.place, anchors), records.values, header)
+
+
+def positions(place: Place, anchors: Anchors) -> dict[str, Column]:
+    return {
         "query": Column(place.query, anchors.query_names),
         "qstart": Column(place.qstart),
         "qend": Column(place.qend),
@@ -16,12 +19,11 @@ def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:
         "tstart": Column(place.tstart),
         "tend": Column(place.tend),
     }
-    return format_table(positions, records.values, header)
 
 
-def format_table(positions: dict[str, Column], values: dict[str, Column], header: bool) -> Sheet:
+def format_table(places: dict[str, Column], values: dict[str, Column], header: bool) -> Sheet:
     columns = {name: values[name] for name in (next(iter(values)), "block") if name in values}
-    columns |= positions | values
+    columns |= places | values
     return format_columns(columns, header)
 
 

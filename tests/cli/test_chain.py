@@ -19,7 +19,8 @@ def test_the_algorithms_agree_on_the_real_examples(run, name):
     scores = [[row["score"] for row in outcome.rows] for outcome in outcomes]
     assert len(scores[0]) >= 2
     assert scores == [scores[0]] * 5
-    assert {(outcome.status, outcome.err) for outcome in outcomes} == {(0, "")}
+    assert {outcome.status for outcome in outcomes} == {0}
+    assert all("overlap" in line for outcome in outcomes for line in outcome.err.splitlines())
 
 
 def test_only_gapcost_charges_for_gaps_unasked(run):

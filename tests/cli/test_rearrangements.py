@@ -87,7 +87,6 @@ def test_a_bad_costs_file(glocal, costs, cause):
     ("args", "cause"),
     [
         ("-a glocal --top 2", "cannot honour --top"),
-        ("-a glocal --overlap", "cannot honour --overlap"),
         ("-a tile --gap close", "cannot honour --gap"),
         ("-a sweep --along target", "use --algo tile"),
         ("-a tile --glocal-costs default", "use --algo glocal"),

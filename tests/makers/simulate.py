@@ -39,7 +39,7 @@ class Derived(NamedTuple):
         return Derived(3 - bases, origin, ~reverse, block)
 
 
-def _join(parts):
+def join(parts):
     return Derived(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
 
 
@@ -54,10 +54,10 @@ def evolve(sequence, process, rng):
         start = rng.integers(size)
         stop = start + 500 + rng.geometric(1 / process.rearranged_length)
         piece = sequence[start:stop].inverted() if rng.random() < 0.5 else sequence[start:stop]
-        rest = _join([sequence[:start], sequence[stop:]])
+        rest = join([sequence[:start], sequence[stop:]])
         in_place = piece.reverse[0] != sequence.reverse[start] and rng.random() < 0.5
         at = start if in_place else rng.integers(len(rest.bases) + 1)
-        sequence = _join([rest[:at], piece, rest[at:]])
+        sequence = join([rest[:at], piece, rest[at:]])
     step = np.where(sequence.reverse, -1, 1)
     sequence = sequence._replace(block=np.cumsum(np.diff(sequence.origin, prepend=-9) != step))
     sequence = _indels(sequence, process.long_indels, process.long_length, rng)
@@ -95,7 +95,7 @@ def true_blocks(anchors, queries):
     """Each anchor's block, numbered over all queries, or -1 if its middle is not homologous."""
     derived = [queries[name] for name in anchors.query_names]
     offsets = np.cumsum([0, *(len(query.bases) for query in derived)])
-    whole = _join([q._replace(block=q.block + at) for q, at in zip(derived, offsets, strict=False)])
+    whole = join([q._replace(block=q.block + at) for q, at in zip(derived, offsets, strict=False)])
     half = (anchors.qend - anchors.qstart) // 2
     q = offsets[anchors.query] + np.where(
         anchors.reverse, anchors.qend - 1 - half, anchors.qstart + half
@@ -112,7 +112,7 @@ def with_planted_blocks(ancestor, rng, pieces=60):
     parts = [part.inverted() if rng.random() < 0.3 else part for part in parts]
     for _ in range(pieces // 6):
         parts.insert(rng.integers(pieces), parts.pop(rng.integers(pieces)))
-    return evolve(_join(parts), Process(0.03, 0.003, 0, 0, evenness=1000), rng)
+    return evolve(join(parts), Process(0.03, 0.003, 0, 0, evenness=1000), rng)
 
 
 def write_pair(ancestor, query, folder):

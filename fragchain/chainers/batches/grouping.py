@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -74,7 +73,3 @@ def group_rows(key: Codes) -> tuple[Indexes, Ints]:
     is_border = np.ones(len(key) + 1, np.bool_)
     is_border[1:-1] = key[1:] != key[:-1]
     return rows, np.flatnonzero(is_border)
-
-
-def ranks_by_name(names: Sequence[str]) -> Ints:
-    return np.argsort(sorted(range(len(names)), key=names.__getitem__))

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import uint64
 
-from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows, ranks_by_name
+from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows
 from fragchain.native.arrays import NONE, Codes, Coordinates, Floats, Indexes, Ints
 from fragchain.native.jit import kernel
+from fragchain.native.ranks import ranks_by_name
 from fragchain.native.sorting import sort_packed, sort_ties, take
 from fragchain.tables.anchors import Anchors, position_type
 

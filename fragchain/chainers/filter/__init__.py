@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from fragchain.chainers.batches.grouping import ranks_by_name
 from fragchain.chainers.filter import gains
 from fragchain.chainers.filter.gains import Boxes
 from fragchain.native.arrays import Bools, Floats, Indexes, Ints
-from fragchain.native.ranks import row_ranks
+from fragchain.native.ranks import ranks_by_name, row_ranks
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import axes
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows, ranks_by_name
+from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows
 from fragchain.native.arrays import Floats, Indexes, Ints
-from fragchain.native.ranks import row_ranks
+from fragchain.native.ranks import ranks_by_name, row_ranks
 from fragchain.native.sorting import argsort_within
 from fragchain.tables.multi_anchors import MAX_POSITION, MultiAnchors
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows, ranks_by_name
+from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows
 from fragchain.errors import DataError
 from fragchain.native.arrays import Bools, Floats, Indexes, Ints
+from fragchain.native.ranks import ranks_by_name
 from fragchain.native.sorting import sort_packed, sort_ties, take
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import Axis, axes
@@ -47,8 +48,7 @@ class AxisGroups(Grouping):
     def of(cls, anchors: Anchors, along: str) -> AxisGroups:
         x, y = axes(anchors, along)
         tier = ranks_by_name(y.names).astype(np.int32)
-        extent = np.zeros(len(tier), y.end.dtype)
-        np.maximum.at(extent, tier[y.seq], y.end)
+        extent = y.reach()[np.argsort(tier)]
         if extent.sum(dtype=np.float64) > LIMIT:
             raise DataError(
                 f"the sequences that --along {along} crosses add up to over 10^18 bases"

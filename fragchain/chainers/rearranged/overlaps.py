@@ -32,8 +32,7 @@ _BANDS = 1 << 14
 
 class Overlaps(NamedTuple):
     short_run: int
-    least_open: float  # of the cases
-    least_indel: float
+    top: Floats  # for each strand, the best score of the group's boxes that have ended
     #: For each strand, how far back on x a colinear link may still beat the jump.
     memory: Floats
     oldest: Indexes  # for each strand, the first box within that
@@ -46,14 +45,11 @@ class Overlaps(NamedTuple):
 
 def allocate(link: Link, boxes: Boxes, rows: int) -> Overlaps:
     count = len(boxes.score) * link.overlap
-    allowed = link.terms[np.isfinite(link.terms[:, OPEN])]
-    least = allowed.min(axis=0, initial=math.inf)
     stake = link.jump - float(boxes.score.min(initial=0))  # a cut relieves a negative score
     colinear = link.terms[[case_of(0, RIGHT, 0), case_of(1, LEFT, 1)], INDEL].tolist()
     return Overlaps(
         short_run=_SHORT_RUN,
-        least_open=least[OPEN],
-        least_indel=least[INDEL] if len(allowed) else 1,
+        top=np.empty(2),
         memory=np.array([stake / indel + 1 if indel else math.inf for indel in colinear]),
         oldest=np.zeros(2, np.int32),
         holder=np.full((2, (rows + 1) * link.overlap), NONE, np.int32),
@@ -80,45 +76,59 @@ def try_rows(
     """Where the box starts. `rows` are those of its start and end, as its own strand sees them."""
     strand = int(boxes.reverse[box])
     oldest = _oldest(o, boxes, strand, boxes.xstart[box], first)
+    terms, most = link.terms[case_of(strand, strand, strand)], max(boxes.score[box], 0.0)
     for before in o.holder[strand, rows[0] + 1 : rows[1]]:
         if before >= oldest:
-            offer(link, boxes, trace, box, before)
+            cost = terms[OPEN] + terms[INDEL] * (boxes.xstart[box] - boxes.xend[before])
+            if trace.best[before] - cost + most >= trace.best[box]:
+                offer(link, boxes, trace, box, before)
 
 
 @helper
-def _try(o: Overlaps, link: Link, boxes: Boxes, trace: Trace, box: int, before: int) -> None:
+def _try(link: Link, boxes: Boxes, trace: Trace, box: int, before: int) -> None:
     """A link that cuts on x skips at least what lies between the two on y."""
-    apart = max(boxes.ystart[box] - boxes.yend[before], boxes.ystart[before] - boxes.yend[box], 0)
-    cost = min(link.jump, o.least_open + o.least_indel * apart)
+    right, left = boxes.ystart[box] - boxes.yend[before], boxes.ystart[before] - boxes.yend[box]
+    case = case_of(int(boxes.reverse[before]), int(left > right), int(boxes.reverse[box]))
+    apart, terms = max(right, left), link.terms[case]
+    cost = min(link.jump, terms[OPEN] + terms[INDEL] * apart) if apart >= 0 else 0.0
     if trace.best[before] - cost + max(boxes.score[box], 0.0) >= trace.best[box]:
         offer(link, boxes, trace, box, before)
 
 
 @helper
+def _reach(o: Overlaps, link: Link, boxes: Boxes, trace: Trace, box: int, side: int) -> float:
+    """How far on y a link from this side may skip and still win. Negative if none can."""
+    reach = -1.0
+    for was_reverse in range(2):
+        terms = link.terms[case_of(was_reverse, side, int(boxes.reverse[box]))]
+        slack = min(o.top[was_reverse] + boxes.score[box] - trace.best[box], link.jump)
+        if slack > terms[OPEN]:
+            reach = max(reach, (slack - terms[OPEN]) / terms[INDEL] + 1)
+    return reach
+
+
+@helper
 def try_run(o: Overlaps, link: Link, boxes: Boxes, trace: Trace, box: int, first: int) -> None:
     """Where the box ends."""
-    start, bands, reach = o.run[box], math.inf, 0.0
+    start, span, reaches = o.run[box], boxes.yend[box] - boxes.ystart[box], (math.inf, math.inf)
     if box - start > o.short_run and boxes.score[box] >= 0:
         leader = o.leader[box - 1]
         while leader >= start:
             offer(link, boxes, trace, box, leader)
             leader = o.leader[leader - 1] if leader > first else NONE
-        slack = trace.best[o.leader[box - 1]] + boxes.score[box] - o.least_open - trace.best[box]
-        if slack <= 0:
-            return
-        reach = min(slack, link.jump) / o.least_indel + 1
-        bands = (reach + boxes.yend[box] - boxes.ystart[box]) / (1 << _BAND_BITS) + 2
+        reaches = _reach(o, link, boxes, trace, box, 0), _reach(o, link, boxes, trace, box, 1)
+    bands = (max(reaches) + span) / (1 << _BAND_BITS) + 2
     if bands > _BANDS or bands * o.short_run > _BANDS_PER_SHORT_RUN * (box - start):
         for before in range(box - 1, start - 1, -1):
-            _try(o, link, boxes, trace, box, before)
+            _try(link, boxes, trace, box, before)
         return
     for side in range(2):
         head = -boxes.yend[box] if side == LEFT else boxes.ystart[box]
-        low = (head - int(reach)) >> _BAND_BITS
-        for band in range(low, low + int(bands)):
+        low, high = (head - int(reaches[side])) >> _BAND_BITS, (head + span) >> _BAND_BITS
+        for band in range(low, high + 1 if reaches[side] >= 0 else low):
             before = o.newest[side, band & (_BANDS - 1)]
             while before >= start:
-                _try(o, link, boxes, trace, box, before)
+                _try(link, boxes, trace, box, before)
                 before = o.older[side, before]
 
 
@@ -129,6 +139,9 @@ def add(
     """The box has ended, and has its final score."""
     best, strand = trace.best[box], int(boxes.reverse[box])
     leads = box == first or best > trace.best[o.leader[box - 1]]
+    if box == first:
+        o.top[0] = o.top[1] = -math.inf
+    o.top[strand] = max(o.top[strand], best)
     o.leader[box] = box if leads else o.leader[box - 1]
     for side in range(2):
         tail = -boxes.ystart[box] if side == LEFT else boxes.yend[box]

@@ -12,17 +12,9 @@ from typing import IO, Any
 
 from fragchain.cli.common.stopping import cleaning_up
 from fragchain.errors import UsageError
-from fragchain.model.options import OUTPUTS
+from fragchain.model.output import suffixes
 
-_COMPRESSIONS = ("gz", "bz2", "xz", "zst")
 _DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
-
-
-def suffixes(path: str) -> tuple[str | None, str | None]:
-    """The format and the compression that a name such as `chains.paf.gz` asks for."""
-    parts = os.path.basename(path).lower().split(".")[1:]
-    compression = parts.pop() if parts and parts[-1] in _COMPRESSIONS else None
-    return (parts[-1] if parts and parts[-1] in OUTPUTS else None), compression
 
 
 def refuse_if_input(path: str, inputs: Iterable[str]) -> None:

@@ -78,6 +78,32 @@ def anchor_input(command: Callable[..., None]) -> Callable[..., None]:
         INPUT.file("--query-seqs", help="Query lengths, from FASTA, GenBank, .fai or .sizes."),
         INPUT.file("--target-seqs", help="Target lengths, likewise."),
     ]
+    return _apply(decorators, command)
+
+
+def results(command: Callable[..., None]) -> Callable[..., None]:
+    """The options of a `Job`, but for --emit and --to."""
+    decorators = [
+        OUTPUT(
+            "--min-event",
+            metavar="LENGTH",
+            help=f"Hide shorter events.  [default: {options.MIN_EVENT}]",
+        ),
+        OUTPUT("--min-block", metavar="LENGTH", help="With --emit blocks, hide shorter ones."),
+        output_file("-o", "--output"),
+        no_header,
+        OUTPUT.file("--plot", help="Also draw a dot plot, as .png, .svg or .pdf."),
+        OUTPUT.file("--stats", help="Also write the options, counts and times as JSON."),
+        threads,
+        RUN(
+            "--shard", metavar="I/N", help="Keep only the I-th of N shares of the queries, from 1."
+        ),
+        quiet("-q", "--quiet"),
+    ]
+    return _apply(decorators, command)
+
+
+def _apply(decorators: list[Decorator], command: Callable[..., None]) -> Callable[..., None]:
     for decorator in reversed(decorators):
         command = decorator(command)
     return command

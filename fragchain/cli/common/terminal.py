@@ -19,8 +19,8 @@ class Terminal(logging.Handler):
     """Shows the package's log for as long as it is open."""
 
     def __init__(self, quiet: bool) -> None:
-        self._chatty = not quiet and sys.stderr is not None and sys.stderr.isatty()
-        super().__init__(logging.INFO if self._chatty else logging.WARNING)
+        self.is_chatty = not quiet and sys.stderr is not None and sys.stderr.isatty()
+        super().__init__(logging.INFO if self.is_chatty else logging.WARNING)
         self._logger = logging.getLogger("fragchain")
         self._progress: Progress | None = None
         self._exits = ExitStack()
@@ -51,7 +51,7 @@ class Terminal(logging.Handler):
 
     def progress(self, stage: str, done: int = 0, total: int | None = None) -> None:
         """One bar, for the stage in hand. Without a `total` it pulses."""
-        if not self._chatty:
+        if not self.is_chatty:
             return
         bar = self._progress = self._progress or _start_progress()
         if stage != self._stage:
@@ -66,9 +66,11 @@ class Terminal(logging.Handler):
             self._progress.stop()
             self._progress, self._stage = None, ""
 
-    def summarise(self, outcome: str) -> None:
+    def summarise(self, outcome: str, *findings: str) -> None:
         self.end_progress()
         self._logger.info("%s, in %.1f s", outcome, time.perf_counter() - self._started)
+        for line in findings:
+            self._logger.info("%s", line)
 
     def writing(self, output: str) -> None:
         if output == "-":  # the data may be going to this terminal too

@@ -35,8 +35,18 @@ def read(source: Source, table: Table) -> None:
         starred = (rows.field(np.minimum(rows.count - 1, at)).equals(b"*") for at in (4, 5))
         unmapped = np.logical_or(*starred)
         rows.require_fields(unmapped | (rows.count >= width), f"at least {width} fields")
+        if unmapped.any():
+            _note_unmapped(rows[unmapped & (rows.count > 1)], table)
         rows = table.ledger.skip(rows, "unmapped", unmapped)
         (_add_old_mashmap if old_mashmap else _add)(rows, table)
+
+
+def _note_unmapped(rows: Lines, table: Table) -> None:
+    """Only the summary needs them, so a length that is no number is simply not known."""
+    (names, name_texts), (sizes, size_texts) = rows.field(0).distinct(), rows.field(1).distinct()
+    lengths = [int(text) if re.fullmatch("[0-9]{1,18}", text) else NONE for text in size_texts]
+    pairs = zip(names.tolist(), sizes.tolist(), strict=True)
+    table.unmapped |= {name_texts[name]: lengths[size] for name, size in pairs}
 
 
 def _sides(rows: Lines, table: Table, inclusive: Ints | int) -> tuple[Side, Side]:

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Indexes, Ints
+from fragchain.native.arrays import NONE, Bools, Indexes, Ints
 from fragchain.native.jit import kernel
 from fragchain.readers.text.fields import Field, Origin
 from fragchain.tables.checks import LIMIT
@@ -21,7 +21,7 @@ class Names:
         self.side = side
         self.given = given
         self._codes: dict[str, int] = {}
-        self._lengths = np.empty(0, np.int64)
+        self._lengths, self._is_used = np.empty(0, np.int64), np.empty(0, np.bool_)
 
     @property
     def names(self) -> list[str]:
@@ -37,10 +37,18 @@ class Names:
         found = np.array([codes.setdefault(name, len(codes)) for name in names], np.int32)
         if len(codes) > len(self._lengths):
             self._lengths = np.concatenate([self._lengths, np.full(len(codes), NONE)])
+            self._is_used = np.concatenate([self._is_used, np.zeros(len(codes), np.bool_)])
         if self.given:
             for index in np.flatnonzero(found >= known):
                 self._lengths[found[index]] = self.given.get(names[index], NONE)
         return found
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._codes
+
+    def is_unused(self) -> Bools:
+        """For each name, whether no span was on it."""
+        return ~self._is_used[: len(self._codes)]
 
     def names_from(self, code: int) -> list[str]:
         return list(islice(reversed(self._codes), len(self._codes) - code))[::-1]
@@ -72,7 +80,7 @@ class Names:
             )
 
     def check_spans(self, origin: Origin, codes: Indexes, start: Ints, end: Ints) -> None:
-        if _are_sound(codes, start, end, self._lengths):
+        if _are_sound(codes, start, end, self._lengths, self._is_used):
             return
         origin.require(start >= 0, f"the {self.side} span starts before its sequence")
         origin.require(
@@ -117,11 +125,11 @@ def _take_lengths(codes: Indexes, stated: Ints, lengths: Ints) -> int:
 
 
 @kernel
-def _are_sound(codes: Indexes, start: Ints, end: Ints, lengths: Ints) -> bool:
+def _are_sound(codes: Indexes, start: Ints, end: Ints, lengths: Ints, is_used: Bools) -> bool:
     """All of `check_spans` in one pass, which finds the fault only if there is one."""
     sound = True
     for row in range(len(codes)):
-        length = lengths[np.uint64(codes[row])]
+        length, is_used[np.uint64(codes[row])] = lengths[np.uint64(codes[row])], True
         sound &= (start[row] >= 0) & (start[row] < end[row]) & (end[row] < LIMIT)
         sound &= (end[row] <= length) | (length == NONE)
     return sound

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,6 +66,8 @@ class Table:
         #: How much of the current input has been read, as a guide to the room that it needs.
         self.share_read = 1.0
         self.ledger = Ledger()
+        #: The lengths of queries that the input lists as aligning nowhere.
+        self.unmapped: dict[str, int] = {}
         #: While all anchors score their "span" or their "matches", no column of scores is kept.
         self._score_source = ""
         self._alignments: list[Alignments] = []
@@ -196,10 +199,17 @@ class Table:
                 anchors.validate_lengths()
             except DataError as error:
                 raise DataError(f"the inputs disagree: {error}") from None
-        return anchors
+        return replace(anchors, unanchored=self._unanchored(anchors))
+
+    def _unanchored(self, anchors: Anchors) -> dict[str, int]:
+        codes = np.flatnonzero(self.queries.is_unused()).tolist()
+        found = {anchors.query_names[code]: int(anchors.query_lengths[code]) for code in codes}
+        listed = {**self.unmapped, **self.queries.given}
+        found |= {name: size for name, size in listed.items() if name not in self.queries}
+        return {name: size for name, size in found.items() if self._shard.owns(name)}
 
     def _anchors(self, alignments: Alignments | None = None) -> Anchors:
-        columns = {name: column.finish() for name, column in self._columns.items()}
+        columns: dict[str, Any] = {name: column.finish() for name, column in self._columns.items()}
         positions = Positions._make(columns.pop(name) for name in Positions._fields)
         score = columns.pop(
             "score", columns["matches"] if self._score_source == "matches" else None
@@ -214,5 +224,7 @@ class Table:
             target_lengths=self.targets.lengths,
             mixed_units=self.mixed_units,
             alignments=alignments,
+            query_unknown=getattr(self.queries.given, "unknown", {}),
+            target_unknown=getattr(self.targets.given, "unknown", {}),
             skipped=self.ledger.skipped + Counter({"other-shard": self._shard.others}),
         )

@@ -23,7 +23,6 @@ from fragchain.readers.text.streams import Input, ReadError, name_of, open_text
 #: Large enough that two threads seldom trade the GIL, and small enough for the processor's cache.
 BLOCK_SIZE = 1 << 22
 MAX_LINE = 1 << 28
-_MAX_SEQUENCE_LINE = 1 << 31  # a FASTA line may be a whole chromosome
 _HEAD_LINES = 50  # of comments, and as many again of other lines
 _MAX_HEAD = 1 << 24
 _HEAD_WIDTH = 1 << 17  # the header of a thousand genomes fits
@@ -48,17 +47,17 @@ def whole_lines(pieces: Iterable[bytes], limit: int) -> Iterator[bytes]:
         yield b"".join(unfinished)
 
 
-def _lines_of(pieces: Iterable[bytes], limit: int) -> Iterator[str]:
-    for text in whole_lines(pieces, limit):
+def lines_of(pieces: Iterable[bytes]) -> Iterator[str]:
+    for text in whole_lines(pieces, MAX_LINE):
         yield from decode(text).removesuffix("\n").split("\n")
 
 
-def text_lines(source: Input, has_sequences: bool = False) -> Iterator[str]:
+def text_lines(source: Input) -> Iterator[str]:
     """The lines of a file that is read whole and needs no speed, without their newlines."""
     number = 0
     try:
         with open_text(source, BLOCK_SIZE) as pieces:
-            for line in _lines_of(pieces, _MAX_SEQUENCE_LINE if has_sequences else MAX_LINE):
+            for line in lines_of(pieces):
                 number += 1
                 yield line
     except ReadError as error:
@@ -97,7 +96,7 @@ class Source:
         head: list[tuple[int, str]] = []
         number = comments = 0
         try:
-            for number, line in enumerate(_lines_of(pieces, MAX_LINE), 1):
+            for number, line in enumerate(lines_of(pieces), 1):
                 is_comment = line.startswith(("#", '"#'))
                 comments += is_comment
                 if line.strip(" \t,;") and not (is_comment and comments > _HEAD_LINES):

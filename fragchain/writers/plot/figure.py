@@ -18,6 +18,7 @@ from fragchain.native.arrays import Bools, Floats, Floats2D
 from fragchain.native.jit import kernel
 from fragchain.tables.chains import Chains
 from fragchain.tables.multi_chains import MultiChains
+from fragchain.writers.plot.marks import mark
 from fragchain.writers.plot.panels import MAX_PANELS, Panel, Ruler, Spans, panels_of
 
 #: Paul Tol's vibrant scheme without its grey, which colour-blind readers can tell apart.
@@ -34,7 +35,7 @@ _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _log = logging.getLogger(__name__)
 
 
-def draw(chains: Chains | MultiChains, kind: str) -> bytes:
+def draw(chains: Chains | MultiChains, kind: str, min_event: int) -> bytes:
     panels = panels_of(chains)
     if isinstance(chains, MultiChains) and chains.anchors.genomes - 1 > MAX_PANELS:
         _log.warning("the plot shows only the first %d genomes", MAX_PANELS + 1)
@@ -44,7 +45,13 @@ def draw(chains: Chains | MultiChains, kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure((inches * columns, inches * rows), layout="constrained")
         for number, panel in enumerate(panels, 1):
-            _draw_panel(figure.add_subplot(rows, columns, number), panel, _PIXELS * inches / 7.5)
+            axes = figure.add_subplot(rows, columns, number)
+            _draw_panel(axes, panel, _PIXELS * inches / 7.5)
+            if isinstance(chains, Chains) and chains.along:
+                axes.set_autoscale_on(False)
+                mark(axes, panel, chains.reading(min_event).events())
+        if figure.axes[0].get_legend_handles_labels()[0]:
+            figure.legend(loc="outside lower center", ncols=4, frameon=False)
         stream = io.BytesIO()
         figure.savefig(stream, format=kind, dpi=150, metadata=_UNDATED[kind])
     return stream.getvalue()

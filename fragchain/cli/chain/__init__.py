@@ -4,9 +4,10 @@ from typing import Any
 
 import click
 
+from fragchain.cli.chain.run import ChainRun
 from fragchain.cli.common import parameters
-from fragchain.cli.common.chain_job import ChainJob
-from fragchain.cli.common.parameters import INPUT, OUTPUT, RUN, Section
+from fragchain.cli.common.parameters import INPUT, OUTPUT, Section
+from fragchain.cli.common.parameters import RUN as RUN
 from fragchain.cli.common.terminal import Terminal
 from fragchain.model import options
 from fragchain.model.gap_costs import DEFAULT_PRESET, PRESETS
@@ -16,10 +17,10 @@ _EXAMPLES = """\b
 Examples:
   mummer -maxmatch -b -c -L target.fa query.fa | fragchain chain > chain.tsv
   fragchain chain -a gapcost --overlap --top all --min-score 1000 --emit chains out.delta
-  fragchain chain --per query --emit chains contigs.paf.gz
-  fragchain chain -a glocal --emit blocks --plot blocks.png matches.mums
+  fragchain chain --emit summary contigs.paf.gz
+  fragchain chain --emit events --plot events.png out.delta
   fragchain chain -a multi-k --gap mismatch=0.005,indel=0.01 b.mums c.paf d.blast
-  fragchain chain -a gapcost --overlap --top all --min-score 5000 -o lift.chain.gz in.paf
+  fragchain chain -a glocal --overlap --along target -o lift.chain.gz in.paf
 """
 
 
@@ -83,8 +84,8 @@ Examples:
 @OUTPUT.one_of(
     "--emit",
     values=options.EMITS,
-    help="A row for each chained anchor, chain or colinear block; "
-    "backtrace and support have one for each input anchor.",
+    help="A row for each chained anchor, chain, colinear block or event; summary has one for each "
+    "query, and backtrace and support one for each input anchor.",
 )
 @OUTPUT(
     "--to",
@@ -92,13 +93,7 @@ Examples:
     help="The output's format: chain is UCSC's, and input copies the chosen records.  "
     "[default: by the suffix of -o, else tsv]",
 )
-@parameters.output_file("-o", "--output")
-@parameters.no_header
-@OUTPUT.file("--plot", help="Also draw a dot plot, as .png, .svg or .pdf.")
-@OUTPUT.file("--stats", help="Also write the options, counts and times as JSON.")
-@parameters.threads
-@RUN("--shard", metavar="I/N", help="Keep only the I-th of N shares of the queries, from 1.")
-@parameters.quiet("-q", "--quiet")
+@parameters.results
 def chain(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     """Find the optimal chain of the anchors in each FILE, pooled.
 
@@ -107,6 +102,6 @@ def chain(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     against one target are joined instead, a genome for each. Output coordinates are 0-based and
     half-open.
     """
-    job = ChainJob.checked(parameters.or_standard_input(files), given)
+    job = ChainRun(parameters.or_standard_input(files), given)
     with Terminal(quiet) as terminal:
         job.run(terminal)

@@ -1,0 +1,129 @@
+"""A run that ends in chains: its output files, their checks, and the closing summary."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, suppress
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from fragchain.cli.common.output import open_output, refuse_if_input
+from fragchain.cli.common.stats import Stats
+from fragchain.cli.common.terminal import Terminal, count
+from fragchain.errors import UsageError
+from fragchain.model import options
+from fragchain.model.output import Output, suffixes
+
+if TYPE_CHECKING:
+    from fragchain import Chains, MultiChains
+
+Result = TypeVar("Result", bound="Chains | MultiChains")
+
+#: The options that `Job` takes care of.
+WRITING = ("emit", "to", "output", "no_header", "plot", "stats", "min_event", "min_block")
+
+_log = logging.getLogger(__name__)
+
+
+class Job:
+    def __init__(
+        self,
+        files: Sequence[str],
+        side_files: Iterable[str | None],
+        given: dict[str, Any],
+        formats: Sequence[str],
+    ) -> None:
+        """Refuses bad options before any input is read, and before numpy is imported."""
+        self.files, self.given, self.stats = files, given, Stats()
+        given["threads"] = options.thread_count(given["threads"])
+        limits = (given[name] for name in ("no_header", "min_event", "min_block"))
+        self.output = Output(given["output"], given["emit"], given["to"], formats, *limits)
+        given["to"] = self.output.to
+        if given["shard"] is not None:
+            options.shard_of(given["shard"])
+            for option, value in ("along", "target"), ("emit", "events"):
+                if given[option] == value:
+                    raise UsageError(
+                        f"--shard cannot apply to --{option} {value}, which needs all queries"
+                    )
+        if given["emit"] == "summary" and given["along"] == "target":
+            raise UsageError("--emit summary has a row for each query, so it needs --along query")
+        if given["plot"] is not None:
+            _check_plot(given["plot"])
+        outputs = [given[name] for name in ("output", "plot", "stats") if given[name] is not None]
+        if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+            raise UsageError("-o, --plot and --stats each need a place of their own")
+        inputs = [*files, *filter(None, side_files)]
+        options.refuse_stdin_twice(inputs)
+        for path in outputs:
+            refuse_if_input(path, inputs)
+
+    def run(
+        self,
+        terminal: Terminal,
+        compute: Callable[[], Result],
+        write: Callable[[Result], Iterable[bytes | memoryview]] | None = None,
+    ) -> Result:
+        """All files are opened before the work, and take their names after it."""
+        path, to = self.given["output"], self.output.to
+        if to != "input" and suffixes(path)[0] not in (None, to):
+            _log.warning("%s gets %s, as --to says, whatever its name promises", path, to)
+        with ExitStack() as stack:
+            plot, stats = (
+                None if name is None else stack.enter_context(open_output(name))
+                for name in (self.given["plot"], self.given["stats"])
+            )
+            # A reader that closes the pipe has what it wanted. The other files are still due.
+            with suppress(BrokenPipeError), open_output(path) as data:
+                chains = compute()
+                picture = self._plot(chains, terminal) if plot else b""
+                with self.stats.stage("write"):
+                    terminal.writing(path)
+                    data.writelines((write or self.render)(chains))
+            if plot:
+                plot.write(picture)
+            if stats:
+                stats.write(self.stats.as_json(self.files, self.given, chains, terminal.warnings))
+        return chains
+
+    def render(self, chains: Chains | MultiChains) -> Iterable[memoryview]:
+        from fragchain.writers import sheet_of
+        from fragchain.writers.render import render
+
+        return render(sheet_of(chains, self.output), self.given["threads"])
+
+    def _plot(self, chains: Chains | MultiChains, terminal: Terminal) -> bytes:
+        with self.stats.stage("plot"):
+            from fragchain.writers.plot.figure import draw
+
+            terminal.progress("plotting")
+            kind = self.given["plot"].lower().rpartition(".")[2]
+            return draw(chains, kind, self.output.min_event)
+
+    def findings(self, chains: Chains) -> list[str]:
+        """Coverage, identity and the count of each event, for the terminal."""
+        from fragchain.tables.events.kinds import EVENTS, LISTED
+
+        reading, side = chains.reading(self.output.min_event), chains.along or "query"
+        covered, total, identity = reading.totals()
+        if not covered:
+            return []
+        at_least = "at least " * bool(chains.anchors.gapless.any())
+        share = f", {covered / total:.1%} of the {side}," if total else f" of the {side}"
+        lines = [f"{covered:,} bases{share} are in blocks; identity {at_least}{identity:.1%}"]
+        if chains.along and self.given["shard"] is None:
+            kinds = reading.events().event.tolist()
+            found = [count(kinds.count(kind), EVENTS[kind]) for kind in LISTED if kind in kinds]
+            lines.append(", ".join(found) or "no events")
+        return lines
+
+
+def _check_plot(path: str) -> None:
+    if not path.lower().endswith(tuple(f".{kind}" for kind in options.PLOTS)):
+        raise UsageError(f"--plot takes a name that ends in .{', .'.join(options.PLOTS)}")
+    if not find_spec("matplotlib"):
+        raise UsageError(
+            "--plot needs matplotlib, which the extra 'plot' brings: pip install matplotlib"
+        )

@@ -1,0 +1,154 @@
+"""Cuts chains into segments, the units that events are read from.
+
+A segment is a stretch of one block that keeps to its diagonal. It ends at a long indel, between
+anchors or inside one, and where both sides lack anchors for longer than chance explains.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints, offsets_of
+from fragchain.tables.anchors import Anchors
+from fragchain.tables.axes import axes
+from fragchain.tables.members import counts_of
+
+#: A segment with fewer anchored bases may be a chance match, and is left out.
+_LEAST_ANCHORED = 30
+#: Aligners that extend their hits give up after about this many bases without a match.
+_LEAST_UNMATCHED = 200
+#: Chance leaves gaps of up to this many times the 99th percentile of those between anchors.
+_CHANCE = 8
+
+
+class Segments(NamedTuple):
+    """In order along each X sequence, where they do not overlap."""
+
+    xseq: Ints
+    xstart: Ints
+    xend: Ints
+    yseq: Ints
+    ystart: Ints
+    yend: Ints
+    reverse: Bools
+    block: Ints  # NONE if the chain left it out
+    matches: Floats
+    columns: Floats
+
+    def take(self, rows: Ints | Bools) -> Segments:
+        return Segments._make(column[rows] for column in self)
+
+    def opens_block(self) -> Bools:
+        opens, is_chained = np.zeros(len(self.block), np.bool_), self.block != NONE
+        opens[is_chained] = np.diff(self.block[is_chained], prepend=-1) != 0
+        return opens
+
+    def gaps(self, left: Ints, right: Ints) -> tuple[Ints, Ints]:
+        """On X and on Y, if the two are colinear. That on Y is negative where they overlap."""
+        forward, back = self.ystart[right] - self.yend[left], self.ystart[left] - self.yend[right]
+        return self.xstart[right] - self.xend[left], np.where(self.reverse[left], back, forward)
+
+
+class Limits(NamedTuple):
+    """Each X sequence has its own, from the usual gap between its anchors."""
+
+    event: int  # the least length of one
+    edge: Ints  # a shorter stretch beside a breakpoint may merely lack anchors
+    unmatched: Ints  # and likewise a shorter one with both of its flanks in place
+
+
+def segments_of(
+    anchors: Anchors, rows: Indexes, block: Ints, along: str, min_event: int
+) -> tuple[Segments, Limits]:
+    """`rows` are the chained anchors, in order along X, and `block` numbers their blocks."""
+    parts = _parts(anchors, rows, block, along, min_event)
+    index = np.arange(len(parts.block))
+    dx, dy = parts.gaps(index[:-1], index[1:])
+    is_level = (np.diff(parts.block) == 0) & (np.abs(dx - dy) < min_event)
+    xseq = parts.xseq[1:]
+    usual = _usual_gaps(dx[is_level], xseq[is_level], len(axes(anchors, along)[0].names))
+    unmatched = np.maximum(_CHANCE * usual, _LEAST_UNMATCHED)
+    limits = Limits(min_event, np.maximum(2 * usual, min_event), unmatched)
+    goes_on = is_level & (np.minimum(dx, dy) < unmatched[xseq])
+    first = np.flatnonzero(np.append(True, ~goes_on)[: len(index)])
+    between = np.append(0, np.maximum(np.maximum(dx, dy), 0) * goes_on)[: len(index)]
+    merged = parts.take(first)._replace(
+        xend=np.maximum.reduceat(parts.xend, first),
+        ystart=np.minimum.reduceat(parts.ystart, first),
+        yend=np.maximum.reduceat(parts.yend, first),
+        matches=np.add.reduceat(parts.matches, first),
+        columns=np.add.reduceat(parts.columns + between, first),
+    )
+    anchored = np.add.reduceat(parts.xend - parts.xstart, first)
+    return merged.take(anchored >= min(_LEAST_ANCHORED, min_event)), limits
+
+
+def _usual_gaps(gaps: Ints, xseq: Ints, count: int) -> Ints:
+    """Each sequence's 99th percentile, but never one of its five longest."""
+    sizes = np.bincount(xseq, minlength=count)
+    skipped = 1 + np.maximum(5, sizes // 100)
+    ordered = np.append(gaps[np.lexsort((gaps, xseq))], 0)
+    return ordered[np.where(sizes >= skipped, np.cumsum(sizes) - skipped, -1)]
+
+
+def _parts(anchors: Anchors, rows: Indexes, block: Ints, along: str, min_event: int) -> Segments:
+    """The members, parted at the long gaps of their alignments.
+
+    A member is cut only as far as X demands. What it shares with the one before on Y alone is a
+    duplication, which the chain's own cut would hide.
+    """
+    owner, q, t = _runs_between_gaps(anchors, rows, min_event)
+    qstart, qend, tstart, _ = anchors.positions.take(rows[owner])
+    reverse = anchors.reverse[rows[owner]]
+    q = np.where(reverse, qend - q[::-1], qstart + q)
+    (xstart, xend), (ystart, yend) = (q, tstart + t) if along == "query" else (tstart + t, q)
+    x, y = axes(anchors, along)
+    xseq = x.seq[rows].astype(np.int64)
+    follows = np.diff(xseq, prepend=-1) == 0
+    cut = np.maximum((np.roll(x.end[rows], 1) * follows)[owner] - xstart, 0)
+
+    # A part's columns are its longer span, and its share of the anchor's other gaps.
+    matches, columns = counts_of(anchors, rows)
+    longer = np.maximum(xend - xstart, yend - ystart)
+    share = longer / np.bincount(owner, longer, len(rows))[owner]
+    spans = (x.end[rows] - x.start[rows]).astype(np.int64) + (y.end[rows] - y.start[rows])
+    in_gaps = spans - np.bincount(owner, (xend - xstart) + (yend - ystart), len(rows))
+    left = 1 - cut / (xend - xstart)
+    parts = Segments(
+        xseq=xseq[owner],
+        xstart=xstart + cut,
+        xend=xend,
+        yseq=y.seq[rows[owner]].astype(np.int64),
+        ystart=ystart + cut * ~reverse,
+        yend=yend - cut * reverse,
+        reverse=reverse,
+        block=block[owner],
+        matches=matches[owner] * share * left,
+        columns=np.maximum(columns - in_gaps, matches)[owner] * share * left,
+    )
+    kept = np.flatnonzero((parts.xstart < parts.xend) & (parts.ystart < parts.yend))
+    return parts.take(
+        kept if len(owner) == len(rows) else kept[np.lexsort((xstart[kept], owner[kept]))]
+    )
+
+
+def _runs_between_gaps(anchors: Anchors, rows: Indexes, min_event: int) -> tuple[Ints, Ints, Ints]:
+    """Each run's place in `rows`, and its start and end from the anchor's head, on both sides."""
+    qstart, qend, tstart, tend = anchors.positions.take(rows)
+    owner, heads = np.arange(len(rows)), np.zeros((2, len(rows)), np.int64)
+    tails = np.array([qend - qstart, tend - tstart])
+    if (a := anchors.alignments) is not None and not anchors.mixed_units:
+        counts = np.diff(a.offsets)[rows]
+        of_block = owner.repeat(counts)
+        at = np.arange(len(of_block)) + (a.offsets[rows] - offsets_of(counts)[:-1])[of_block]
+        starts = np.array([a.query[at], a.target[at]])
+        ends = starts + a.size[at]
+        gap = (starts[:, 1:] - ends[:, :-1]).max(axis=0)
+        before = np.flatnonzero((gap >= min_event) & (np.diff(of_block) == 0))
+        split = of_block[before]
+        heads = np.insert(heads, split + 1, starts[:, before + 1], axis=1)
+        tails = np.insert(tails, split, ends[:, before], axis=1)
+        owner = np.insert(owner, split, split)
+    return owner, np.array([heads[0], tails[0]]), np.array([heads[1], tails[1]])
