@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from fragchain.errors import DataError, FragchainError, UsageError
 
 if TYPE_CHECKING:
+    from fragchain.api.align import align, find_anchors
     from fragchain.api.chain import chain
     from fragchain.api.chain_multi import chain_multi
     from fragchain.api.chain_trees import chain_trees
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from fragchain.tables.anchors import Anchors
     from fragchain.tables.chains import OPTIMAL, Chain, Chains
     from fragchain.tables.events.kinds import EVENTS
+    from fragchain.tables.genome_alignment import GenomeAlignment
     from fragchain.tables.multi_anchors import MultiAnchors
     from fragchain.tables.multi_chains import MultiChain, MultiChains
     from fragchain.tables.seeds import Seed, TreeChain
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 _NAMES_IN = {
+    "api.align": "align find_anchors",
     "api.chain": "chain",
     "api.chain_multi": "chain_multi",
     "api.chain_trees": "chain_trees",
@@ -44,6 +47,7 @@ _NAMES_IN = {
     "tables.anchors": "Anchors",
     "tables.events.kinds": "EVENTS",
     "tables.chains": "OPTIMAL Chain Chains",
+    "tables.genome_alignment": "GenomeAlignment",
     "tables.multi_anchors": "MultiAnchors",
     "tables.multi_chains": "MultiChain MultiChains",
     "tables.seeds": "TreeChain Seed",
@@ -58,6 +62,7 @@ __all__ = [
     "DataError",
     "FragchainError",
     "GapCost",
+    "GenomeAlignment",
     "GlocalCosts",
     "MultiAnchors",
     "MultiChain",
@@ -66,10 +71,12 @@ __all__ = [
     "TreeChain",
     "Trees",
     "UsageError",
+    "align",
     "chain",
     "chain_multi",
     "chain_trees",
     "filter_anchors",
+    "find_anchors",
     "read_anchors",
     "read_multi_anchors",
     "read_trees",

@@ -9,6 +9,8 @@ from typing import NoReturn
 import click
 
 from fragchain import __version__
+from fragchain.cli.align import align
+from fragchain.cli.anchors import anchors
 from fragchain.cli.chain import chain
 from fragchain.cli.common.stopping import stoppable
 from fragchain.cli.common.terminal import printable
@@ -23,6 +25,7 @@ BAD_USAGE = 2
 _COMPLETION = "_FRAGCHAIN_COMPLETE"
 _EXAMPLES = """\b
 Examples:
+  fragchain align ref.fa assembly.fa --emit events
   fragchain chain --emit events out.delta
   fragchain filter -1 out.delta > one-to-one.delta
   fragchain tree query.dbn families.sto
@@ -30,13 +33,13 @@ Examples:
 
 
 @click.group(
-    commands=[chain, filter_, tree, compile_],
+    commands=[align, anchors, chain, filter_, tree, compile_],
     epilog=_EXAMPLES,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="fragchain")
 def fragchain() -> None:
-    """Find the exact optimal chain of genome anchors from MUMmer, PAF and BLAST files."""
+    """Compare genomes: align them, chain their anchors exactly, and list what sets them apart."""
 
 
 def run(args: list[str] | None = None) -> int:

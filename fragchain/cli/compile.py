@@ -7,7 +7,7 @@ from fragchain.cli.common.stopping import cleaning_up
 from fragchain.cli.common.terminal import Terminal, count
 from fragchain.model.options import thread_count
 
-_PACKAGES = [f"fragchain.{name}" for name in ("readers", "chainers", "writers", "api")]
+_PACKAGES = [f"fragchain.{name}" for name in ("readers", "chainers", "writers", "aligner", "api")]
 _EXAMPLES = """\b
 Examples:
   fragchain compile

@@ -2,6 +2,7 @@
 
 import os
 import re
+import zlib
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from numbers import Integral
@@ -67,6 +68,11 @@ def shard_of(text: str) -> tuple[int, int]:
     if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
         raise UsageError(f"--shard takes I/N with I from 1 to N, such as 2/8, not {text!r}")
     return int(parts[1]), int(parts[2])
+
+
+def is_in_shard(name: str, index: int, shards: int) -> bool:
+    """By the CRC-32 of the query's name, which is the same on every machine."""
+    return zlib.crc32(name.encode("utf-8", "surrogateescape")) % shards == index - 1
 
 
 def refuse_stdin_twice(inputs: Sequence[object]) -> None:

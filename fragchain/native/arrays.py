@@ -19,6 +19,7 @@ class Layout(NamedTuple):
 
 Bools = Annotated[NDArray[np.bool_], Layout((np.bool_,))]
 Bytes = Annotated[NDArray[np.uint8], Layout((np.uint8,))]
+Shorts = Annotated[NDArray[np.int16], Layout((np.int16,))]
 Floats = Annotated[NDArray[np.float64], Layout((np.float64,))]
 Ints = Annotated[NDArray[np.int64], Layout((np.int64,))]
 #: Positions in another array. Half the width of `Ints`, which caps a run at 2^31 - 1 anchors.

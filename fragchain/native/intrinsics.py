@@ -13,12 +13,18 @@ WIDTH = 64
 PADDING = b"\n" * WIDTH
 
 
-def _load(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> Any:
-    array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    address = builder.gep(array.data, [arguments[1]])
-    if not getattr(address.type, "is_opaque", False):
-        address = builder.bitcast(address, kind.as_pointer())
-    return builder.load(address, typ=kind, align=1)
+def address(context: Any, builder: Any, array_type: Any, array: Any, at: Any, kind: Any) -> Any:
+    found = builder.gep(context.make_array(array_type)(context, builder, array).data, [at])
+    return builder.bitcast(found, kind.as_pointer())
+
+
+def load(context: Any, builder: Any, array_type: Any, array: Any, at: Any, kind: Any) -> Any:
+    return builder.load(address(context, builder, array_type, array, at, kind), typ=kind, align=1)
+
+
+def spread(builder: Any, value: Any, lanes: int) -> Any:
+    one = builder.insert_element(ir.VectorType(value.type, lanes)(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes)(None))
 
 
 @intrinsic
@@ -26,7 +32,7 @@ def word_at(types: Any, data: Any, at: Any) -> Any:
     """The eight bytes from `at` on, the first of them lowest."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _load(context, builder, signature, arguments, ir.IntType(64))
+        return load(context, builder, data, arguments[0], arguments[1], ir.IntType(64))
 
     return types.int64(data, types.int64), generate
 
@@ -36,13 +42,25 @@ def places_of(types: Any, data: Any, at: Any, byte: Any) -> Any:
     """A bit for each of the `WIDTH` bytes from `at` on, set where that equals `byte`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector, lanes = ir.VectorType(ir.IntType(8), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
-        one = builder.insert_element(vector(None), arguments[2], ir.IntType(32)(0))
-        wanted = builder.shuffle_vector(one, one, lanes(None))
-        found = _load(context, builder, signature, arguments, vector)
+        vector, wanted = ir.VectorType(ir.IntType(8), WIDTH), spread(builder, arguments[2], WIDTH)
+        found = load(context, builder, data, arguments[0], arguments[1], vector)
         return builder.bitcast(builder.icmp_unsigned("==", found, wanted), ir.IntType(WIDTH))
 
     return types.int64(data, types.int64, types.uint8), generate
+
+
+@intrinsic
+def differences(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
+    """A bit for each of the `WIDTH` pairs of bytes from there on, set where the two differ."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(8), WIDTH)
+        sides = (
+            load(context, builder, one, arguments[i], arguments[i + 1], vector) for i in (0, 2)
+        )
+        return builder.bitcast(builder.icmp_unsigned("!=", *sides), ir.IntType(WIDTH))
+
+    return types.int64(one, types.int64, other, types.int64), generate
 
 
 @intrinsic

@@ -28,9 +28,13 @@ class Positions(NamedTuple):
     tstart: Coordinates
     tend: Coordinates
 
-    def take(self, rows: Indexes | slice) -> tuple[Ints, ...]:
+    def take(self, rows: Codes | slice) -> tuple[Ints, ...]:
         """Some rows, wide enough for any arithmetic."""
         return tuple(column[rows].astype(np.int64, copy=False) for column in self)
+
+
+#: Each anchor's sequence and start, and the names and lengths of the sequences.
+Side = tuple[Codes, Ints, Sequence[str], Ints]
 
 
 def position_type(largest: int) -> DTypeLike:
@@ -171,11 +175,7 @@ class Anchors:
             target=target_codes,
             positions=Positions._make(column.astype(stored) for column in wide),
             stated_score=None if scores is None else np.array(scores, dtype=np.float64),
-            matches=np.broadcast_to(np.int64(NONE), count),
-            columns=np.broadcast_to(np.int64(NONE), count),
-            mapq=np.broadcast_to(np.uint8(NO_MAPQ), count),
-            gapless=np.broadcast_to(False, count),
-            stated_identity=np.broadcast_to(np.float64(NONE), count),
+            **_unstated(count, gapless=False),
             query_names=query_names,
             target_names=target_names,
             query_lengths=_lengths(query_names, query_lengths or {}),
@@ -184,6 +184,26 @@ class Anchors:
         anchors.validate()
         anchors.validate_lengths()
         return anchors
+
+    @classmethod
+    def of_matches(
+        cls, query: Side, target: Side, size: Ints, reverse: Bools, score: Ints | None = None
+    ) -> Anchors:
+        """Internal: a table of gapless matches that need no check."""
+        ends = (query[1], query[1] + size, target[1], target[1] + size)
+        stored = position_type(max(ends[1].max(initial=0), ends[3].max(initial=0)))
+        return cls(
+            query=query[0],
+            target=target[0],
+            reverse=reverse,
+            positions=Positions._make(column.astype(stored) for column in ends),
+            stated_score=score,
+            **_unstated(len(size), gapless=True),
+            query_names=query[2],
+            target_names=target[2],
+            query_lengths=query[3],
+            target_lengths=target[3],
+        )
 
     def validate(self) -> None:
         """Raise `DataError` unless the table is safe for the kernels, which check no bounds."""
@@ -239,3 +259,13 @@ def _gather(values: Scores, rows: Indexes, out: Floats) -> None:
 
 def _lengths(names: Sequence[str], known: Mapping[str, int]) -> Ints:
     return np.array([known.get(name, NONE) for name in names], dtype=np.int64)
+
+
+def _unstated(count: int, gapless: bool) -> dict[str, Any]:
+    return {
+        "matches": np.broadcast_to(np.int64(NONE), count),
+        "columns": np.broadcast_to(np.int64(NONE), count),
+        "mapq": np.broadcast_to(np.uint8(NO_MAPQ), count),
+        "gapless": np.broadcast_to(gapless, count),
+        "stated_identity": np.broadcast_to(np.float64(NONE), count),
+    }

@@ -2,26 +2,48 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import Bytes, Ints
+from fragchain.native.arrays import Bytes, Ints, offsets_of
+from fragchain.native.intrinsics import WIDTH
+from fragchain.native.jit import kernel
 
-#: A, C, G and T or U are 0 to 3, so that 3 - code is the complement.
-UNKNOWN, AMINO_ACID, NO_LETTER = 4, 5, 6
+#: A, C, G and T or U are 0 to 3, so that 3 - code is the complement, and a transition flips bit 1.
+#: N and the other IUPAC letters keep their ASCII codes.
+BASES = 4
+AMINO_ACID, NO_LETTER = 5, 6
+_AMBIGUOUS, _COMPLEMENTS = b"NRYSWKMBDHV", b"NYRSWMKVHDB"
+_N, _LOWER_CASE = ord("N"), 0x20
 #: Shorter runs of N are uncertain bases, and longer ones stand for sequence that is missing.
 _LEAST_RUN = 10
+#: Filler between sequences, and at both ends, where wide reads may overshoot.
+SPACER, _MARGIN, _FILLER = 32, 4 * WIDTH, ord("@")
 
 
-def _code_table() -> Bytes:
-    table = np.full(256, NO_LETTER, np.uint8)
-    for code, letters in enumerate([b"A", b"C", b"G", b"TU", b"NRYSWKMBDHVX", b"EFIJLOPQZ*"]):
-        table[list(letters + letters.lower())] = code
-    return table
+def _tables() -> tuple[Bytes, Bytes, Bytes]:
+    code, complement = np.full(256, NO_LETTER, np.uint8), np.arange(256, dtype=np.uint8)
+    letter = np.frombuffer(complement.tobytes().upper(), np.uint8).copy()
+    groups = {0: b"A", 1: b"C", 2: b"G", 3: b"TU", _N: b"X", AMINO_ACID: b"EFIJLOPQZ*"}
+    for value, letters in groups.items():
+        code[list(letters + letters.lower())] = value
+    code[list(_AMBIGUOUS + _AMBIGUOUS.lower())] = list(2 * _AMBIGUOUS)
+    complement[[0, 1, 2, 3, *_AMBIGUOUS, *_AMBIGUOUS.lower()]] = [
+        3,
+        2,
+        1,
+        0,
+        *_COMPLEMENTS,
+        *_COMPLEMENTS.lower(),
+    ]
+    letter[:BASES] = list(b"ACGT")
+    return code, complement, letter
 
 
-CODE_OF = _code_table()
+CODE_OF, COMPLEMENT, LETTER_OF = _tables()
 
 
 class Record(NamedTuple):
@@ -35,11 +57,67 @@ class Record(NamedTuple):
         return sum(map(len, self.parts))
 
 
+@dataclass(frozen=True)
+class Sequences:
+    """Sequence i is `codes[start[i]:start[i] + lengths[i]]`.
+
+    A query has its N, other IUPAC letters and filler in lower case, so that they match nothing.
+    """
+
+    names: Sequence[str]
+    codes: Bytes
+    start: Ints
+    lengths: Ints
+    #: The long runs of N, by name.
+    unknown: dict[str, Ints]
+
+    @classmethod
+    def of(cls, records: Sequence[Record], is_query: bool) -> Sequences:
+        lengths = np.array([record.size() for record in records], np.int64)
+        filler = np.full(_MARGIN, _FILLER | _LOWER_CASE * is_query, np.uint8)
+        parts = [part for record in records for part in (*record.parts, filler[:SPACER])]
+        codes = np.concatenate([filler, *parts, filler])
+        start, unknown = _MARGIN + offsets_of(lengths + SPACER)[:-1], {}
+        for record, first, size in zip(records, start.tolist(), lengths.tolist(), strict=True):
+            if (own := codes[first : first + size]).max(initial=0) >= BASES:
+                unknown[record.name] = unknown_runs(own)
+                own[own > _FILLER] |= _LOWER_CASE * is_query
+        return cls([record.name for record in records], codes, start, lengths, unknown)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, index: int) -> Bytes:
+        return self.codes[self.start[index] : self.start[index] + self.lengths[index]]
+
+    def locate(self, places: Ints) -> Ints:
+        return np.searchsorted(self.start, places, "right") - 1
+
+
 def encode(letters: bytes) -> Bytes:
     return CODE_OF[np.frombuffer(letters, np.uint8)]
 
 
 def unknown_runs(codes: Bytes) -> Ints:
     """A row of start and end for each long run of N."""
-    runs = np.flatnonzero(np.diff(codes == UNKNOWN, prepend=False, append=False)).reshape(-1, 2)
+    runs = np.flatnonzero(np.diff(codes == _N, prepend=False, append=False)).reshape(-1, 2)
     return runs[runs[:, 1] - runs[:, 0] >= _LEAST_RUN]
+
+
+def reverse_complement(codes: Bytes, out: Bytes | None = None) -> Bytes:
+    out = np.empty_like(codes) if out is None else out
+    if not _turn_bases(codes, out):
+        odd = np.flatnonzero(out >= BASES)
+        out[odd] = COMPLEMENT[out[odd]]
+    return out
+
+
+@kernel
+def _turn_bases(codes: Bytes, out: Bytes) -> bool:
+    """Leaves all else as it is. Returns whether that is only N and filler."""
+    others = 0
+    for at in range(len(codes)):
+        code = codes[np.uint64(len(codes) - 1 - at)]
+        out[np.uint64(at)] = code ^ 3 if code < BASES else code
+        others |= (code >= BASES) & (code | _LOWER_CASE != _N | _LOWER_CASE) & (code & 31 != 0)
+    return others == 0

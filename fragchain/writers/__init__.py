@@ -3,13 +3,15 @@
 from importlib import import_module
 
 from fragchain.model.output import Output
+from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import Chains
 from fragchain.tables.multi_chains import MultiChains
 from fragchain.writers import records
-from fragchain.writers.render import Sheet
+from fragchain.writers.render import Column, Sheet
 
 
-def sheet_of(chains: Chains | MultiChains, output: Output) -> Sheet:
+def sheet_of(chains: Chains | MultiChains, output: Output, genomes: tuple[str, ...] = ()) -> Sheet:
+    """`genomes` are the paths of the target and the query, if known."""
     emit, to, header = output.emit, output.to, output.header
     if isinstance(chains, MultiChains):
         from fragchain.writers import multi
@@ -27,4 +29,10 @@ def sheet_of(chains: Chains | MultiChains, output: Output) -> Sheet:
         rows = records.blocks(chains, output.min_event, output.min_block)
     else:
         rows = getattr(records, emit)(chains)
-    return import_module(f"{__name__}.{to}").format_records(rows, chains.anchors, header)
+    more = (genomes,) if to == "delta" and genomes else ()
+    return import_module(f"{__name__}.{to}").format_records(rows, chains.anchors, header, *more)
+
+
+def sheet_of_anchors(anchors: Anchors, output: Output) -> Sheet:
+    rows = records.unchained(anchors, {"score": Column(anchors.score)})
+    return import_module(f"{__name__}.{output.to}").format_records(rows, anchors, output.header)

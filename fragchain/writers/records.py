@@ -173,10 +173,15 @@ def _merged(chains: Chains, offsets: Ints, values: dict[str, Column]) -> Records
 
 
 def backtrace(chains: Chains, emit: str = "backtrace") -> Records:
-    table, place = chains.anchors, _untrimmed(chains.anchors)
+    return unchained(chains.anchors, values_of(chains, emit))
+
+
+def unchained(table: Anchors, values: dict[str, Column]) -> Records:
+    """A row for each anchor of the table."""
+    place = _untrimmed(table)
     return Records(
         place,
-        values_of(chains, emit),
+        values,
         lambda: Alignment(*counts_of(table, slice(None)), table.mapq),
         lambda: Runs(np.arange(len(table), dtype=np.int32), place, np.arange(len(table) + 1)),
     )

@@ -22,7 +22,8 @@ def positions(place: Place, anchors: Anchors) -> dict[str, Column]:
 
 
 def format_table(places: dict[str, Column], values: dict[str, Column], header: bool) -> Sheet:
-    columns = {name: values[name] for name in (next(iter(values)), "block") if name in values}
+    leading = next(iter(values)), "block"
+    columns = {name: values[name] for name in leading if name in values and name != "score"}
     columns |= places | values
     return format_columns(columns, header)
 

@@ -49,7 +49,7 @@ def plant(ancestor, divergence, rng):
         )
     parts = [part for own, more in zip(stretches, arrivals, strict=True) for part in own + more]
     parts.append((whole[count * STRETCH :], None))
-    process = Process(divergence, divergence / 10, 0, 0, evenness=4)
+    process = Process(divergence, divergence / 10, 0, 0, evenness=4, transitions=0.5)
     evolved = [evolve(part, process, rng) if len(part.bases) else part for part, _ in parts]
     ends = np.cumsum([len(part.bases) for part in evolved])
     events = [

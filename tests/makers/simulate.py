@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 import fragchain
-from tests.benchmarks.inputs import BASES
+
+BASES = np.frombuffer(b"ACGT", np.uint8)
 
 
 class Process(NamedTuple):
@@ -21,6 +22,7 @@ class Process(NamedTuple):
     short_length: float = 2.5
     long_length: float = 500
     rearranged_length: float = 20_000
+    transitions: float = 0  # their share of the substitutions, if above a third
 
 
 class Derived(NamedTuple):
@@ -69,6 +71,10 @@ def evolve(sequence, process, rng):
     ]
     rate = np.minimum(process.substitutions * pace, 0.75)
     changes = (rng.random(size) < rate) * rng.integers(1, 4, size)
+    if process.transitions:  # adding 2 is one
+        changes = np.where(
+            (changes > 0) & (rng.random(size) < (3 * process.transitions - 1) / 2), 2, changes
+        )
     return sequence._replace(bases=(sequence.bases + changes) % 4)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -63,8 +64,15 @@ class ChainRun:
                 with job.stats.stage("chain"):
                     return self._chain(anchors, terminal)
 
+            given = self._given["target_seqs"], self._given["query_seqs"]
+            genomes = tuple(map(os.path.abspath, given)) if all(given) else ()
+
             def copy(chains: Chains | MultiChains) -> Any:
-                return originals.copy(chains.members.anchor) if originals else job.render(chains)
+                return (
+                    originals.copy(chains.members.anchor)
+                    if originals
+                    else job.render(chains, genomes)
+                )
 
             chains = job.run(terminal, compute, copy)
         if terminal.is_chatty:

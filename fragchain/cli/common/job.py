@@ -88,11 +88,13 @@ class Job:
                 stats.write(self.stats.as_json(self.files, self.given, chains, terminal.warnings))
         return chains
 
-    def render(self, chains: Chains | MultiChains) -> Iterable[memoryview]:
+    def render(
+        self, chains: Chains | MultiChains, genomes: tuple[str, ...] = ()
+    ) -> Iterable[memoryview]:
         from fragchain.writers import sheet_of
         from fragchain.writers.render import render
 
-        return render(sheet_of(chains, self.output), self.given["threads"])
+        return render(sheet_of(chains, self.output, genomes), self.given["threads"])
 
     def _plot(self, chains: Chains | MultiChains, terminal: Terminal) -> bytes:
         with self.stats.stage("plot"):

@@ -1,9 +1,8 @@
-"""`--shard`: a share of the queries, by the CRC-32 of their names, which no machine changes."""
-
-import zlib
+"""`--shard`: a share of the queries."""
 
 import numpy as np
 
+from fragchain.model.options import is_in_shard
 from fragchain.native.arrays import Bools, Indexes
 from fragchain.readers.collecting.ledger import Ledger
 from fragchain.readers.collecting.names import Names
@@ -17,7 +16,7 @@ class Shard:
         self._is_ours = bytearray()  # by code
 
     def owns(self, name: str) -> bool:
-        return zlib.crc32(name.encode("utf-8", "surrogateescape")) % self._shards == self._index - 1
+        return is_in_shard(name, self._index, self._shards)
 
     def select(self, queries: Names, codes: Indexes, origin: Origin, ledger: Ledger) -> Bools:
         self._is_ours.extend(map(self.owns, queries.names_from(len(self._is_ours))))

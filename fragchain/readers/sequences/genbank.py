@@ -8,7 +8,7 @@ import numpy as np
 
 from fragchain.errors import DataError
 from fragchain.readers.text.fields import decode
-from fragchain.tables.sequences import UNKNOWN, Record, encode
+from fragchain.tables.sequences import Record, encode
 
 
 def read(pieces: Iterator[bytes], file: str, line: int) -> Iterator[Record]:
@@ -22,7 +22,7 @@ def read(pieces: Iterator[bytes], file: str, line: int) -> Iterator[Record]:
         cause = str(error).partition("\n")[0]
         raise DataError(f"not valid GenBank: {cause}", file) from None
     for record in records:
-        unstated = np.broadcast_to(np.uint8(UNKNOWN), len(record))
+        unstated = np.broadcast_to(encode(b"N")[0], len(record))
         yield Record(
             record.id, [encode(bytes(record.seq)) if record.seq.defined else unstated], None
         )

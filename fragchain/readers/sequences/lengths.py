@@ -11,7 +11,7 @@ from fragchain.readers.text.numerals import Numerals
 from fragchain.readers.text.small_table import cells_of
 from fragchain.readers.text.source import lines_of
 from fragchain.readers.text.streams import Input, name_of
-from fragchain.tables.sequences import UNKNOWN, Record, unknown_runs
+from fragchain.tables.sequences import BASES, Record, unknown_runs
 
 
 class Lengths(dict[str, int]):
@@ -27,7 +27,7 @@ def read_lengths(source: Input) -> Lengths:
     file, lengths = name_of(source), Lengths()
 
     def measure(record: Record) -> tuple[str, int]:
-        if any(part.max(initial=0) >= UNKNOWN for part in record.parts):
+        if any(part.max(initial=0) >= BASES for part in record.parts):
             lengths.unknown[record.name] = unknown_runs(np.concatenate(record.parts))
         return record.name, record.size()
 

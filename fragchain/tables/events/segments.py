@@ -21,6 +21,10 @@ _LEAST_ANCHORED = 30
 _LEAST_UNMATCHED = 200
 #: Chance leaves gaps of up to this many times the 99th percentile of those between anchors.
 _CHANCE = 8
+#: So many bases inside one anchor count as a gap of 0.
+_UNBROKEN = 500
+#: The more the anchors themselves differ beyond this, the longer the gaps to expect between them.
+_CLOSE, _GAP_PER_DIVERGENCE = 0.06, 2000
 
 
 class Segments(NamedTuple):
@@ -66,12 +70,18 @@ def segments_of(
     parts = _parts(anchors, rows, block, along, min_event)
     index = np.arange(len(parts.block))
     dx, dy = parts.gaps(index[:-1], index[1:])
-    is_level = (np.diff(parts.block) == 0) & (np.abs(dx - dy) < min_event)
-    xseq = parts.xseq[1:]
-    usual = _usual_gaps(dx[is_level], xseq[is_level], len(axes(anchors, along)[0].names))
+    is_level, xseq = np.abs(dx - dy) < min_event, parts.xseq[1:]
+    for column in (parts.xseq, parts.yseq, parts.reverse):
+        is_level &= column[1:] == column[:-1]
+    count = len(axes(anchors, along)[0].names)
+    unbroken = np.bincount(parts.xseq, (parts.xend - parts.xstart) // _UNBROKEN, count)
+    usual = _usual_gaps(dx[is_level], xseq[is_level], unbroken.astype(np.int64))
+    matches, columns = (np.bincount(parts.xseq, c, count) for c in (parts.matches, parts.columns))
+    divergence = (columns - matches) / np.maximum(columns, 1)
+    usual = np.maximum(usual, (_GAP_PER_DIVERGENCE * (divergence - _CLOSE)).astype(np.int64))
     unmatched = np.maximum(_CHANCE * usual, _LEAST_UNMATCHED)
     limits = Limits(min_event, np.maximum(2 * usual, min_event), unmatched)
-    goes_on = is_level & (np.minimum(dx, dy) < unmatched[xseq])
+    goes_on = is_level & (np.diff(parts.block) == 0) & (np.minimum(dx, dy) < unmatched[xseq])
     first = np.flatnonzero(np.append(True, ~goes_on)[: len(index)])
     between = np.append(0, np.maximum(np.maximum(dx, dy), 0) * goes_on)[: len(index)]
     merged = parts.take(first)._replace(
@@ -85,10 +95,10 @@ def segments_of(
     return merged.take(anchored >= min(_LEAST_ANCHORED, min_event)), limits
 
 
-def _usual_gaps(gaps: Ints, xseq: Ints, count: int) -> Ints:
+def _usual_gaps(gaps: Ints, xseq: Ints, zeros: Ints) -> Ints:
     """Each sequence's 99th percentile, but never one of its five longest."""
-    sizes = np.bincount(xseq, minlength=count)
-    skipped = 1 + np.maximum(5, sizes // 100)
+    sizes = np.bincount(xseq, minlength=len(zeros))
+    skipped = 1 + np.maximum(5, (sizes + zeros) // 100)
     ordered = np.append(gaps[np.lexsort((gaps, xseq))], 0)
     return ordered[np.where(sizes >= skipped, np.cumsum(sizes) - skipped, -1)]
 

@@ -1,0 +1,1 @@
+"""Aligns the bases between a chain's anchors, and beyond its ends."""

@@ -1,0 +1,1 @@
+"""Finds where a query matches the target: by seeds, which are short words that both have."""
