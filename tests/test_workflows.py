@@ -47,7 +47,6 @@ def test_each_pipeline_finds_the_inversion(examples, tool, minus):
     assert minus.replace("-", "+") in out
 
 
-@needs("minimap2")
 def test_the_snakefile_s_shards_merge_into_one_run(examples):
     """The genomes become drafts, so that each shard has queries."""
     (examples / "drafts").mkdir()
@@ -55,21 +54,13 @@ def test_the_snakefile_s_shards_merge_into_one_run(examples):
         bases = bases_of(strain)
         contigs = (f">c{at}\n{bases[at : at + 30_000]}\n" for at in range(0, len(bases), 30_000))
         (examples / f"drafts/{strain}.fa.gz").write_bytes(gzip.compress("".join(contigs).encode()))
-    options = "-a gapcost --overlap --top 2"
-    shell(f"snakemake --cores 2 --config genomes=drafts shards=3 options='{options}'", examples)
-
-    def chains(rows):
-        found = {}
-        for row in rows:
-            found.setdefault(int(row.pop("chain")), []).append(row)
-        assert list(found) == list(range(1, len(found) + 1))
-        return sorted(map(str, found.values()))
-
-    for pair in ("G27/Puno120", "Puno120/G27"):
-        merged = chains(table((examples / f"out/all-pairs/{pair}.tsv").read_text()))
-        whole = shell(f"fragchain chain {options} out/all-pairs/{pair}.paf.gz", examples)
+    shell("snakemake --cores 2 --config genomes=drafts shards=3", examples)
+    for target, query in ("G27", "Puno120"), ("Puno120", "G27"):
+        merged = (examples / f"out/all-pairs/{target}/{query}.paf").read_text().splitlines()
+        whole = shell(f"fragchain align drafts/{target}.fa.gz drafts/{query}.fa.gz", examples)
         assert len(merged) > 10
-        assert merged == chains(table(whole))
+        assert sorted(merged) == sorted(whole.splitlines())
+        assert table((examples / f"out/all-pairs/{target}/{query}.events.tsv").read_text())
 
 
 def test_the_rna_search_tells_families_apart(examples):

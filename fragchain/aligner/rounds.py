@@ -54,6 +54,8 @@ def align_runs(
             hits = Hits(*np.concatenate([hits, _dense_hits(pair, stretches, threads)], axis=1))
         progress("chaining")
         usable = within(hits, stretches, _LEAST_HIT) if number else hits
+        if number == len(_ROUNDS) - 1:
+            usable = Hits(*np.concatenate([usable, _tandem_guesses(stretches, 2 * jump)], axis=1))
         chained = chain_hits(pair, stretches, usable, costs_for(jump), threads)
         if number == 0:
             divergence = _divergence(pair, chained)
@@ -87,6 +89,14 @@ def _dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
     pattern = words.spaced(_specific(pair) + 1.25, sample_bits, pair.half)
     seeds = index.build(pair, pattern, threads, only_for=stretches)
     return find_hits(pair, seeds, stretches, Rules(most_copies=8, takes_repeats=True), threads)
+
+
+def _tandem_guesses(stretches: Stretches, score: int) -> Hits:
+    """An insertion may be a copy of what follows it or precedes it, too short to have a seed."""
+    start, end, before, after = stretches
+    rows = np.flatnonzero((before != NONE) & (after >= before) & (after - before < _LEAST_BARE))
+    query, target = np.append(start[rows], end[rows] - 1), np.append(after[rows], before[rows] - 1)
+    return Hits(query, target, np.ones_like(query), np.full_like(query, score))
 
 
 def _divergence(pair: Pair, chained: Hits) -> Floats:

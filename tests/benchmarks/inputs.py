@@ -11,20 +11,26 @@ from pathlib import Path
 import numpy as np
 
 from fragchain.writers.render import Column, Sheet, render
+from tests.makers.simulate import BASES
 
 ROOT = Path(__file__).parents[2]
 WORK = ROOT / ".bench"
-PACKAGES = "mummer genometools ragout-examples kleborate-examples time"
+PACKAGES = (
+    "mummer genometools ragout-examples kleborate-examples smalt-examples minimap2 last-align time"
+)
+
+PYLORI = ("G27", "ELS37", "Gambia94_24", "Puno120", "SJM180")
+AUREUS = ("N315", "COL", "RF122", "JKD6008", "USA300_FPR3757")
 
 _RAGOUT = Path("/usr/share/doc/ragout/examples")
 _GENOMES = {
     "ecoli": _RAGOUT / "E.Coli/references/MG1655-K12.fasta.gz",
     "klebsiella": Path("/usr/share/doc/kleborate/examples/data/NTUH-K2044.fna.xz"),
     "MGH78578": Path("/usr/share/doc/kleborate/examples/data/MGH78578.fna.xz"),
-    "G27": _RAGOUT / "H.Pylori/references/G27.fasta.gz",
-    "ELS37": _RAGOUT / "H.Pylori/references/ELS37.fasta.gz",
+    "humanX": Path("/usr/share/doc/smalt/test/data/hs37chrXtrunc.fa.gz"),
+    **{name: _RAGOUT / f"H.Pylori/references/{name}.fasta.gz" for name in PYLORI},
+    **{name: _RAGOUT / f"S.Aureus/references/{name}.fasta.gz" for name in AUREUS},
 }
-BASES = np.frombuffer(b"ACGT", np.uint8)
 
 # One file for each section of a `mummer -c -L` list, mirrored as chain2dim needs: ends inclusive.
 _TO_CHAIN2DIM = """
@@ -34,13 +40,17 @@ _TO_CHAIN2DIM = """
 
 
 def require_tools():
-    missing = [tool for tool in ("mummer", "nucmer", "gt", "time") if not shutil.which(tool)]
+    missing = [
+        tool
+        for tool in ("mummer", "nucmer", "gt", "minimap2", "lastal", "time")
+        if not shutil.which(tool)
+    ]
     missing += [str(path) for path in _GENOMES.values() if not path.exists()]
     if missing:
         sys.exit(f"missing {', '.join(missing)}\non Debian: apt-get install {PACKAGES}")
 
 
-def _once(name, make):
+def once(name, make):
     """The path of an input. It takes its name only when `make` has finished."""
     path = WORK / name
     if not path.exists():
@@ -54,19 +64,30 @@ def _once(name, make):
 def genome(name):
     source = _GENOMES[name]
     unpack = lzma.decompress if source.suffix == ".xz" else gzip.decompress
-    return _once(f"{name}.fa", lambda path: path.write_bytes(unpack(source.read_bytes())))
+    return once(f"{name}.fa", lambda path: path.write_bytes(unpack(source.read_bytes())))
+
+
+def sequences_of(path):
+    """By name, as numbers from 0 to 3, and 4 for any other letter."""
+    code = np.full(256, 4, np.int8)
+    code[BASES] = code[BASES + 32] = range(4)
+    records = (record.partition(b"\n") for record in path.read_bytes().split(b">")[1:])
+    return {
+        h.split()[0].decode(): code[np.frombuffer(b.replace(b"\n", b""), np.uint8)]
+        for h, _, b in records
+    }
 
 
 def bases_of(path):
-    """The first sequence of a FASTA file as numbers from 0 to 3."""
-    letters = "".join(path.read_text().split(">")[1].splitlines()[1:]).encode()
-    return np.searchsorted(BASES, np.frombuffer(letters, np.uint8)) % 4
+    """The known bases of the first sequence."""
+    bases = next(iter(sequences_of(path).values()))
+    return bases[bases < 4]
 
 
 def fasta(name, sequences):
     """The file's name has a checksum, so that a changed simulation never meets old anchors."""
     text = b"".join(b">%s\n%s\n" % (n.encode(), BASES[s].tobytes()) for n, s in sequences.items())
-    return _once(f"{name}_{zlib.crc32(text):08x}.fa", lambda path: path.write_bytes(text))
+    return once(f"{name}_{zlib.crc32(text):08x}.fa", lambda path: path.write_bytes(text))
 
 
 def matches(target, query, length):
@@ -77,7 +98,7 @@ def matches(target, query, length):
         with path.open("wb") as out:
             subprocess.run(command, stdout=out, stderr=subprocess.DEVNULL, check=True)
 
-    return _once(f"{target.stem}-{query.stem}-{length}.mums", run)
+    return once(f"{target.stem}-{query.stem}-{length}.mums", run)
 
 
 def enterobacteria(length):
@@ -114,7 +135,7 @@ def backbone(genomes, count):
             comments="",
         )
 
-    return _once(f"backbone-{genomes}-{count}.tsv", write)
+    return once(f"backbone-{genomes}-{count}.tsv", write)
 
 
 def chain2dim_groups(mums):
@@ -124,7 +145,7 @@ def chain2dim_groups(mums):
         folder.mkdir(exist_ok=True)
         subprocess.run(["awk", "-v", f"dir={folder}", _TO_CHAIN2DIM, mums], check=True)
 
-    folder = _once(f"{mums.stem}.groups", convert)
+    folder = once(f"{mums.stem}.groups", convert)
     return {(path.name[:-1], path.name[-1]): path for path in sorted(folder.iterdir())}
 
 
@@ -135,7 +156,22 @@ def one_to_one_delta(target, query):
         with path.open("wb") as out:
             subprocess.run(["delta-filter", "-1", f"{prefix}.delta"], stdout=out, check=True)
 
-    return _once(f"{target.stem}-{query.stem}.delta", align)
+    return once(f"{target.stem}-{query.stem}.delta", align)
+
+
+def delta(target, query):
+    def align(path):
+        command = ["nucmer", "--maxmatch", "-p", WORK / "nucmer", target, query]
+        subprocess.run(command, capture_output=True, check=True)
+        (WORK / "nucmer.delta").rename(path)
+
+    return once(f"{target.stem}-{query.stem}-all.delta", align)
+
+
+def kept(name, text):
+    """A peer's output, as a file."""
+    (WORK / name).write_text(text)
+    return WORK / name
 
 
 def repeats_delta():
@@ -147,7 +183,7 @@ def repeats_delta():
         subprocess.run([*command, *genomes], capture_output=True, check=True)
         (WORK / "nucmer.delta").rename(path)
 
-    return _once("repeats.delta", align)
+    return once("repeats.delta", align)
 
 
 def _table(name, header, blocks):
@@ -159,7 +195,7 @@ def _table(name, header, blocks):
             for columns in blocks():
                 out.writelines(render(Sheet(columns)))
 
-    return _once(name, write)
+    return once(name, write)
 
 
 def _paf_block(query, qlength, qstart, tlength, tstart, span):

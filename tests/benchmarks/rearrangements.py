@@ -19,7 +19,10 @@ _PATIENCE = 150
 
 def glocal():
     large, small = inputs.enterobacteria(12), inputs.enterobacteria(16)
-    variants = [f"-a {algo} --emit chains" for algo in ("glocal", "tile", "tile --overlap")]
+    variants = [
+        f"-a {algo} --emit chains"
+        for algo in ("glocal", "glocal --overlap", "tile", "tile --overlap")
+    ]
     warm(*variants)
     jobs = (ours(variant, large) for variant in variants)
     theirs, *results = side_by_side(chain2dim("-local", large), *jobs, rounds=3)

@@ -2,9 +2,22 @@
 
 import sys
 
-from tests.benchmarks import colinear, inputs, k_way, ordered_trees, rearrangements, scale
+from tests.benchmarks import (
+    alignment,
+    colinear,
+    inputs,
+    k_way,
+    ordered_trees,
+    rearrangements,
+    scale,
+)
 
 SECTIONS = (
+    alignment.accuracy,
+    alignment.pairs,
+    alignment.large,
+    alignment.matches,
+    alignment.events,
     colinear.peer,
     colinear.options,
     colinear.scaling,

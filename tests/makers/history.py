@@ -20,7 +20,9 @@ STRETCH = 50_000
 
 
 def _new(size, rng):
-    return copy_of(rng.integers(0, 4, size).astype(np.int8))._replace(origin=np.full(size, -1))
+    return copy_of(rng.integers(0, 4, size).astype(np.int8))._replace(
+        origin=np.full(size, -1, np.int32)
+    )
 
 
 def plant(ancestor, divergence, rng):
@@ -40,10 +42,9 @@ def plant(ancestor, divergence, rng):
             "duplication": [(piece, None)],
         }.get(kind, [])
         if "translocation" in kind or kind == "duplication":
-            far = [other for other in range(count) if abs(other - at) > 2 and not arrivals[other]]
-            arrivals[rng.choice(far)].append(
-                (piece.inverted() if "inverted" in kind else piece, event)
-            )
+            while abs((far := rng.integers(count)) - at) <= 2 or arrivals[far]:
+                pass
+            arrivals[far].append((piece.inverted() if "inverted" in kind else piece, event))
         stretches.append(
             [(whole[at * STRETCH : start], None), *here, (whole[end : (at + 1) * STRETCH], None)]
         )
@@ -58,6 +59,23 @@ def plant(ancestor, divergence, rng):
         if event
     ]
     return join(evolved), events
+
+
+def repetitive(size, rng):
+    """A genome that is two fifths repeats: families of many ages, microsatellites and satellites."""
+    families = [rng.integers(0, 4, int(n), np.int8) for n in np.geomspace(300, 6000, 30)]
+    ages, parts, total = rng.uniform(0.005, 0.15, 30), [], 0
+    while total < size:
+        family, draw = int(31 ** rng.random()) - 1, rng.random()
+        repeat, age = families[family][rng.integers(150) :], ages[family]
+        if draw < 0.1:
+            unit, copies, age = (171, 500, 0.02) if draw < 0.0003 else (rng.integers(1, 7), 25, 0)
+            repeat = np.tile(rng.integers(0, 4, unit, np.int8), copies)
+        repeat = repeat ^ (rng.random(len(repeat)) < age) * rng.integers(1, 4, len(repeat), np.int8)
+        unique = rng.integers(0, 4, int(rng.exponential(1400)), np.int8)
+        parts += [unique, repeat if rng.random() < 0.5 else 3 - repeat[::-1]]
+        total += len(unique) + len(repeat)
+    return np.concatenate(parts)[:size]
 
 
 def as_contigs(query, count, rng):
@@ -121,3 +139,17 @@ def judge_bases(paf, queries: dict[str, Derived]):
         (q.origin >= 0).sum() for q in queries.values()
     )
     return 2 * precision * recall / max(precision + recall, 1e-9)
+
+
+def judge_score(paf, queries, targets):
+    """With no known history: matches less mismatches, less 5 + length, at most 30, for a gap, and
+    30 for a record. A base of the query counts once, in its longest record."""
+    taken, total = {name: np.zeros(len(bases), bool) for name, bases in queries.items()}, 0
+    for fields, q, t in sorted(pairs_of(paf), key=lambda record: -len(record[1])):
+        a, b, is_new = queries[fields[0]][q], targets[fields[5]][t], ~taken[fields[0]][q]
+        taken[fields[0]][q] = True
+        gains = np.where(a ^ 3 * (fields[4] == "-") == b, 1, -1) * ((a < 4) & (b < 4))
+        for gap in (np.abs(np.diff(q)) - 1, np.diff(t) - 1):
+            gains[:-1] -= np.minimum(5 + gap, 30) * (gap > 0)
+        total += gains[is_new].sum() - 30 * is_new.any()
+    return int(total)

@@ -47,7 +47,9 @@ def join(parts):
 
 def copy_of(ancestor):
     size = len(ancestor)
-    return Derived(ancestor, np.arange(size), np.zeros(size, bool), np.zeros(size, int))
+    return Derived(
+        ancestor, np.arange(size, dtype=np.int32), np.zeros(size, bool), np.zeros(size, np.int8)
+    )
 
 
 def evolve(sequence, process, rng):
@@ -61,7 +63,9 @@ def evolve(sequence, process, rng):
         at = start if in_place else rng.integers(len(rest.bases) + 1)
         sequence = join([rest[:at], piece, rest[at:]])
     step = np.where(sequence.reverse, -1, 1)
-    sequence = sequence._replace(block=np.cumsum(np.diff(sequence.origin, prepend=-9) != step))
+    sequence = sequence._replace(
+        block=np.cumsum(np.diff(sequence.origin, prepend=-9) != step, dtype=np.int32)
+    )
     sequence = _indels(sequence, process.long_indels, process.long_length, rng)
     sequence = _indels(sequence, process.short_indels, process.short_length, rng)
     size = len(sequence.bases)
@@ -75,7 +79,7 @@ def evolve(sequence, process, rng):
         changes = np.where(
             (changes > 0) & (rng.random(size) < (3 * process.transitions - 1) / 2), 2, changes
         )
-    return sequence._replace(bases=(sequence.bases + changes) % 4)
+    return sequence._replace(bases=((sequence.bases + changes) % 4).astype(np.int8))
 
 
 def _indels(sequence, rate, mean_length, rng):

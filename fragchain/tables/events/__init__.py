@@ -29,7 +29,7 @@ from fragchain.tables.events.kinds import INVERTED_MOVE as INVERTED_MOVE
 from fragchain.tables.events.kinds import MOVE as MOVE
 from fragchain.tables.events.leftovers import with_leftovers
 from fragchain.tables.events.pieces import Placer
-from fragchain.tables.events.segments import Limits, Segments, segments_of
+from fragchain.tables.events.segments import Limits, Segments, is_incidental, segments_of
 from fragchain.tables.members import Members as Members
 
 #: Gaps of this length always part neighbours, so that a higher `min_event` only hides events.
@@ -59,7 +59,7 @@ class Reading:
         self._along, self._min_event = along, min_event
         found, self._limits = segments_of(anchors, rows, block, along, min(min_event, _FINEST))
         found = found.take(np.argsort(found.xseq, kind="stable"))
-        self.segments = s = with_leftovers(found, anchors, rows, along, self._limits)
+        self.aligned = s = with_leftovers(found, anchors, rows, along, self._limits)
         self._x, self._y = axes(anchors, along)
         named = set(self._x.names) if anchors.unanchored else ()
         self._absent = [
@@ -70,6 +70,10 @@ class Reading:
         self.is_backbone, self._lap = backbones(
             s, self._circle, is_known, ranks_by_name(self._y.names)
         )
+        keep = ~is_incidental(s, self.is_backbone, self._x.lengths)
+        #: Those of the `aligned` that events are read from.
+        self.segments = s = s.take(keep)
+        self.is_backbone, self._lap = self.is_backbone[keep], self._lap[keep]
         self._is_reopened = np.bincount(s.xseq, self._lap) > 0
         #: The X sequences that are circles opened at another base.
         self.reopened = [self._x.names[at] for at in np.flatnonzero(self._is_reopened).tolist()]
@@ -86,7 +90,7 @@ class Reading:
 
     def totals(self) -> tuple[int, int, float]:
         """The bases of X in blocks; all its bases, or 0 if that is not known; and the identity."""
-        s, lengths = self.segments, [*self._x.lengths.tolist(), *self._absent]
+        s, lengths = self.aligned, [*self._x.lengths.tolist(), *self._absent]
         covered = int((s.xend - s.xstart)[s.block != NONE].sum())
         identity = float(s.matches.sum() / max(s.columns.sum(), 1))
         return covered, 0 if NONE in lengths else sum(lengths), min(identity, 1)
@@ -137,13 +141,14 @@ class Reading:
         )
         is_elsewhere, opens_piece = np.zeros(len(rows), np.bool_), np.arange(len(rows)) < len(kind)
         is_elsewhere[: len(kind)] = (s.yseq[first] != s.yseq[flank]) & (kind != DUPLICATION)
+        keep = gaps.with_copies_whole(rows, s, self._limits)
         rows[:, gaps.ON_X] -= on_x[rows[:, gaps.AFTER], None]
         rows[:, gaps.ON_Y] -= on_y[rows[:, gaps.AFTER], None]
         rows[:, gaps.ON_Y] = rows[:, gaps.ON_Y].clip(
             0, self._circle[s.yseq[rows[:, gaps.AFTER]], None]
         )
         length = np.where(rows[:, 0] == DELETION, rows[:, 5] - rows[:, 4], rows[:, 3] - rows[:, 2])
-        keep = length >= self._min_event
+        keep &= length >= self._min_event
         return rows[keep], opens_piece[keep], is_elsewhere[keep]
 
 

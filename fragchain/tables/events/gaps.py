@@ -3,6 +3,7 @@
 Each function gives rows of: the kind, the segment after it, the span on X, and the span on Y.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -160,3 +161,23 @@ def _owners(s: Segments, ends: Ints, places: Ints) -> Ints:
     """The X sequence of a segment that has one of its `ends` at each place."""
     order = np.argsort(ends, kind="stable")
     return s.xseq[order[np.searchsorted(ends[order], places)]]
+
+
+def with_copies_whole(rows: Ints, s: Segments, limits: Limits) -> Bools:
+    """Makes one row of duplications that adjoin on both sides. Marks the rows that stay."""
+    keep = np.ones(len(rows), np.bool_)
+    copies = np.flatnonzero(rows[:, 0] == DUPLICATION)
+    for one, other in pairwise(copies[np.argsort(rows[copies, 2], kind="stable")].tolist()):
+        (_, at, x0, x1, y0, y1), (_, later, next_x0, next_x1, next_y0, next_y1) = rows[
+            [one, other]
+        ].tolist()
+        edge, apart = limits.edge[s.xseq[at]], max(next_y0 - y1, y0 - next_y1)
+        is_alike = (
+            s.xseq[at] == s.xseq[later]
+            and s.yseq[at] == s.yseq[later]
+            and s.reverse[at] == s.reverse[later]
+        )
+        if is_alike and next_x0 - x1 < edge and -min(y1 - y0, next_y1 - next_y0) / 2 < apart < edge:
+            rows[other, 2:] = x0, max(x1, next_x1), min(y0, next_y0), max(y1, next_y1)
+            keep[one] = False
+    return keep

@@ -25,6 +25,7 @@ _CHANCE = 8
 _UNBROKEN = 500
 #: The more the anchors themselves differ beyond this, the longer the gaps to expect between them.
 _CLOSE, _GAP_PER_DIVERGENCE = 0.06, 2000
+_SHORT_BLOCK, _OLDER = 1000, 2.5
 
 
 class Segments(NamedTuple):
@@ -93,6 +94,27 @@ def segments_of(
     )
     anchored = np.add.reduceat(parts.xend - parts.xstart, first)
     return merged.take(anchored >= min(_LEAST_ANCHORED, min_event)), limits
+
+
+def is_incidental(s: Segments, is_backbone: Bools, lengths: Ints) -> Bools:
+    """Marks the short blocks off a backbone that tell of no change between the two genomes.
+
+    One that has diverged far more than its backbone is a relative from before the two parted. One
+    at the very end of a contig is the repeat at which the assembler stopped.
+    """
+    block, misses = np.cumsum(s.opens_block() | (s.block == NONE)), s.columns - s.matches
+
+    def total(values: Floats | Ints | Bools, by: Ints) -> Floats:
+        return np.bincount(by, values)[by].astype(np.float64)
+
+    own = total(misses, block) / np.maximum(total(s.columns, block), 1)
+    usual = total(misses * is_backbone, s.xseq) / np.maximum(
+        total(s.columns * is_backbone, s.xseq), 1
+    )
+    span, is_off = total(s.xend - s.xstart, block), total(is_backbone, block) == 0
+    is_old = (span < _SHORT_BLOCK) & (own > _OLDER * usual + _CLOSE)
+    is_at_end = (span < _LEAST_UNMATCHED) & ((s.xstart == 0) | (s.xend == lengths[s.xseq]))
+    return is_off & (is_old | is_at_end)
 
 
 def _usual_gaps(gaps: Ints, xseq: Ints, zeros: Ints) -> Ints:

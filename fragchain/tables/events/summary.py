@@ -27,12 +27,12 @@ class Summary(NamedTuple):
 
 def summary_of(anchors: Anchors, reading: Reading) -> Summary:
     """`reading` is along the query."""
-    s, known = reading.segments, len(anchors.query_names)
+    s, known = reading.aligned, len(anchors.query_names)
     named = set(anchors.query_names)
     absent = {name: size for name, size in anchors.unanchored.items() if name not in named}
     count = known + len(absent)
     place = np.full((4, count), NONE)
-    on = s.take(reading.is_backbone)
+    on = reading.segments.take(reading.is_backbone)
     first = np.flatnonzero(np.diff(on.xseq, prepend=-1))
     ends = np.minimum.reduceat(on.ystart, first), np.maximum.reduceat(on.yend, first)
     place[:, on.xseq[first]] = on.yseq[first], on.reverse[first], *ends
