@@ -25,9 +25,10 @@ if TYPE_CHECKING:
     from fragchain.model.gap_costs import GapCost
     from fragchain.model.glocal_costs import GlocalCosts
     from fragchain.tables.anchors import Anchors
-    from fragchain.tables.chains import OPTIMAL, Chain, Chains
+    from fragchain.tables.chains import Chain, Chains
     from fragchain.tables.events.kinds import EVENTS
     from fragchain.tables.genome_alignment import GenomeAlignment
+    from fragchain.tables.members import OPTIMAL
     from fragchain.tables.multi_anchors import MultiAnchors
     from fragchain.tables.multi_chains import MultiChain, MultiChains
     from fragchain.tables.seeds import Seed, TreeChain
@@ -46,7 +47,8 @@ _NAMES_IN = {
     "model.glocal_costs": "GlocalCosts",
     "tables.anchors": "Anchors",
     "tables.events.kinds": "EVENTS",
-    "tables.chains": "OPTIMAL Chain Chains",
+    "tables.chains": "Chain Chains",
+    "tables.members": "OPTIMAL",
     "tables.genome_alignment": "GenomeAlignment",
     "tables.multi_anchors": "MultiAnchors",
     "tables.multi_chains": "MultiChain MultiChains",

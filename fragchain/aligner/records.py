@@ -35,15 +35,10 @@ class Records(NamedTuple):
         """Their blocks run along the target."""
         if not x_is_query:
             return Alignments(self.offsets, self.on_y, self.on_x, self.size)
-        owner = np.arange(len(self.reverse)).repeat(np.diff(self.offsets))
-        turned, index = self.reverse[owner], np.arange(len(owner))
-        source = np.where(turned, (self.offsets[:-1] + self.offsets[1:] - 1)[owner] - index, index)
-        size = self.size[source]
-        query, target = (
-            np.where(turned, (side.end - side.start)[owner] - place[source] - size, place)
-            for side, place in ((self.x, self.on_x), (self.y, self.on_y))
+        spans = (side.end - side.start for side in (self.x, self.y))
+        return Alignments(self.offsets, self.on_x, self.on_y, self.size).turned(
+            self.reverse, *spans
         )
-        return Alignments(self.offsets, query, target, size)
 
 
 def records_of(pair: Pair, runs: Runs, hits: Hits) -> Records:

@@ -1,10 +1,11 @@
 """`fragchain.chain`."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
 
 from numpy.typing import ArrayLike, NDArray
 
+from fragchain.api.read_anchors import Files, is_files, read_anchors
 from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.gap_costs import GapCost
@@ -18,7 +19,7 @@ from fragchain.tables.chains import Chains
 
 
 def chain(
-    anchors: Anchors | Mapping[str, ArrayLike] | NDArray[Any],
+    anchors: Anchors | Mapping[str, ArrayLike] | NDArray[Any] | Files,
     *,
     algo: str = "auto",
     gap: GapCost | str | None = None,
@@ -38,8 +39,8 @@ def chain(
 ) -> Chains:
     """Find the optimal chains.
 
-    `anchors` is a table from `read_anchors` or `Anchors.from_arrays`; or a mapping, data frame
-    or structured array with the columns of `Anchors.from_arrays`; or a plain array with the
+    `anchors` is a file; or a table from `read_anchors` or `Anchors.from_arrays`; or a mapping, data
+    frame or structured array with the columns of `Anchors.from_arrays`; or a plain array with the
     columns qstart, qend, tstart, tend and perhaps score.
 
     A chain is a list of anchors of one query, target and strand, each of which starts where the
@@ -74,7 +75,11 @@ def chain(
         support=support,
     )
     workers = thread_count(threads)
-    table = as_anchors(anchors)
+    if is_files(anchors):
+        anchors = read_anchors(
+            cast(Files, anchors), alignments=model.solver in ("glocal", "tile"), threads=workers
+        )
+    table = as_anchors(cast(Anchors, anchors))
     _check_applies(model, table)
     if model.solver in ("glocal", "tile"):
         from fragchain.chainers.rearranged import chain_along

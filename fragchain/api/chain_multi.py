@@ -1,7 +1,9 @@
 """`fragchain.chain_multi`."""
 
 from collections.abc import Callable
+from typing import cast
 
+from fragchain.api.read_anchors import Files, is_files, read_multi_anchors
 from fragchain.chainers.multi import chain_k_way
 from fragchain.errors import UsageError
 from fragchain.model import Model
@@ -12,7 +14,7 @@ from fragchain.tables.multi_chains import MultiChains
 
 
 def chain_multi(
-    anchors: MultiAnchors,
+    anchors: MultiAnchors | Files,
     *,
     algo: str = "auto",
     gap: GapCost | str | None = None,
@@ -45,6 +47,8 @@ def chain_multi(
         min_anchors=min_anchors,
     )
     workers = thread_count(threads)
+    if is_files(anchors):
+        anchors = read_multi_anchors(cast(Files, anchors), threads=workers)
     if not isinstance(anchors, MultiAnchors):
         raise UsageError("chain_multi takes a table from read_multi_anchors or from_arrays")
     anchors.validate()

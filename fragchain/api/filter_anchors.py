@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fragchain.api.read_anchors import Files, is_files, read_anchors
 from fragchain.chainers.filter import best_along, best_colinear, in_fixed_order
 from fragchain.errors import DataError, UsageError
 from fragchain.model.options import ALONG
@@ -21,7 +22,7 @@ _HAIR = 1e-9
 
 
 def filter_anchors(
-    anchors: Anchors | Mapping[str, ArrayLike] | NDArray[Any],
+    anchors: Anchors | Mapping[str, ArrayLike] | NDArray[Any] | Files,
     *,
     min_identity: float = 0,
     min_length: int = 0,
@@ -43,7 +44,9 @@ def filter_anchors(
     for name, value in limits.items():
         if not (isinstance(value, Real) and 0 <= float(value) <= 100):
             raise UsageError(f"{name} takes a percentage from 0 to 100, not {value!r}")
-    table = as_anchors(anchors)
+    if is_files(anchors):
+        anchors = read_anchors(cast(Files, anchors), score="length")
+    table = as_anchors(cast(Anchors, anchors))
     qstart, qend, tstart, tend = table.positions
     if max(qend.max(initial=0), tend.max(initial=0)) > MAX_POSITION:
         raise DataError(f"a span ends past {MAX_POSITION:,}, the limit of filter")

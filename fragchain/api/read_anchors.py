@@ -1,5 +1,6 @@
 """`fragchain.read_anchors` and `read_multi_anchors`."""
 
+import io
 import logging
 import os
 from collections import Counter
@@ -107,3 +108,9 @@ def _read(item: Input, table: Table, originals: Originals | None) -> None:
         if table.rows_read == before:
             why = "it has no rows that align" if source.head else "it is empty"
             _log.warning("%s: no anchors, as %s", name, why)
+
+
+def is_files(data: object) -> bool:
+    """Whether the argument of a function names inputs, rather than holding anchors."""
+    first = data[0] if isinstance(data, list | tuple) and data else data
+    return isinstance(first, str | os.PathLike | io.IOBase)

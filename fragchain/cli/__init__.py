@@ -1,7 +1,10 @@
 """The `fragchain` command: its subcommands, and how every kind of ending is reported."""
 
+import errno
 import gc
+import math
 import os
+import resource
 import sys
 from contextlib import suppress
 from typing import NoReturn
@@ -22,6 +25,11 @@ from fragchain.errors import FragchainError, UsageError
 BAD_DATA = 1
 BAD_USAGE = 2
 
+#: With less address space, numpy's libraries end the process as they load, with no word of ours.
+_LEAST_MEMORY = 200 << 20
+_TOO_LITTLE_MEMORY = (
+    "too little memory to run; allow 500 MB or more, in ulimit -v or the job's request"
+)
 _COMPLETION = "_FRAGCHAIN_COMPLETE"
 _EXAMPLES = """\b
 Examples:
@@ -63,11 +71,27 @@ def run(args: list[str] | None = None) -> int:
         return _fail(str(error), BAD_USAGE if isinstance(error, UsageError) else BAD_DATA)
     except BrokenPipeError:
         return 0
-    except OSError as error:
-        return _fail(f"{error.filename or 'standard output'}: {error.strerror}", BAD_DATA)
+    except (OSError, ImportError, RuntimeError, SystemError) as error:
+        if _is_lack_of_memory(error):
+            return _fail(_TOO_LITTLE_MEMORY, BAD_DATA)
+        if not isinstance(error, OSError):
+            raise
+        return _fail(f"{error.filename or 'standard output'}: {error.strerror or error}", BAD_DATA)
     except MemoryError:
         return _fail("out of memory; try --threads 1, or split the input by query", BAD_DATA)
     return 0
+
+
+def _memory_limit() -> float:
+    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
+    return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=math.inf)
+
+
+def _is_lack_of_memory(error: Exception) -> bool:
+    """A library that cannot be mapped, or a thread that cannot start, is not a `MemoryError`."""
+    if getattr(error, "errno", None):
+        return error.errno == errno.ENOMEM  # type: ignore[attr-defined]
+    return _memory_limit() < math.inf and not isinstance(error, ModuleNotFoundError)
 
 
 def _fail(message: str, status: int) -> int:
@@ -81,7 +105,9 @@ def main() -> NoReturn:
     gc.set_threshold(1_000_000)
     # We call no BLAS, whose threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    status = stoppable(run)
+    status = (
+        stoppable(run) if _memory_limit() >= _LEAST_MEMORY else _fail(_TOO_LITTLE_MEMORY, BAD_DATA)
+    )
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):  # a closed one is None
             stream.flush()

@@ -1,6 +1,7 @@
 """`fragchain filter`."""
 
 import logging
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -24,16 +25,20 @@ _log = logging.getLogger(__name__)
 
 
 def _percentage(*names: str, default: float, help: str) -> parameters.Decorator:
-    def check(context: click.Context, parameter: click.Parameter, value: float) -> float:
-        if not 0 <= value <= 100:  # NaN fails too
-            raise click.BadParameter(f"{value:g} is not a percentage from 0 to 100.")
-        return value
+    def check(context: click.Context, parameter: click.Parameter, text: str) -> float:
+        with suppress(ValueError):
+            if 0 <= float(text) <= 100:  # NaN fails too
+                return float(text)
+        hint = " As in delta-filter, -o is the overlap; name a file with --output." * (
+            "-o" in names
+        )
+        raise click.BadParameter(f"{text} is not a percentage from 0 to 100.{hint}")
 
-    return _RULES(*names, type=float, metavar="PCT", default=default, callback=check, help=help)
+    return _RULES(*names, type=str, metavar="PCT", default=default, callback=check, help=help)
 
 
 @click.command("filter", cls=parameters.Command, epilog=_EXAMPLES)
-@click.argument("file", required=False, type=click.Path(readable=False))
+@click.argument("files", nargs=-1, metavar="[FILE]...", type=click.Path(readable=False))
 @_percentage("-i", "min_identity", default=0, help="Keep alignments of at least this identity.")
 @_RULES(
     "-l",
@@ -60,14 +65,14 @@ def _percentage(*names: str, default: float, help: str) -> parameters.Decorator:
 @parameters.anchor_input
 @parameters.output_file("--output")
 @parameters.quiet("--quiet")
-def filter_(file: str | None, output: str, quiet: bool, **rules: Any) -> None:
+def filter_(files: tuple[str, ...], output: str, quiet: bool, **rules: Any) -> None:
     """Keep the best alignments, as MUMmer's delta-filter does.
 
-    Reads a delta, PAF, BLAST, show-coords, mummer or TSV file, and writes the kept records
-    unchanged, in their order and under their headers. With no FILE, or with -, reads standard
-    input. The reference is PAF's target and BLAST's subject.
+    Reads any pairwise format, and writes the kept records unchanged, in their order and under
+    their headers. Several files of one format are pooled into one. With no FILE, or with -, reads
+    standard input. The reference is PAF's target and BLAST's subject.
     """
-    files = parameters.or_standard_input((file,) if file else ())
+    files = parameters.or_standard_input(files)
     reading = {name: rules.pop(name) for name in ANCHOR_INPUT}
     refuse_if_input(output, filter(None, [*files, reading["query_seqs"], reading["target_seqs"]]))
     chained = ("query", "reference", "many_to_many", "one_to_one")

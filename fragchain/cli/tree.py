@@ -41,6 +41,7 @@ _log = logging.getLogger(__name__)
     help="Without --seeds, use the exact patterns of N nodes or more.  "
     f"[default: {options.DEFAULT_MIN_SIZE}]",
 )
+@parameters.decimal_mark
 @OUTPUT.one_of(
     "--emit", values=options.TREE_EMITS, help="A row for each chained seed, or for each chain."
 )
@@ -54,6 +55,7 @@ def tree(
     target: str,
     seeds: str | None,
     min_size: int | None,
+    decimal_mark: str,
     emit: str,
     top: str,
     output: str,
@@ -64,7 +66,7 @@ def tree(
     """Chain seeds between each tree of QUERY and each of TARGET, best target first.
 
     Reads RNA structures as dot-bracket or as Stockholm with SS_cons, and other ordered trees as
-    Newick. One file may be -, for standard input. Nodes count from 0, in postorder.
+    Newick or NEXUS. One file may be -, for standard input. Nodes count from 0, in postorder.
     """
     shown, threads = options.top_count(top), options.thread_count(threads)
     options.refuse_stdin_twice([query, target, seeds])
@@ -77,11 +79,16 @@ def tree(
             queries = fragchain.read_trees(query)
             targets = queries if target == query else fragchain.read_trees(target)
             chains = fragchain.chain_trees(
-                queries, targets, seeds=seeds, min_size=min_size, threads=threads
+                queries,
+                targets,
+                seeds=seeds,
+                min_size=min_size,
+                threads=threads,
+                decimal_mark=decimal_mark,
             )
             terminal.writing(output)
-            chains = _best(chains, shown, len(queries), terminal if output != "-" else None)
-            stream.writelines(as_tsv(chains, queries, targets, emit, not no_header))
+            best = _best(chains, shown, len(queries), terminal if output != "-" else None)
+            stream.writelines(as_tsv(best, emit, not no_header))
         terminal.summarise(f"chained {count(len(queries) * len(targets), 'pair')} of trees")
 
 

@@ -1,5 +1,6 @@
 """The names that BLAST, DIAMOND, MMseqs2, LAST and lastz give to the columns of a hit table."""
 
+import re
 from collections.abc import Iterable
 
 STANDARD = (
@@ -9,33 +10,38 @@ STANDARD = (
 WEB = (*STANDARD[:3], "ppos", *STANDARD[3:])
 REQUIRED = ("qseqid", "sseqid", "qstart", "qend", "sstart", "send")
 
-#: The columns that we read and their other names. Of two names in one table the earlier wins.
+#: The columns that we read and their other names, of which only letters and digits count. Of two
+#: names in one table the earlier wins.
 _SYNONYMS = {
-    "qseqid": "query id, query, qaccver, query acc.ver, qacc, query acc., query ids, qgi, query gi",
-    "sseqid": "subject id, target, saccver, subject acc.ver, sacc, subject acc., "
-    "sallseqid, subject ids, sgi, subject gi",
-    "qstart": "q. start, query start",
-    "qend": "q. end, query end",
-    "sstart": "s. start, subject start, tstart",
-    "send": "s. end, subject end, tend",
-    "qlen": "query length",
-    "slen": "subject length, tlen",
-    "length": "alignment length, alnlen",
-    "nident": "identical",
-    "pident": "% identity, percentage of identical matches",
+    "qseqid": "queryid query qaccver queryaccver qacc queryacc queryids qgi querygi queryseqid "
+    "queryname qname qid qry qryname",
+    "sseqid": "subjectid target saccver subjectaccver sacc subjectacc sallseqid subjectids sgi "
+    "subjectgi subjectseqid subject subjectname sname sid targetname targetid tname ref refname "
+    "reference hit hitid",
+    "qstart": "querystart startofalignmentinquery qs qbegin qrystart s2 start2",
+    "qend": "queryend endofalignmentinquery qe qstop qryend e2 end2",
+    "sstart": "subjectstart tstart startofalignmentinsubject targetstart ts refstart rstart "
+    "hitstart s1 start1",
+    "send": "subjectend tend endofalignmentinsubject targetend te refend rend hitend e1 end1",
+    "qlen": "querylength querysequencelength",
+    "slen": "subjectlength tlen subjectsequencelength targetlength",
+    "length": "alignmentlength alnlen alignlength alnlength",
+    "nident": "identical numberofidenticalmatches",
+    "pident": "identity percentageofidenticalmatches percidentity percentidentity pctidentity",
     "fident": "",
-    "bitscore": "bit score, bits",
-    "sstrand": "subject strand",
+    "gapopen": "gapopens gapopenings numberofgapopenings",
+    "evalue": "expectedvalue expectvalue",
+    "bitscore": "bits",
+    "sstrand": "subjectstrand",
 }
 
 
 def locate(names: Iterable[str]) -> dict[str, int]:
     """The index of each column that we read, by its name in `-outfmt`."""
-    index = {name.strip(' "').lower(): at for at, name in enumerate(names)}
+    index = {re.sub("[^a-z0-9]", "", name.lower()): at for at, name in enumerate(names)}
     found = {}
     for column, synonyms in _SYNONYMS.items():
-        present = [name for name in (column, *synonyms.split(", ")) if name and name in index]
-        if present:
+        if present := [name for name in (column, *synonyms.split()) if name in index]:
             found[column] = index[present[0]]
     return found
 

@@ -10,11 +10,13 @@ from numbers import Integral
 from fragchain.errors import UsageError
 
 #: Each is a module of `readers.anchors`. Detection tries them in this order, the clearest first.
-FORMATS = ("delta", "mummer", "mumemto", "tsv", "paf", "coords", "blast", "gt")
+FORMATS = (
+    *("delta", "sam", "maf", "chain", "psl", "mummer", "mumemto"),
+    *("tsv", "paf", "coords", "blast", "gt"),
+)
 ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "glocal", "tile", "naive")
 #: Each is a module of `writers`. `--to input` copies the input's records instead.
 OUTPUTS = ("tsv", "paf", "chain", "delta", "bed", "vcf")
-PLOTS = ("png", "svg", "pdf")
 
 SCORES = ("matches", "length", "aligner", "count", "zero")
 MUMMER_REVERSE = ("auto", "forward", "complement")

@@ -9,7 +9,7 @@ from fragchain.readers.text.streams import Input, name_of
 _TERMS = ("open", "mismatch", "indel")
 
 
-def load_costs(source: GlocalCosts | Input | None) -> GlocalCosts:
+def load_costs(source: GlocalCosts | Input | None, decimal_mark: str = "auto") -> GlocalCosts:
     """From a file, unless they are costs already, or None or "default" for the built-in ones."""
     if isinstance(source, GlocalCosts):
         return source
@@ -18,7 +18,7 @@ def load_costs(source: GlocalCosts | Input | None) -> GlocalCosts:
     costs: dict[str, GapCost] = {}
     for line, cells in read_rows(source, ("case", *_TERMS)):
         try:
-            case, cost = _row(cells)
+            case, cost = _row(cells, decimal_mark)
             if case in costs:
                 raise DataError(f"{case} is given twice")
         except DataError as error:
@@ -30,13 +30,13 @@ def load_costs(source: GlocalCosts | Input | None) -> GlocalCosts:
     return GlocalCosts(costs, None if jump is None else jump.open)
 
 
-def _row(cells: dict[str, str]) -> tuple[str, GapCost]:
+def _row(cells: dict[str, str], decimal_mark: str) -> tuple[str, GapCost]:
     case = "jump" if cells["case"].lower() == "jump" else cells["case"].upper()
     if case not in (*CASES, "jump"):
         raise DataError(f"unknown case {case!r}; the cases are {' '.join(CASES)} and jump")
     if "log" in cells:
         raise DataError("glocal has no term log")
-    terms = {term: number(cells, term) for term in _TERMS}
+    terms = {term: number(cells, term, decimal_mark) for term in _TERMS}
     for term, value in terms.items():
         if not 0 <= value < MAX_TERM:
             fault = "negative" if value < 0 else "too large"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragchain.native.arrays import Bools, Indexes, Ints, offsets_of
+from fragchain.native.arrays import Bools, Bytes, Indexes, Ints, offsets_of
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,12 @@ class Alignments:
     query: Ints
     target: Ints
     size: Ints
+    #: For each block, the CIGAR's letter: M, = or X. None if all are M.
+    letters: Bytes | None = None
 
     @classmethod
     def unknown(cls, count: int) -> Alignments:
-        return cls(np.zeros(count + 1, np.int64), *np.empty((3, 0), np.int64))
+        return cls(np.zeros(count + 1, np.int64), *(np.empty(0, np.int64),) * 3)
 
     @classmethod
     def joined(cls, parts: Sequence[Alignments]) -> Alignments:
@@ -35,12 +37,48 @@ class Alignments:
             np.concatenate([part.query for part in parts]),
             np.concatenate([part.target for part in parts]),
             np.concatenate([part.size for part in parts]),
+            np.concatenate([part.all_letters() for part in parts]),
         )
 
     def select(self, keep: Bools) -> Alignments:
         counts = np.diff(self.offsets)
         blocks = (column[keep.repeat(counts)] for column in (self.query, self.target, self.size))
-        return Alignments(offsets_of(counts[keep]), *blocks)
+        query, target, size = blocks
+        letters = self.all_letters()[keep.repeat(counts)]
+        return Alignments(offsets_of(counts[keep]), query, target, size, letters)
+
+    def or_else(self, other: Alignments) -> Alignments:
+        """No anchor may be known in both."""
+        if not len(self.size):
+            return other
+        both, counts = Alignments.joined([self, other]), (np.diff(a.offsets) for a in (self, other))
+        order = np.argsort(
+            np.concatenate([np.arange(len(n)).repeat(n) for n in counts]), kind="stable"
+        )
+        query, target, size = both.query[order], both.target[order], both.size[order]
+        return Alignments(
+            self.offsets + other.offsets, query, target, size, both.all_letters()[order]
+        )
+
+    def all_letters(self) -> Bytes:
+        return np.full(len(self.size), ord("M"), np.uint8) if self.letters is None else self.letters
+
+    def turned(self, is_turned: Bools, query_span: Ints, target_span: Ints) -> Alignments:
+        """With the blocks of some anchors counted from their other end."""
+        if not is_turned.any():
+            return self
+        owner, index = (
+            np.arange(len(is_turned)).repeat(np.diff(self.offsets)),
+            np.arange(len(self.size)),
+        )
+        turned = is_turned[owner]
+        source = np.where(turned, (self.offsets[:-1] + self.offsets[1:] - 1)[owner] - index, index)
+        size = self.size[source]
+        query, target = (
+            np.where(turned, span[owner] - place[source] - size, place)
+            for span, place in ((query_span, self.query), (target_span, self.target))
+        )
+        return Alignments(self.offsets, query, target, size, self.all_letters()[source])
 
     @property
     def is_known(self) -> Bools:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Bools, Codes, Coordinates, Floats, Indexes, Ints, Scores
 from fragchain.native.jit import kernel
+from fragchain.tables import frames
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.checks import LIMIT, encode_names, require, spread, whole_numbers
 
@@ -124,6 +125,14 @@ class Anchors:
         columns = np.maximum(np.where(self.columns == NONE, shorter, self.columns), 1)
         counted = np.where(self.matches == NONE, 1, np.minimum(self.matches / columns, 1))
         return np.where(self.stated_identity == NONE, counted, self.stated_identity)
+
+    def to_pandas(self) -> Any:
+        """A data frame with the columns of the TSV that `fragchain chain` reads."""
+        place = frames.Place(
+            self.query, self.qstart, self.qend, self.reverse, self.target, self.tstart, self.tend
+        )
+        table = frames.positions(place, self.query_names, self.target_names)
+        return frames.to_pandas(table | {"score": frames.Column(self.score)})
 
     def score_of(self, rows: Indexes | slice) -> Floats:
         """The scores of some anchors, without making the whole column."""

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from fragchain.errors import UsageError
 from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints
+from fragchain.tables import frames
 from fragchain.tables.anchors import Anchors
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class Backtrace(NamedTuple):
     prev: Indexes  #: the index of its predecessor there, or -1
 
 
-class Blocks(NamedTuple):
+class _Blocks(NamedTuple):
     """Block i has the members from `offsets[i]` up to `offsets[i + 1]`."""
 
     offsets: Ints
@@ -41,7 +42,11 @@ class Blocks(NamedTuple):
     event: Codes  #: an index into `EVENTS`
 
 
-OPTIMAL = ("none", "some", "all")
+class Blocks(_Blocks):
+    _made_from: tuple[Chains, int]
+
+    def to_pandas(self) -> Any:
+        return self._made_from[0].to_pandas("blocks", self._made_from[1])
 
 
 class Support(NamedTuple):
@@ -49,6 +54,13 @@ class Support(NamedTuple):
 
     slack: Floats  #: how far the best chain through it falls below them
     optimal: Codes  #: an index into `OPTIMAL`: whether none, some or all of them have it
+
+
+def rows_of_one(source: tuple[Any, int] | None) -> Any:
+    if source is None:
+        raise UsageError("only a chain that fragchain found has a table")
+    frame = source[0].to_pandas()
+    return frame[frame["chain"] == source[1] + 1].reset_index(drop=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +72,14 @@ class Chain:
     strand: str
     score: float
     members: Members
+    _source: tuple[Any, int] | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.members.anchor)
+
+    def to_pandas(self) -> Any:
+        """Its rows of `--emit anchors`."""
+        return rows_of_one(self._source)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,7 +119,25 @@ class Chains(ChainColumns):
     block_offsets: Ints
     support: Support | None = None
 
+    def to_pandas(self, emit: str = "anchors", min_event: int = MIN_EVENT) -> Any:
+        """A data frame with the columns of that `--emit`."""
+        from fragchain.tables.rows import pairwise
+
+        if emit in ("events", "summary"):
+            return getattr(self, emit)(min_event).to_pandas()
+        if emit not in ("anchors", "chains", "blocks", "backtrace", "support"):
+            raise UsageError(f"{emit!r} is no value of --emit")
+        rows = (
+            pairwise.blocks(self, min_event) if emit == "blocks" else getattr(pairwise, emit)(self)
+        )
+        return frames.to_pandas(pairwise.table_of(rows, self.anchors))
+
     def blocks(self, min_event: int = MIN_EVENT) -> Blocks:
+        blocks = self._blocks(min_event)
+        blocks._made_from = self, min_event
+        return blocks
+
+    def _blocks(self, min_event: int) -> Blocks:
         offsets, members = self.block_offsets, self.members
         first = offsets[:-1]
         chain = np.searchsorted(self.offsets, first, "right") - 1
@@ -166,6 +201,7 @@ class Chains(ChainColumns):
             strand=shared(anchors.reverse[rows], "+-"),
             score=float(self.scores[index]),
             members=Members._make(column[part] for column in self.members),
+            _source=(self, range(len(self))[index]),
         )
 
     def __iter__(self) -> Iterator[Chain]:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
+from fragchain.tables import frames
 from fragchain.tables.anchors import MAX_ANCHORS
 from fragchain.tables.checks import LIMIT, encode_names, require, spread, whole_numbers
 
@@ -101,6 +103,11 @@ class MultiAnchors:
         )
         anchors.validate()
         return anchors
+
+    def to_pandas(self) -> Any:
+        """A data frame with the columns of the K-way TSV."""
+        table = frames.k_way_positions(self.seq, self.start, self.end, self.reverse, self.names)
+        return frames.to_pandas(table | {"score": frames.Column(self.score)})
 
     def validate(self) -> None:
         """Raise `DataError` unless the table is safe for the kernels, which check no bounds."""

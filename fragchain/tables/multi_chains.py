@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
+from fragchain.errors import UsageError
 from fragchain.native.arrays import Floats, Indexes, Ints
-from fragchain.tables.chains import ChainColumns
+from fragchain.tables import frames
+from fragchain.tables.chains import ChainColumns, rows_of_one
 from fragchain.tables.multi_anchors import MultiAnchors
 
 
@@ -28,9 +30,14 @@ class MultiChain:
     strands: str  #: + or - for each genome
     score: float
     members: MultiMembers
+    _source: tuple[Any, int] | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.members.anchor)
+
+    def to_pandas(self) -> Any:
+        """Its rows of `--emit anchors`."""
+        return rows_of_one(self._source)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,6 +47,14 @@ class MultiChains(ChainColumns):
     anchors: MultiAnchors
     members: MultiMembers
 
+    def to_pandas(self, emit: str = "anchors") -> Any:
+        """A data frame with the columns of that `--emit`."""
+        from fragchain.tables.rows.k_way import table_of
+
+        if emit not in ("anchors", "chains", "backtrace"):
+            raise UsageError(f"K-way chains have anchors, chains and backtrace, not {emit!r}")
+        return frames.to_pandas(table_of(self, emit))
+
     def __getitem__(self, index: int) -> MultiChain:
         part = self._part(index)
         anchors, row = self.anchors, self.members.anchor[part.start]
@@ -48,6 +63,7 @@ class MultiChains(ChainColumns):
             strands="".join("-" if reverse else "+" for reverse in anchors.reverse[row]),
             score=float(self.scores[index]),
             members=MultiMembers._make(column[part] for column in self.members),
+            _source=(self, range(len(self))[index]),
         )
 
     def __iter__(self) -> Iterator[MultiChain]:

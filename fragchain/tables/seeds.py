@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from fragchain.errors import DataError
 from fragchain.native.arrays import Bools, Floats, Ints
+from fragchain.tables import frames
 from fragchain.tables.checks import LIMIT
+from fragchain.tables.rows.trees import table_of
+from fragchain.tables.trees import Trees
 
 
 class Seed(NamedTuple):
@@ -79,6 +82,7 @@ class TreeChain:
     score: float
     _ids: Ints = field(repr=False)
     _spell: Callable[[Ints], list[Seed]] = field(repr=False)
+    _trees: Sequence[Trees] = field(default=(), repr=False)
 
     def __len__(self) -> int:
         return len(self._ids)
@@ -86,3 +90,21 @@ class TreeChain:
     def seeds(self) -> list[Seed]:
         """In postorder of their roots."""
         return self._spell(self._ids)
+
+    def to_pandas(self) -> Any:
+        """Its rows of `--emit seeds`."""
+        return TreeChains(iter([self])).to_pandas()
+
+
+class TreeChains(Iterator[TreeChain]):
+    """They are found as they are asked for."""
+
+    def __init__(self, chains: Iterator[TreeChain]) -> None:
+        self._chains = chains
+
+    def __next__(self) -> TreeChain:
+        return next(self._chains)
+
+    def to_pandas(self, emit: str = "seeds") -> Any:
+        """A data frame of those that are left, with the columns of that `--emit`."""
+        return frames.to_pandas(table_of(list(self), emit))

@@ -3,16 +3,26 @@
 import numpy as np
 
 from fragchain.tables.anchors import Anchors
-from fragchain.writers.records import Place, Records
-from fragchain.writers.render import Column, Sheet
+from fragchain.tables.events import Events
+from fragchain.tables.events.kinds import EVENTS
+from fragchain.tables.frames import Column, Place
+from fragchain.tables.rows.pairwise import Records
+from fragchain.writers.render import Sheet
 
 
 def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:
     """A row is named after its query. BED has no header row, whatever `header` says."""
-    return format_places(records.place, Column(records.place.query, anchors.query_names), anchors)
+    return _sheet(records.place, Column(records.place.query, anchors.query_names), anchors)
 
 
-def format_places(place: Place, name: Column, anchors: Anchors) -> Sheet:
+def format_events(events: Events, anchors: Anchors, header: bool) -> Sheet:
+    """Many readers of BED part a row at any blank."""
+    return _sheet(
+        events.place(), Column(events.event, [name.replace(" ", "_") for name in EVENTS]), anchors
+    )
+
+
+def _sheet(place: Place, name: Column, anchors: Anchors) -> Sheet:
     """Sorted by target and start. The score is 0, as BED's cannot pass 1000."""
     order = np.lexsort((place.tend, place.tstart, place.target))
     columns = [

@@ -3,10 +3,11 @@
 import numpy as np
 
 from fragchain.tables.anchors import Anchors
+from fragchain.tables.frames import Column
+from fragchain.tables.rows.pairwise import Records
 from fragchain.writers import paths
 from fragchain.writers.pairs import liftable
-from fragchain.writers.records import Records
-from fragchain.writers.render import Column, Sheet
+from fragchain.writers.render import Sheet
 
 
 def format_records(records: Records, anchors: Anchors, header: bool) -> Sheet:

@@ -4,10 +4,11 @@ import numpy as np
 
 from fragchain.native.arrays import NONE
 from fragchain.tables.anchors import Anchors
+from fragchain.tables.frames import Column, Texts
+from fragchain.tables.rows.pairwise import Records
 from fragchain.writers import paths
 from fragchain.writers.pairs import liftable
-from fragchain.writers.records import Records
-from fragchain.writers.render import Column, Sheet, Texts
+from fragchain.writers.render import Sheet
 
 
 def format_records(
@@ -23,7 +24,7 @@ def format_records(
     aligned = paths.aligned_bases(path)[rows]
     errors = np.zeros(len(place.query), np.int64)
     errors[rows] = (
-        (q1 - q0) + (t1 - t0) - aligned - np.minimum(records.alignment().matches[rows], aligned)
+        (q1 - q0) + (t1 - t0) - aligned - paths.matches_of(path, records.alignment().matches)[rows]
     )
 
     opens = np.flatnonzero(np.diff([query, target], prepend=NONE).any(axis=0))

@@ -8,9 +8,10 @@ import numpy as np
 
 from fragchain.native.arrays import NONE, Codes, Ints
 from fragchain.tables.anchors import Anchors
+from fragchain.tables.frames import Column
+from fragchain.tables.rows.pairwise import Alignment, Records
 from fragchain.writers import paths
-from fragchain.writers.records import Alignment, Records
-from fragchain.writers.render import Column, Sheet
+from fragchain.writers.render import Sheet
 
 #: But for the CIGAR, none of these is a tag of minimap2, wfmash or DIAMOND.
 TAGS = {
@@ -69,7 +70,7 @@ def _with_cigars(records: Records, anchors: Anchors) -> Records:
     place, (matches, columns, mapq) = records.place, records.alignment()
     spans = (place.qend - place.qstart).astype(np.int64) + (place.tend - place.tstart)
     alignment = Alignment(
-        np.where(path.is_known, np.minimum(matches, aligned), matches),
+        np.where(path.is_known, paths.matches_of(path, matches), matches),
         np.where(path.is_known, spans - aligned, columns),
         mapq,
     )
@@ -93,6 +94,8 @@ def format_rows(records: Records, queries: Sequences, targets: Sequences) -> She
             "give %s",
             " and ".join(unknown),
         )
+    alignment, chain = records.alignment(), records.values.get("chain")
+    is_secondary = np.zeros(len(place.query), np.bool_) if chain is None else chain.values == 0
     return Sheet(
         [
             Column(place.query, queries.names),
@@ -104,10 +107,12 @@ def format_rows(records: Records, queries: Sequences, targets: Sequences) -> She
             Column(targets.lengths[place.target]),
             Column(place.tstart),
             Column(place.tend),
-            *(Column(values) for values in records.alignment()),
+            *(Column(values) for values in alignment),
             *(
                 column._replace(prefix=TAGS[name])
                 for name, column in {**records.values, **records.tags}.items()
             ),
+            Column(is_secondary, "PS", prefix="tp:A:"),
+            Column(np.maximum(alignment.columns - alignment.matches, 0), prefix="NM:i:"),
         ]
     )

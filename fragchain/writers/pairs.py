@@ -8,8 +8,8 @@ import numpy as np
 from fragchain.errors import DataError, UsageError
 from fragchain.native.arrays import NONE, Ints
 from fragchain.tables.anchors import Anchors
+from fragchain.tables.rows.pairwise import Records
 from fragchain.writers import paths
-from fragchain.writers.records import Records
 
 _log = logging.getLogger(__name__)
 

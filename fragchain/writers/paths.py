@@ -12,8 +12,9 @@ from fragchain.native.arrays import Bools, Bytes, Ints, offsets_of
 from fragchain.native.jit import helper, kernel
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.anchors import Anchors
-from fragchain.writers.records import Place, Runs
-from fragchain.writers.render import Texts, print_whole
+from fragchain.tables.frames import Place, Texts
+from fragchain.tables.rows.pairwise import Runs
+from fragchain.writers.render import print_whole
 
 _MATCH, _INSERTION, _DELETION, _TAB, _NEWLINE, _SPACE, _MINUS, _ZERO = b"MID\t\n -0"
 
@@ -25,6 +26,7 @@ class Paths(NamedTuple):
     query: Ints
     target: Ints
     size: Ints
+    letters: Bytes  # = and X only in rows that have no M
     is_known: Bools  # for each row: no block of it is a guess
     guessed: int  # anchors
 
@@ -47,6 +49,8 @@ def trace(anchors: Anchors, runs: Runs, place: Place) -> Paths:
     at = np.flatnonzero(stated[owner])
     source = given.offsets[rows[owner[at]]] + index[at]
     query[at], target[at], size[at] = given.query[source], given.target[source], given.size[source]
+    letters = np.full(len(owner), _MATCH, np.uint8)
+    letters[at] = given.all_letters()[source]
 
     # Only glocal and tile trim the target's end, along the query on the minus strand.
     reverse = anchors.reverse[rows]
@@ -61,11 +65,13 @@ def trace(anchors: Anchors, runs: Runs, place: Place) -> Paths:
     kept, row_of_block = np.flatnonzero(size > 0), row[owner]
     kept = kept[np.argsort(target[kept], kind="stable")] if _runs_back(runs) else kept
     kept = kept[np.argsort(row_of_block[kept], kind="stable")]
+    has_matches = np.bincount(row_of_block, letters == _MATCH, len(offsets) - 1) > 0
     return Paths(
         np.searchsorted(row_of_block[kept], np.arange(len(offsets))),
         query[kept],
         target[kept],
         size[kept],
+        np.where(has_matches[row_of_block[kept]], np.uint8(_MATCH), letters[kept]),
         is_known=np.bincount(row, is_guess, len(offsets) - 1) == 0,
         guessed=int(is_guess.sum()),
     )
@@ -87,6 +93,15 @@ def cigars(paths: Paths, place: Place) -> tuple[Texts, Ints]:
     texts = _room(paths, max(span.max(initial=0) for span in spans))
     _print_cigars(paths, spans, texts)
     return Texts(texts.data[: texts.offsets[-1]], texts.offsets), aligned_bases(paths)
+
+
+def matches_of(paths: Paths, stated: Ints) -> Ints:
+    """Counted where a row has = and X. Else as stated, but no more than its aligned bases."""
+    same, unspelled = (
+        np.diff(offsets_of(paths.size * (paths.letters == letter))[paths.offsets])
+        for letter in b"=M"
+    )
+    return np.where(unspelled > 0, np.minimum(stated, unspelled), same)
 
 
 def aligned_bases(paths: Paths) -> Ints:
@@ -128,11 +143,12 @@ def _print(value: int, mark: int, out: Bytes, at: int) -> int:
 
 
 @helper
-def _next_block(paths: Paths, block: int, stop: int) -> tuple[int, int]:
+def _next_block(paths: Paths, block: int, stop: int, by_letter: bool) -> tuple[int, int]:
     """The size of a block together with those that touch it on both axes, and the one after."""
     size, after = paths.size[block], block + 1
     while (
         after < stop
+        and not (by_letter and paths.letters[after] != paths.letters[block])
         and paths.query[after] == paths.query[block] + size
         and paths.target[after] == paths.target[block] + size
     ):
@@ -154,8 +170,8 @@ def _print_cigars(paths: Paths, spans: tuple[Ints, Ints], out: Texts) -> None:
                 at = _print(gap, mark, out.data, at) if gap else at
             if is_end:
                 break
-            size, block = _next_block(paths, block, stop)
-            at = _print(size, _MATCH, out.data, at)
+            letter, (size, block) = paths.letters[block], _next_block(paths, block, stop, True)
+            at = _print(size, letter, out.data, at)
             query, target = next_query + size, next_target + size
         out.offsets[row + 1] = at
 
@@ -167,7 +183,7 @@ def _print_bodies(paths: Paths, ids: Ints, out: Texts) -> None:
         block, stop = paths.offsets[row], paths.offsets[row + 1]
         at = _print(ids[row], _NEWLINE, out.data, at)
         while block < stop:
-            size, after = _next_block(paths, block, stop)
+            size, after = _next_block(paths, block, stop, False)
             at = _print(size, _TAB if after < stop else _NEWLINE, out.data, at)
             if after < stop:
                 at = _print(paths.target[after] - paths.target[block] - size, _TAB, out.data, at)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
-from numpy.typing import NDArray
 
-from fragchain.native.arrays import NONE, Bytes, Codes, Floats2D, Ints, Ints2D, offsets_of
+from fragchain.native.arrays import Bytes, Floats2D, Ints2D, offsets_of
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import in_order
+from fragchain.tables.frames import Column, Texts
 
 _CELLS_PER_BLOCK = 1 << 17
 _NUMBER_WIDTH = 48  # scores, costs and coordinates are each below 10^18, and counts below 2^31
@@ -20,35 +20,6 @@ _SIGNIFICANT_DIGITS = 12
 _MAX_DECIMALS = 18
 _WHOLE, _REAL, _NAME = range(3)
 _NEWLINE, _MINUS, _POINT, _ZERO = b"\n-.0"
-
-
-class Texts(NamedTuple):
-    """Text i is `data[offsets[i]:offsets[i + 1]]`."""
-
-    data: Bytes
-    offsets: Ints
-
-    @classmethod
-    def of(cls, texts: Sequence[str]) -> Texts:
-        """No text may hold a zero byte, as no input does."""
-        data = "\0".join([*texts, ""]).encode("utf-8", "surrogateescape")
-        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)
-        joined = np.frombuffer(data.replace(b"\0", b""), np.uint8)
-        return cls(joined, np.append(0, ends - np.arange(len(ends))))
-
-
-class Column(NamedTuple):
-    """A column to print.
-
-    Floats print in full if whole and to 12 significant digits otherwise, never with an exponent.
-    With `names`, the values index them. NaN or the value `missing` prints as ".", or not at all
-    if the column has a `prefix`, as a PAF tag does.
-    """
-
-    values: NDArray[Any] | Codes
-    names: Sequence[str] | Texts | None = None
-    missing: int = NONE
-    prefix: str = ""
 
 
 class Sheet(NamedTuple):

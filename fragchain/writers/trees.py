@@ -1,64 +1,18 @@
 """Tree chains as TSV."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
-import numpy as np
-
-from fragchain.native.arrays import NONE
+from fragchain.tables.rows.trees import table_of
 from fragchain.tables.seeds import TreeChain
-from fragchain.tables.trees import Trees
-from fragchain.writers.render import Column, render
-from fragchain.writers.tsv import format_columns
+from fragchain.writers.render import render
+from fragchain.writers.tsv import format_table
 
 _CHAINS_PER_BLOCK = 1 << 12
 
 
-def as_tsv(
-    chains: Iterable[TreeChain], queries: Trees, targets: Trees, emit: str, header: bool
-) -> Iterator[memoryview]:
+def as_tsv(chains: Iterable[TreeChain], emit: str, header: bool) -> Iterator[memoryview]:
     chains = iter(chains)
     while (block := list(islice(chains, _CHAINS_PER_BLOCK))) or header:
-        columns = _chains(block) if emit == "chains" else _seeds(block, queries, targets)
-        yield from render(format_columns(columns, header))
+        yield from render(format_table(table_of(block, emit), header))
         header = False
-
-
-def _texts(texts: Sequence[str]) -> Column:
-    return Column(np.arange(len(texts)), texts)
-
-
-def _chains(chains: list[TreeChain]) -> dict[str, Column]:
-    return {
-        "query": _texts([chain.query for chain in chains]),
-        "target": _texts([chain.target for chain in chains]),
-        "seeds": Column(np.array([len(chain) for chain in chains])),
-        "score": Column(np.array([chain.score for chain in chains])),
-    }
-
-
-def _seeds(chains: list[TreeChain], queries: Trees, targets: Trees) -> dict[str, Column]:
-    rows = [(chain, seed) for chain in chains for seed in chain.seeds()]
-    return {
-        "query": _texts([chain.query for chain, _ in rows]),
-        "target": _texts([chain.target for chain, _ in rows]),
-        "seed": _texts([seed.name for _, seed in rows]),
-        "score": Column(np.array([seed.score for _, seed in rows])),
-        "pairs": _texts([",".join(f"{q}:{t}" for q, t in seed.pairs) for _, seed in rows]),
-        "qbases": _texts(
-            [_bases(queries, c.query_index, [q for q, _ in seed.pairs]) for c, seed in rows]
-        ),
-        "tbases": _texts(
-            [_bases(targets, c.target_index, [t for _, t in seed.pairs]) for c, seed in rows]
-        ),
-    }
-
-
-def _bases(trees: Trees, index: int, nodes: list[int]) -> str:
-    """The nodes' positions in their sequence, as half-open runs such as 0-4,20-24."""
-    if trees.bases is None:
-        return "."
-    bases = set(trees.bases[trees.offsets[index] :][nodes].ravel().tolist()) - {NONE}
-    starts = sorted(base for base in bases if base - 1 not in bases)
-    ends = sorted(base + 1 for base in bases if base + 1 not in bases)
-    return ",".join(f"{start}-{end}" for start, end in zip(starts, ends, strict=True)) or "."

@@ -9,7 +9,8 @@ from fragchain.errors import DataError
 from fragchain.native.arrays import NONE
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.events import Events, kinds
-from fragchain.writers.render import Column, Sheet
+from fragchain.tables.frames import Column
+from fragchain.writers.render import Sheet
 
 _ALLELES = {
     kinds.INVERSION: ("INV", "Inversion"),
@@ -36,7 +37,9 @@ def format_events(events: Events, anchors: Anchors, header: bool) -> Sheet:
     """POS is the base before the event, or the first base if there is none. REF is N."""
     lines = []
     order = np.lexsort((events.tend, events.tstart, events.target))
-    for row in np.array(events, np.int64)[:, order].T.tolist():
+    for row in np.array([events.event, *events.place(), events.length], np.int64)[
+        :, order
+    ].T.tolist():
         kind, query, qstart, qend, reverse, target, tstart, tend, length = row
         allele, size = _ALLELES[kind][0], -length if kind == kinds.DELETION else length
         name = quote(anchors.query_names[query], "|/#+@!$&*()[]", errors="surrogateescape")

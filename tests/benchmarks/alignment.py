@@ -1,4 +1,4 @@
-"""`align` beside minimap2 and LAST, `anchors` beside mummer, and the events of planted histories."""
+"""`align` beside minimap2 and LAST, `anchors` beside mummer, and planted events."""
 
 import numpy as np
 

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fragchain.writers.render import Column, Sheet, render
+from fragchain.tables.frames import Column
+from fragchain.writers.render import Sheet, render
 from tests.makers.simulate import BASES
 
 ROOT = Path(__file__).parents[2]

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.image import imread
 
 import fragchain
-from fragchain.cli.common import job
+from fragchain.model import plot
 from tests.conftest import EXAMPLES, tabbed
 
 CONTIGS = EXAMPLES / "contigs.paf.gz"
@@ -93,7 +93,7 @@ def test_a_plot_has_a_panel_for_each_other_genome(run):
 
 
 def test_without_matplotlib(run, monkeypatch):
-    monkeypatch.setattr(job, "find_spec", lambda name: None)
+    monkeypatch.setattr(plot, "find_spec", lambda name: None)
     outcome = run("--plot", "p.png", CONTIGS)
     assert (outcome.status, outcome.out) == (2, "")
     assert "matplotlib" in outcome.err

@@ -62,7 +62,7 @@ def plant(ancestor, divergence, rng):
 
 
 def repetitive(size, rng):
-    """A genome that is two fifths repeats: families of many ages, microsatellites and satellites."""
+    """Two fifths repeats: families of many ages, microsatellites and satellites."""
     families = [rng.integers(0, 4, int(n), np.int8) for n in np.geomspace(300, 6000, 30)]
     ages, parts, total = rng.uniform(0.005, 0.15, 30), [], 0
     while total < size:

@@ -3,7 +3,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from fragchain.writers.render import Column, Sheet, render
+from fragchain.tables.frames import Column
+from fragchain.writers.render import Sheet, render
 
 
 def text(*columns):

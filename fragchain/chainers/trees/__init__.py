@@ -35,7 +35,17 @@ def given_tasks(
         ids = ids[np.argsort(boxes[ids, XEND])]
         names = queries.names[query], targets.names[target]
         total = float(score[ids].sum())
-        return [TreeChain(*names, query, target, total, ids, lambda ids: [seeds[i] for i in ids])]
+        return [
+            TreeChain(
+                *names,
+                query,
+                target,
+                total,
+                ids,
+                lambda ids: [seeds[i] for i in ids],
+                (queries, targets),
+            )
+        ]
 
     return [partial(solve, target) for target in range(len(targets))]
 
@@ -68,7 +78,16 @@ def finding_tasks(
         parts = (rows[low:high] for low, high in pairwise(cuts.tolist()))
         name = queries.names[query]
         return [
-            TreeChain(name, targets.names[index], query, index, total, part, partial(spell, index))
+            TreeChain(
+                name,
+                targets.names[index],
+                query,
+                index,
+                total,
+                part,
+                partial(spell, index),
+                (queries, targets),
+            )
             for index, total, part in zip(range(first, stop), totals, parts, strict=True)
         ]
 

@@ -44,8 +44,10 @@ def shared_labels(queries: Trees, targets: Trees) -> Ints:
     """The labels of the queries' nodes in the targets' codes."""
     if len(queries) and len(targets) and (queries.bases is None) != (targets.bases is None):
         raise UsageError("RNA and Newick trees share no labels to find seeds by; give --seeds")
-    codes = {name: code for code, name in enumerate(targets.label_names)}
-    return np.array([codes.get(n, NONE) for n in queries.label_names], np.int64)[queries.label]
+    exact = {name: code for code, name in enumerate(targets.label_names)}
+    loose = {name.replace("_", " "): code for name, code in exact.items()}  # as Newick has it
+    codes = [exact.get(n, loose.get(n.replace("_", " "), NONE)) for n in queries.label_names]
+    return np.array(codes, np.int64)[queries.label]
 
 
 def matcher(queries: Trees, index: int, labels: Ints, targets: Trees) -> Matcher:

@@ -14,6 +14,17 @@ from fragchain.model.gap_costs import DEFAULT_PRESET, PRESETS
 
 _MODEL, _CHOICE = Section("Model"), Section("Which chains")
 _EXAMPLES = """\b
+Algorithms, all exact:
+  hybrid   the best chain in the order of both sequences; gaps are free
+  sweep    the same chain, by a line sweep alone
+  dp       the same chain, by a table alone; for small, dense inputs
+  gapcost  the same with --gap, --overlap or --max-gap
+  glocal   follows a query through inversions and translocations
+  tile     the best anchor for each part of a query, wherever it lies
+  multi-k  the backbone that three or more genomes share
+  naive    tries every pair of anchors, to check any of the others
+
+\b
 Examples:
   mummer -maxmatch -b -c -L target.fa query.fa | fragchain chain > chain.tsv
   fragchain chain -a gapcost --overlap --top all --min-score 1000 --emit chains out.delta
@@ -32,7 +43,7 @@ Examples:
     "-a",
     "--algo",
     values=["auto", *options.ALGORITHMS],
-    help="All are exact; auto takes the fastest that fits the options.",
+    help="See below; auto takes the fastest that fits the options.",
 )
 @_MODEL.one_of("--score", values=options.SCORES, help="What an anchor scores.")
 @_MODEL(
@@ -97,7 +108,8 @@ Examples:
 def chain(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     """Find the optimal chain of the anchors in each FILE, pooled.
 
-    Reads mummer, delta, show-coords, PAF, BLAST, mumemto, chain2dim and TSV files, plain or
+    An anchor is a stretch of a query that matches a stretch of a target. Reads mummer, delta,
+    show-coords, PAF, SAM, MAF, PSL, UCSC chain, BLAST, mumemto, chain2dim and TSV files, plain or
     compressed. With no FILE, or with -, reads standard input. With --algo multi-k, pairwise files
     against one target are joined instead, a genome for each. Output coordinates are 0-based and
     half-open.

@@ -55,7 +55,9 @@ class ChainRun:
                 from fragchain.readers.glocal_costs import load_costs
 
                 costs = self._options["glocal_costs"]
-                self._options["glocal_costs"] = costs and load_costs(costs)
+                self._options["glocal_costs"] = costs and load_costs(
+                    costs, self._given["decimal_mark"]
+                )
             originals = stack.enter_context(Originals()) if job.output.to == "input" else None
 
             def compute() -> Chains | MultiChains:
@@ -82,15 +84,15 @@ class ChainRun:
         from fragchain.api.read_anchors import read_any
 
         output = self._job.output
-        shows_events = (
-            output.emit in ("blocks", "events") or self._given["plot"] or terminal.is_chatty
-        )
+        shows_events = output.emit in ("blocks", "events") or terminal.is_chatty
         needs_paths = output.to in ("paf", "chain", "delta") or output.emit == "summary"
         return read_any(
             self._job.files,
             self._options["algo"] == "multi-k",
             originals,
-            alignments=needs_paths or bool(self._turns and shows_events),
+            alignments=needs_paths
+            or bool(self._given["plot"])
+            or bool(self._turns and shows_events),
             progress=terminal.reading,
             **{name: self._given[name] for name in _READING},
         )

@@ -6,7 +6,6 @@ import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from fragchain.cli.common.output import open_output, refuse_if_input
@@ -15,14 +14,17 @@ from fragchain.cli.common.terminal import Terminal, count
 from fragchain.errors import UsageError
 from fragchain.model import options
 from fragchain.model.output import Output, suffixes
+from fragchain.model.plot import Plot
 
 if TYPE_CHECKING:
     from fragchain import Chains, MultiChains
 
 Result = TypeVar("Result", bound="Chains | MultiChains")
 
+_PLOTTING = ("plot_style", "plot_colour", "plot_target", "plot_query")
+_FILTERS = ("min_event", "min_block")
 #: The options that `Job` takes care of.
-WRITING = ("emit", "to", "output", "no_header", "plot", "stats", "min_event", "min_block")
+WRITING = ("emit", "to", "output", "no_header", "plot", "stats", *_FILTERS, *_PLOTTING)
 
 _log = logging.getLogger(__name__)
 
@@ -50,8 +52,14 @@ class Job:
                     )
         if given["emit"] == "summary" and given["along"] == "target":
             raise UsageError("--emit summary has a row for each query, so it needs --along query")
-        if given["plot"] is not None:
-            _check_plot(given["plot"])
+        style, colour, *sides = (given[name] for name in _PLOTTING)
+        self.plot = (
+            None
+            if given["plot"] is None
+            else Plot(given["plot"], style, colour, sides, self.output.min_event)
+        )
+        if given["plot"] is None and (style or colour or any(sides)):
+            raise UsageError("the options --plot-... need --plot FILE")
         outputs = [given[name] for name in ("output", "plot", "stats") if given[name] is not None]
         if len({os.path.realpath(path) for path in outputs}) < len(outputs):
             raise UsageError("-o, --plot and --stats each need a place of their own")
@@ -101,8 +109,8 @@ class Job:
             from fragchain.writers.plot.figure import draw
 
             terminal.progress("plotting")
-            kind = self.given["plot"].lower().rpartition(".")[2]
-            return draw(chains, kind, self.output.min_event)
+            assert self.plot
+            return draw(chains, self.plot)
 
     def findings(self, chains: Chains) -> list[str]:
         """Coverage, identity and the count of each event, for the terminal."""
@@ -120,12 +128,3 @@ class Job:
             found = [count(kinds.count(kind), EVENTS[kind]) for kind in LISTED if kind in kinds]
             lines.append(", ".join(found) or "no events")
         return lines
-
-
-def _check_plot(path: str) -> None:
-    if not path.lower().endswith(tuple(f".{kind}" for kind in options.PLOTS)):
-        raise UsageError(f"--plot takes a name that ends in .{', .'.join(options.PLOTS)}")
-    if not find_spec("matplotlib"):
-        raise UsageError(
-            "--plot needs matplotlib, which the extra 'plot' brings: pip install matplotlib"
-        )

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fragchain.model import options
+from fragchain.model import options, plot
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -50,10 +50,17 @@ class Section:
         return self(*names, type=kind, default=None if unset else choices[0], help=help)
 
 
-INPUT, OUTPUT, RUN = Section("Input"), Section("Output"), Section("Run")
+INPUT, OUTPUT, PLOT, RUN = Section("Input"), Section("Output"), Section("Plot"), Section("Run")
 
 #: The keywords of `read_any` that `anchor_input` supplies.
 ANCHOR_INPUT = ("format", "columns", "decimal_mark", "mummer_reverse", "query_seqs", "target_seqs")
+
+
+decimal_mark = INPUT.one_of(
+    "--decimal-mark",
+    values=options.DECIMAL_MARKS,
+    help="Settles numbers such as 1,234 in a table that a spreadsheet saved.",
+)
 
 
 def anchor_input(command: Callable[..., None]) -> Callable[..., None]:
@@ -65,11 +72,7 @@ def anchor_input(command: Callable[..., None]) -> Callable[..., None]:
             help="The input's format; auto tells it from the content.",
         ),
         INPUT("--columns", metavar="NAMES", help="BLAST's columns, as given to -outfmt."),
-        INPUT.one_of(
-            "--decimal-mark",
-            values=options.DECIMAL_MARKS,
-            help="Settles numbers such as 1,234 in a table that a spreadsheet saved.",
-        ),
+        decimal_mark,
         INPUT.one_of(
             "--mummer-reverse",
             values=options.MUMMER_REVERSE,
@@ -92,8 +95,22 @@ def results(command: Callable[..., None]) -> Callable[..., None]:
         OUTPUT("--min-block", metavar="LENGTH", help="With --emit blocks, hide shorter ones."),
         output_file("-o", "--output"),
         no_header,
-        OUTPUT.file("--plot", help="Also draw a dot plot, as .png, .svg or .pdf."),
         OUTPUT.file("--stats", help="Also write the options, counts and times as JSON."),
+        PLOT.file("--plot", help="Also draw the result, as .png, .svg or .pdf."),
+        PLOT.one_of(
+            "--plot-style",
+            values=plot.STYLES,
+            unset=True,
+            help="A dot plot, or ribbons between the blocks of the genomes.",
+        ),
+        PLOT(
+            "--plot-colour",
+            "--plot-color",
+            type=click.Choice(plot.COLOURS),
+            help="What the colours tell.  [default: chain, or strand for glocal chains]",
+        ),
+        PLOT("--plot-target", metavar="REGIONS", help="Draw only these, as in chr1:2M-3M,chr2."),
+        PLOT("--plot-query", metavar="REGIONS", help="Likewise for the queries."),
         threads,
         RUN(
             "--shard", metavar="I/N", help="Keep only the I-th of N shares of the queries, from 1."

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from fragchain.model import blast_columns
-from fragchain.native.arrays import Floats, Ints
+from fragchain.native.arrays import Bools, Floats, Ints
 from fragchain.readers.collecting.table import Table, inclusive_sides
 from fragchain.readers.text.fields import Field
 from fragchain.readers.text.lines import Lines
@@ -23,6 +23,11 @@ _FIELDS_COMMENT = "# Fields:"
 _COMMENT = re.compile(r"# (Fields:|T?BLAST[NPX] |DIAMOND |LAST |lastz)", re.IGNORECASE)
 #: Endings of the names of text columns. Empty ones at the end of a row do not count as fields.
 _MAY_BE_EMPTY = ("title", "titles", "name", "names", "taxids", "tax ids", "kingdoms")
+
+_STAND_INS = (
+    "in {count} {rows} with an E-value of -1, the positions are just those of the whole sequences, "
+    "as vsearch's global search writes them; its --userfields qilo+qihi+tilo+tihi has the true ones"
+)
 
 _log = logging.getLogger(__name__)
 
@@ -45,7 +50,9 @@ def recognises(head: list[str]) -> bool:
 
 
 def read(source: Source, table: Table) -> None:
-    source.skip_titles(_is_header)
+    roles = {name: blast_columns.STANDARD.index(name) for name in blast_columns.REQUIRED}
+    has_names = table.options.columns or any(_is_header(line) for _, line in source.head)
+    source.skip_titles(_is_header, None if has_names else roles)
     rows = [line.strip() for _, line in source.head if not line.startswith("#")]
     reader = _Reader(table, has_commas=source.separator == ",")
     for lines in source.blocks(at_blanks=2 * sum("\t" in row for row in rows) < len(rows)):
@@ -59,7 +66,7 @@ def _fits(words: list[str], names: Sequence[str]) -> bool:
         values = {
             name: float(words[at].replace(",", "."))
             for name, at in index.items()
-            if name not in ("qseqid", "sseqid", "sstrand")
+            if name not in ("qseqid", "sseqid", "sstrand", "evalue", "gapopen")
         }
     except (ValueError, IndexError):
         return False
@@ -86,6 +93,7 @@ class _Reader:
         self._started = False
         self._identity_unit = 0
         self._first_width = 0
+        self._has_seen_gaps = False
 
     def read(self, lines: Lines) -> None:
         for run in self._runs_of_one_layout(lines):
@@ -121,6 +129,7 @@ class _Reader:
             if not text.lower().startswith(_FIELDS_COMMENT.lower()) and _is_header(text):
                 self._names = self._table.options.columns or tuple(_words(text.lstrip("# ")))
                 self._header = text.encode(errors="surrogateescape")
+                self._table.ledger.opens_with(int(lines.number[row]), text)
             elif not text.startswith("#"):
                 self._started = True
                 break
@@ -180,6 +189,9 @@ class _Reader:
             rows.fail(0, "the table lacks nident, or pident and length; use --score length")
         if table.options.score == "aligner" and bits is None:
             rows.fail(0, "the table lacks bitscore; add it to -outfmt, or use --score matches")
+        if "evalue" in fields:
+            table.ledger.note(rows.file, _STAND_INS, fields["evalue"].equals(b"-1"))
+        is_aligned = self._are_aligned(fields)
         score = bits if table.options.score == "aligner" else None
         table.add(
             rows,
@@ -189,9 +201,18 @@ class _Reader:
             score=score,
             matches=matches,
             columns=columns,
-            gapless=(on_query.span == columns) & (on_target.span == columns),
+            gapless=(on_query.span == columns) & (on_target.span == columns) & is_aligned,
             identity=identity,
         )
+
+    def _are_aligned(self, fields: dict[str, Field]) -> Bools | bool:
+        """Without -a, MMseqs2 has no alignment, and always writes 0 for nident and gapopen."""
+        if "nident" in fields:
+            return ~fields["nident"].equals(b"0")
+        if self._identity_unit != 1:
+            return ~fields["evalue"].equals(b"-1") if "evalue" in fields else True
+        self._has_seen_gaps |= "gapopen" in fields and not fields["gapopen"].equals(b"0").all()
+        return self._has_seen_gaps
 
     def _matches(
         self, fields: dict[str, Field], columns: Ints | None
@@ -200,10 +221,11 @@ class _Reader:
         matches = fields["nident"].counts("nident") if "nident" in fields else None
         field = fields.get("pident", fields.get("fident"))
         if field is None:
-            return matches, None
+            return (None if matches is not None and not matches.any() else matches), None
         identity = self._identities(field)
-        if matches is None and columns is not None:
-            matches = np.rint(identity * columns / self._identity_unit).astype(np.int64)
+        if columns is not None:
+            estimate = np.rint(identity * columns / self._identity_unit).astype(np.int64)
+            matches = estimate if matches is None else np.where(matches == 0, estimate, matches)
         return matches, identity / self._identity_unit
 
     def _identities(self, field: Field) -> Floats:

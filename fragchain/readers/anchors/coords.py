@@ -18,6 +18,7 @@ from fragchain.readers.text.spreadsheet import count_numbers
 
 _BTAB_WIDTH = 21
 _SAMPLE_ROWS = 20
+_ROLES = {"sstart": 0, "send": 1, "qstart": 2, "qend": 3}
 
 
 class _Layout(NamedTuple):
@@ -58,13 +59,21 @@ def read(source: Source, table: Table) -> None:
     program = delta.find_program(head)
     preamble_end = 0 if program is None else source.head[program][0]
     if program is None:
-        source.skip_titles(lambda line: line.lstrip().startswith("[") or _is_btab(line))
+        source.skip_titles(lambda line: line.lstrip().startswith("[") or _is_btab(line), _ROLES)
     layout = _BTAB if any(map(_is_btab, head)) else None
+    is_open = False
     for block in source.blocks(at_blanks=not any(line.count("\t") >= 7 for line in head)):
         is_heading = block.startswith(b"[S1]", any_case=True) | block.startswith(b"===")
-        rows = table.ledger.without_comments(block[(block.number > preamble_end) & ~is_heading], 9)
+        rows = block[(block.number > preamble_end) & ~is_heading]
+        rows = (
+            rows if program is None else delta.without_later_preambles(rows, head[program], table)
+        )
+        rows = table.ledger.without_comments(rows, 9)
         if len(rows):
-            layout = layout or _infer_layout(rows)
+            if not is_open:
+                layout, is_open = layout or _infer_layout(rows), True
+                table.ledger.opens_with(int(rows.number[0]) - 1, str(layout))
+            assert layout
             _add(rows, layout, table)
 
 

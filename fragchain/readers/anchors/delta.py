@@ -27,11 +27,11 @@ def read(source: Source, table: Table) -> None:
     if (at := find_program([line for _, line in source.head])) is None:
         raise DataError("a delta file has NUCMER or PROMER here", source.name, 2)
     preamble_end, program = source.head[at]
-    if table.ledger.outline:
-        table.ledger.outline.preamble = preamble_end
+    table.ledger.opens_with(preamble_end, program.strip().upper())
     query = target = np.full(1, NONE, np.int32)
-    for block in source.blocks(at_blanks=True, whole_records=True):
-        lines = table.ledger.without_comments(block[block.number > preamble_end], 7)
+    for block in source.blocks(at_blanks=True, whole_records=b"0"):
+        lines = without_later_preambles(block[block.number > preamble_end], program, table)
+        lines = table.ledger.without_comments(lines, 7)
         is_header = lines.startswith(b">")
         is_alignment = ~is_header & (lines.count == 7)
         indels, owner = _indels(lines, is_header, is_alignment)
@@ -64,6 +64,23 @@ def read(source: Source, table: Table) -> None:
             if table.options.alignments
             else None,
         )
+
+
+def without_later_preambles(lines: Lines, program: str, table: Table) -> Lines:
+    """Each run's paths and program stand again wherever files were joined."""
+    is_lone = (lines.count == 1) & (lines.data[lines.start[lines.first]] > ord("9"))
+    if not is_lone.any():
+        return lines
+    names = {
+        name: is_lone & lines.field(0).equals(name.encode(), any_case=True)
+        for name in _BASES_PER_COLUMN
+    }
+    is_program = names.pop(program.strip().upper(), np.zeros(len(lines), np.bool_))
+    for name, is_other in names.items():
+        lines.require(~is_other, f"a run of {name} among others; give it as a file of its own")
+    is_paths = np.append(is_program[1:], False) & ~lines.startswith(b"0") & (lines.count > 1)
+    table.ledger.mark("skipped", lines[is_program | is_paths])
+    return lines[~(is_program | is_paths)]
 
 
 def _indels(lines: Lines, is_header: Bools, is_alignment: Bools) -> tuple[Ints, Ints]:
@@ -105,11 +122,7 @@ def _alignments(
     on_query, on_target = (total - total[first] for total in before)
     size[is_last] = np.minimum(query.span - on_query[is_last], target.span - on_target[is_last])
     rows.require(size[is_last] >= 0, "the indels below this line run past its spans")
-    if backwards.any():  # promer may run against the target
-        turned = backwards[owner]
-        on_query = np.where(turned, query.span[owner] - on_query - size, on_query)
-        on_target = np.where(turned, target.span[owner] - on_target - size, on_target)
-    order = np.lexsort((on_target, owner))
-    order = order[size[order] > 0]
-    offsets = np.searchsorted(owner[order], np.arange(len(rows) + 1))
-    return Alignments(offsets, on_query[order], on_target[order], size[order])
+    kept = np.flatnonzero(size > 0)
+    offsets = np.searchsorted(owner[kept], np.arange(len(rows) + 1))
+    found = Alignments(offsets, on_query[kept], on_target[kept], size[kept])
+    return found.turned(backwards, query.span, target.span)  # promer may run against the target

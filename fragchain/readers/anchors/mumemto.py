@@ -6,6 +6,7 @@ An offset counts through all contigs of its genome, which the `.lengths` file li
 import logging
 import os
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from fragchain.native.arrays import NONE, Bools, Indexes, Ints
 from fragchain.readers.collecting.table import Table
 from fragchain.readers.text.fields import Origin
 from fragchain.readers.text.lines import Lines
+from fragchain.readers.text.numerals import Numerals
 from fragchain.readers.text.source import Source, text_lines
 from fragchain.readers.text.streams import Input, name_of
 from fragchain.tables.multi_anchors import MAX_POSITION
@@ -57,7 +59,7 @@ def _contigs(file: str, table: Table) -> _Contigs:
     count = table.multi.genomes
     path = table.options.mumemto_lengths or _SUFFIXES.sub(".lengths", file, count=1)
     if table.options.mumemto_lengths or os.path.isfile(str(path)):
-        genomes = _read_lengths(path)
+        genomes = _read_lengths(path, table.options.decimal_mark)
         if len(genomes) != count:
             raise DataError(f"{len(genomes)} genomes here, but {count} in {file}", name_of(path))
     else:
@@ -74,7 +76,7 @@ def _contigs(file: str, table: Table) -> _Contigs:
     return _Contigs(codes, borders, borders[np.cumsum([0, *map(len, genomes)])])
 
 
-def _read_lengths(path: Input) -> list[dict[str, int]]:
+def _read_lengths(path: Input, decimal_mark: str) -> list[dict[str, int]]:
     """`path * total` opens a genome, and `path contig length` follow. Or each is `path total`."""
     genomes: list[tuple[int, int, dict[str, int]]] = []
     lines = list(text_lines(path))
@@ -83,6 +85,8 @@ def _read_lengths(path: Input) -> list[dict[str, int]]:
         if not line.strip():
             continue
         *names, length = line.rsplit(maxsplit=1 + has_contigs)
+        with suppress(DataError):
+            length = str(Numerals(name_of(path), decimal_mark).whole(length))
         if len(names) != 1 + has_contigs or not re.fullmatch("[0-9]{1,12}", length):
             raise DataError(
                 "expected a path, perhaps a contig, and a length", name_of(path), number
@@ -116,11 +120,18 @@ def _add(rows: Lines, contigs: _Contigs, table: Table) -> None:
     reverse = strands.minus_strand().reshape(-1, count)
     length = rows.field(0).counts("the length")
     start = offsets.counts("an offset").reshape(-1, count) + contigs.genome_borders[:-1]
-    is_inside = start + np.maximum(length, 1)[:, None] <= contigs.genome_borders[1:]
-    rows.require(
-        is_inside.all(axis=1),
-        lambda row: f"the match runs past the end of genome {np.argmin(is_inside[row]) + 1}",
+    past = np.maximum(start + length[:, None] - contigs.genome_borders[1:], 0)
+    head, tail = (past * reverse).max(axis=1, initial=0), (past * ~reverse).max(axis=1, initial=0)
+    is_lost = (start >= contigs.genome_borders[1:]).any(axis=1) | (
+        head + tail >= np.maximum(length, 1)
     )
+    rows.require(
+        ~is_lost, lambda row: f"the match lies past the end of genome {np.argmax(past[row]) + 1}"
+    )
+    table.ledger.note(
+        rows.file, "cut {count} {rows} short, at the end of a genome", head + tail > 0
+    )
+    start, length = start + np.where(reverse, tail[:, None], head[:, None]), length - head - tail
     row, start, length = _cut_at_contigs(start, length, reverse, contigs.borders)
     was_cut = np.bincount(row, minlength=len(rows)) > 1
     table.ledger.note(rows.file, "cut {count} {rows} in pieces, at the ends of contigs", was_cut)

@@ -1,10 +1,10 @@
-"""PAF, with the dialects of DIAMOND, MashMap and wfmash."""
+"""PAF, with the dialects of DIAMOND, MashMap, wfmash and miniprot."""
 
 import re
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Floats, Ints
+from fragchain.native.arrays import NONE, Bools, Floats, Ints
 from fragchain.readers.anchors import cigar
 from fragchain.readers.collecting.table import Side, Table
 from fragchain.readers.text.lines import Lines
@@ -13,6 +13,7 @@ from fragchain.tables.alignments import Alignments
 
 _WIDTH = 12
 _OLD_MASHMAP_WIDTH = 10
+_ROLES = {"qseqid": 0, "qstart": 2, "qend": 3, "sseqid": 5, "sstart": 7, "send": 8}
 _ROW = re.compile(r"[^\t]+(\t[^\t]*){3}\t *[-+*] *(\t[^\t]*){4}")
 _SPACED_ROW = re.compile(r"\S+( +\d+){3} +[-+*] +\S+( +\d+){3} +\S+")
 #: With tabs, only an identity with decimals tells it from PAF that has lost two columns.
@@ -24,16 +25,21 @@ def recognises(head: list[str]) -> bool:
 
 
 def read(source: Source, table: Table) -> None:
-    source.skip_titles(lambda line: _ROW.match(line) or _SPACED_ROW.match(line))
+    source.skip_titles(
+        lambda line: _ROW.match(line) or _SPACED_ROW.match(line) or "\t*\t" in line, _ROLES
+    )
     head = [line for _, line in source.head]
+    # miniprot counts the query in residues, and has tags for frameshifts and stop codons.
+    table.mixed_units |= any("\tfs:i:" in line and "\tst:i:" in line for line in head)
     old_mashmap = any(map(_OLD_MASHMAP_ROW.match, head)) and not any(
         len(line.split()) >= _WIDTH for line in head if not line.startswith("#")
     )
     width = _OLD_MASHMAP_WIDTH if old_mashmap else _WIDTH
     for block in source.blocks(at_blanks=any(map(_SPACED_ROW.match, head))):
         rows = table.ledger.without_comments(block, width)
-        starred = (rows.field(np.minimum(rows.count - 1, at)).equals(b"*") for at in (4, 5))
-        unmapped = np.logical_or(*starred)
+        unmapped = np.zeros(len(rows), np.bool_)
+        for at in (2, 4, 5) if rows.may_hold(b"*") else ():
+            unmapped |= rows.field(np.minimum(rows.count - 1, at)).equals(b"*")
         rows.require_fields(unmapped | (rows.count >= width), f"at least {width} fields")
         if unmapped.any():
             _note_unmapped(rows[unmapped & (rows.count > 1)], table)
@@ -45,8 +51,11 @@ def _note_unmapped(rows: Lines, table: Table) -> None:
     """Only the summary needs them, so a length that is no number is simply not known."""
     (names, name_texts), (sizes, size_texts) = rows.field(0).distinct(), rows.field(1).distinct()
     lengths = [int(text) if re.fullmatch("[0-9]{1,18}", text) else NONE for text in size_texts]
-    pairs = zip(names.tolist(), sizes.tolist(), strict=True)
-    table.unmapped |= {name_texts[name]: lengths[size] for name, size in pairs}
+    is_length = ~rows.field(np.minimum(rows.count - 1, 2)).equals(b"*")  # DIAMOND has a flag there
+    table.unmapped |= {
+        name_texts[n]: lengths[s] if ok else NONE
+        for n, s, ok in zip(names.tolist(), sizes.tolist(), is_length.tolist(), strict=True)
+    }
 
 
 def _sides(rows: Lines, table: Table, inclusive: Ints | int) -> tuple[Side, Side]:
@@ -68,17 +77,9 @@ def _add(rows: Lines, table: Table) -> None:
         table.note_units(query, target)
     matches = rows.field(9).counts("the count of matches")
 
-    # In a mapping by MashMap 3 or wfmash, column 10 counts sketch hits and id:f has the identity.
-    estimated, _ = rows.tag(b"id:f:", _WIDTH)
-    stated = None
-    if estimated.any():
-        estimated &= ~rows.tag(b"cg:Z:", _WIDTH)[0]
-        identity = rows[estimated].tag(b"id:f:", _WIDTH)[1].percentages("the tag id:f")
-        identity[identity > 1] /= 100
-        matches[estimated] = np.rint(np.minimum(query.span, target.span)[estimated] * identity)
-        stated = np.full(len(rows), float(NONE))
-        stated[estimated] = identity
-
+    stated, is_sketch = _identities(rows, table)
+    if is_sketch.any():
+        matches[is_sketch] = np.rint(np.minimum(query.span, target.span) * stated)[is_sketch]
     table.add(
         rows,
         query,
@@ -88,20 +89,55 @@ def _add(rows: Lines, table: Table) -> None:
         matches=matches,
         columns=rows.field(10).counts("the alignment length"),
         mapq=rows.field(11).counts("the mapping quality"),
-        identity=stated,
+        identity=stated if stated.max(initial=NONE) != NONE else None,
         alignments=_alignments(rows, query, target, table) if table.options.alignments else None,
     )
 
 
 def _alignments(rows: Lines, query: Side, target: Side, table: Table) -> Alignments:
-    has_cigar, cigars = rows.tag(b"cg:Z:", _WIDTH)
-    alignments = cigar.parse(cigars, has_cigar, query.span, target.span)
-    table.ledger.note(
-        rows.file,
-        "ignored the CIGAR of {count} {rows}, as it does not add up to the spans",
-        has_cigar & ~alignments.is_known,
-    )
-    return alignments
+    """From `cg:Z`, or else from `cs:Z`."""
+    found, is_left = Alignments.unknown(len(rows)), np.ones(len(rows), np.bool_)
+    for tag in (b"cg:Z:", b"cs:Z:"):
+        has_tag, texts = rows.tag(tag, _WIDTH)
+        texts, is_given = texts[is_left[has_tag]], has_tag & is_left
+        if len(texts) and not table.mixed_units:
+            tally, parsed = cigar.parse(texts, True, as_cs=tag == b"cs:Z:")
+            is_sound = (tally.query == query.span[is_given]) & (
+                tally.target == target.span[is_given]
+            )
+            is_sound &= tally.faults + tally.head + tally.tail == 0
+            found = found.or_else(cigar.spread(parsed, is_sound, is_given))
+            message = "ignored the CIGAR of {count} {rows}, as it does not add up to the spans"
+            table.ledger.note(rows.file, message, ~is_sound)
+        is_left &= ~has_tag
+    return found
+
+
+def _identities(rows: Lines, table: Table) -> tuple[Floats, Bools]:
+    """Those that mappings state, else NONE; and where column 10 is no count of bases at all.
+
+    Without an alignment, minimap2 counts only seeded bases there, and MashMap 3 sketch hits.
+    """
+    stated, is_sketch = np.full(len(rows), float(NONE)), rows.tag(b"id:f:", _WIDTH)[0]
+    is_seeded = rows.tag(b"cm:i:", _WIDTH)[0] | rows.tag(b"dv:f:", _WIDTH)[0]
+    if not (is_sketch.any() or is_seeded.any()):
+        return stated, is_sketch
+    is_sketch &= ~rows.tag(b"cg:Z:", _WIDTH)[0]
+    identity = rows[is_sketch].tag(b"id:f:", _WIDTH)[1].percentages("the tag id:f")
+    stated[is_sketch] = np.where(identity > 1, identity / 100, identity)
+    for tag in (b"NM:i:", b"cg:Z:", b"cs:Z:", b"id:f:"):
+        is_seeded[is_seeded] = ~rows[is_seeded].tag(tag, _WIDTH)[0]
+    for tag in (b"dv:f:", b"de:f:"):
+        has_tag, values = rows[is_seeded].tag(tag, _WIDTH)
+        divergence, at = (
+            values.reals("the divergence", is_small=True),
+            np.flatnonzero(is_seeded)[has_tag],
+        )
+        is_sound = (divergence >= 0) & (divergence <= 1)
+        stated[at[is_sound]], is_seeded[at[is_sound]] = 1 - divergence[is_sound], False
+    message = "{count} {rows} without an alignment understate their matches; run minimap2 with -c"
+    table.ledger.note(rows.file, message, is_seeded)
+    return stated, is_sketch
 
 
 def _aligner_scores(rows: Lines) -> Floats:

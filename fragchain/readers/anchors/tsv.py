@@ -53,6 +53,7 @@ def read(source: Source, table: Table) -> None:
     index = {name: at for at, name in enumerate(names)}
     needed = max(index.get(name, 0) for name in (*required, *optional)) + 1
     header_text = None
+    table.ledger.opens_with(number, " ".join(names))
     for block in source.blocks(at_blanks="\t" not in header):
         if header_text is None and (block.number == number).any():
             header_text = block[block.number == number].whole().text(0)

@@ -9,6 +9,7 @@ from fragchain.native.arrays import Bools
 from fragchain.readers.collecting.originals import Outline
 from fragchain.readers.text.fields import Origin
 from fragchain.readers.text.lines import Lines
+from fragchain.readers.text.scanner import COMMENT, REMARK
 
 _log = logging.getLogger(__name__)
 
@@ -45,12 +46,19 @@ class Ledger:
 
     def without_comments(self, lines: Lines, width: int) -> Lines:
         """A comment that is as wide as a row may be one whose name starts with #, so count it."""
-        is_comment = lines.startswith(b"#")
-        if is_comment.any():
-            comments = lines[is_comment]
-            is_prose = comments.whole().startswith(b"# ")
-            self.skip(comments, "commented-out", (comments.count >= width) & ~is_prose)
-        return lines[~is_comment]
+        kinds = lines.kinds()
+        if not kinds.any():
+            return lines
+        comments = lines[kinds == COMMENT]
+        is_prose = comments.whole().startswith(b"# ")
+        self.skip(comments, "commented-out", (comments.count >= width) & ~is_prose)
+        self.skip(lines, "remark", kinds == REMARK)
+        return lines[kinds == 0]
+
+    def opens_with(self, last_line: int, layout: str = "") -> None:
+        """The first lines may stand only once, and only inputs of one `layout` in one file."""
+        if self.outline:
+            self.outline.preamble, self.outline.layout = last_line, layout
 
     def warn(self) -> None:
         for (file, message), count in self._notes.items():

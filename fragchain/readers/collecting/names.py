@@ -69,11 +69,13 @@ class Names:
 
     def learn(self, codes: Indexes, field: Field) -> None:
         """Take lengths from the input. They must agree with all that is known."""
-        stated = field.counts(f"the {self.side} length")
+        self.learn_values(codes, field.counts(f"the {self.side} length"), field)
+
+    def learn_values(self, codes: Indexes, stated: Ints, origin: Origin) -> None:
         if (row := _take_lengths(codes, stated, self._lengths)) != NONE:
             name = self.names[codes[row]]
             where = f"in --{self.side}-seqs" if name in self.given else "earlier in the input"
-            field.fail(
+            origin.fail(
                 row,
                 f"{self.side} {name} has length {stated[row]} here "
                 f"but {self._lengths[codes[row]]} {where}",

@@ -36,6 +36,8 @@ class Outline:
     #: Headers that are copied only with a record below them. Where a format has these, a record
     #: runs on to the next record or section.
     sections: list[Ints] = field(default_factory=_no_lines)
+    runs_on: bool = False  # a record does so also without sections
+    layout: str = ""
     preamble: int = 0  # the first lines, which may stand only once in a file
 
 
@@ -66,6 +68,10 @@ class Originals(ExitStack):
         inputs = [original for original in self._inputs if original.outline.format]
         if len(formats := sorted({original.outline.format for original in inputs})) > 1:
             raise UsageError(f"one output cannot hold records of {' and '.join(formats)}")
+        if odd := [one.name for one in inputs if one.outline.layout != inputs[0].outline.layout]:
+            raise UsageError(
+                f"one output cannot hold {inputs[0].name} and {odd[0]}, whose headers differ"
+            )
         keep = np.zeros(
             sum(len(lines) for one in inputs for lines in one.outline.records), np.bool_
         )
@@ -94,8 +100,8 @@ def _switches(outline: Outline, keep: Bools, is_first: bool) -> tuple[Ints, Ints
     kept = records[keep]
     start = np.concatenate([records[~np.isin(records, kept)], skipped])
     stop = start + 1
-    if len(sections):
-        is_used = np.diff(np.searchsorted(kept, sections), append=len(kept)) > 0
+    if len(sections) or outline.runs_on:
+        is_used = np.diff(np.searchsorted(kept, sections), append=len(kept))[: len(sections)] > 0
         start = np.concatenate([start, sections[~is_used]])
         marks = np.sort(np.concatenate([records, skipped, sections, [np.iinfo(np.int64).max]]))
         stop = marks[np.searchsorted(marks, start, "right")]

@@ -66,17 +66,17 @@ class ReadOptions:
         self.mummer_reverse = choice("mummer-reverse", mummer_reverse, MUMMER_REVERSE)
         self.mumemto_lengths = mumemto_lengths
         self.threads = thread_count(threads)
-        self.query_lengths = _lengths(query_seqs)
-        self.target_lengths = _lengths(target_seqs)
+        self.query_lengths = _lengths(query_seqs, self.decimal_mark)
+        self.target_lengths = _lengths(target_seqs, self.decimal_mark)
         self.shard = None if shard is None else shard_of(shard)
         self.alignments = alignments
         self.progress = progress
 
 
-def _lengths(given: Lengths) -> Mapping[str, int]:
+def _lengths(given: Lengths, decimal_mark: str) -> Mapping[str, int]:
     if given is None:
         return {}
-    return given if isinstance(given, Mapping) else read_lengths(given)
+    return given if isinstance(given, Mapping) else read_lengths(given, decimal_mark)
 
 
 def _blast_columns(text: str, format: str) -> tuple[str, ...]:

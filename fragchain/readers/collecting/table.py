@@ -181,6 +181,12 @@ class Table:
             origin.fail(0, "this format has no aligner score; use --score matches")
         return matches if kind == "matches" else None
 
+    def note_no_matches(self, file: str, rows: Bools) -> None:
+        """Of rows that count only their aligned bases. `filter` takes those for the identity."""
+        if self.options.score == "matches" or self.ledger.outline:
+            message = "the matches of {count} {rows} are not stated, so all aligned bases count"
+            self.ledger.note(file, message, rows)
+
     def note_units(self, query: Side, target: Side) -> None:
         """Notice a translated search, where one span is typically three times the other."""
         if len(query.codes):

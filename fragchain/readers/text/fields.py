@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragchain.errors import DataError
-from fragchain.native.arrays import NONE, Bools, Bytes, Floats, Indexes, Ints
+from fragchain.native.arrays import NONE, Bools, Bytes, Floats, Indexes, Ints, offsets_of
 from fragchain.readers.text import scanner
 from fragchain.readers.text.numerals import Numerals
 
@@ -75,6 +75,27 @@ class Field(Origin):
         cuts = at[first[:, None] + np.arange(count - 1)]
         start, end = np.column_stack([self.start, cuts + 1]), np.column_stack([cuts, self.end])
         return replace(self, number=self.number.repeat(count), start=start.ravel(), end=end.ravel())
+
+    def listed(self, what: str) -> tuple[Ints, Ints]:
+        """The counts in lists such as `3,14,`, and the length of each list."""
+        marks = np.zeros(len(self.data) + 1, np.bool_)
+        marks[:-1] = self.data == ord(",")
+        end = self.end - marks[self.end - 1]
+        commas = np.flatnonzero(marks)
+        first, stop = np.searchsorted(commas, self.start), np.searchsorted(commas, end)
+        counts = np.maximum(stop - first, 0) + 1
+        offsets = offsets_of(counts)
+        ends = np.append(commas, 0)[np.arange(offsets[-1]) + (first - offsets[:-1]).repeat(counts)]
+        ends[offsets[1:] - 1] = np.maximum(end, self.start)
+        starts = np.roll(ends, 1) + 1
+        starts[offsets[:-1]] = self.start
+        items = replace(
+            self,
+            number=self.number.repeat(counts),
+            start=starts.astype(np.int32),
+            end=ends.astype(np.int32),
+        )
+        return items.counts(what), counts
 
     def __getitem__(self, rows: Selection) -> Field:
         return replace(self, number=self.number[rows], start=self.start[rows], end=self.end[rows])

@@ -2,18 +2,16 @@
 
 import re
 
-#: LAV, MAF, lastz's general table and LAST's.
-OTHER_ALIGNMENTS = re.compile(
-    r"#:lav$|##maf |a score=|#score\tname1\t|(\d+\t\S+\t\d+\t\d+\t[-+]\t){2}\d+\t\d"
-)
+#: LAV, lastz's general table and LAST's.
+OTHER_ALIGNMENTS = re.compile(r"#:lav$|#score\tname1\t|(\d+\t\S+\t\d+\t\d+\t[-+]\t){2}\d+\t\d")
 _FOREIGN = [
     (
         r"@(HD|SQ|RG|PG|CO)\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t",
-        "this is SAM, not anchors; run minimap2 without -a, or convert with paftools.js sam2paf",
+        "this line is SAM; keep each format in a file of its own",
     ),
     (
         r"BAM\x01|CRAM[\x01-\x04]",
-        "this is BAM or CRAM, not anchors; convert with samtools view -h and paftools.js sam2paf",
+        "this is BAM or CRAM; pipe it through samtools view -h",
     ),
     (
         r"\[(M|W|E|WARNING|ERROR|wfmash|mashmap)(::|\])",
@@ -21,7 +19,7 @@ _FOREIGN = [
     ),
     (
         r"[ACGTUNacgtun]{20,}$|LOCUS  ",
-        "this is a sequence, not anchors; align it first with mummer, minimap2 or blastn",
+        "this is a sequence, not anchors; use fragchain align",
     ),
     (
         r"T?BLAST[NPX] \d|<\?xml",

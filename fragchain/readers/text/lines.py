@@ -78,13 +78,25 @@ class Lines(Origin):
         line = self[row : row + 1]
         return [line.field(index).text(0) for index in range(self.count[row])]
 
+    def may_hold(self, byte: bytes) -> bool:
+        """A fast way to no."""
+        return byte in cast(bytes, self.data.base)
+
     def startswith(self, prefix: bytes, any_case: bool = False) -> Bools:
-        if not any_case and prefix[:1] not in cast(bytes, self.data.base):  # a fast way to no
+        if not any_case and not self.may_hold(prefix[:1]):
             return np.zeros(len(self), np.bool_)
         return self.field(0).startswith(prefix, any_case)
 
+    def kinds(self) -> Bytes:
+        """For each line, `scanner.COMMENT`, `REMARK` or 0."""
+        kinds = np.empty(len(self), np.uint8)
+        scanner.classify(self.data, self.start, self.end, self.first, self.count, kinds)
+        return kinds
+
     def tag(self, prefix: bytes, after: int) -> tuple[Bools, Field]:
         """Which lines have a field with `prefix` past their first `after`, and what follows it."""
+        if self.count.max(initial=0) <= after:
+            return np.zeros(len(self), np.bool_), self[:0].field(0)
         at = np.empty(len(self), np.int32)
         pattern = np.frombuffer(prefix, np.uint8)
         stop = self.first + self.count

@@ -13,8 +13,11 @@ from fragchain.native.jit import helper, kernel
 
 #: What `parse_integers` gives for a field that it cannot read. `parse_reals` gives NaN.
 UNREAD = -(2**63)
+COMMENT, REMARK = 1, 2
 
 _TAB, _NEWLINE, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _E, _LOWER_E = b"\t\n +-.0Ee"
+_HASH, _LOWER_A = b"#a"
+_MOST_WORDS = 10
 _MAX_DIGITS = 18
 _ONES = 0x0101010101010101
 _LOWER_CASE = 0x20
@@ -281,3 +284,21 @@ def number_distinct(
         text[written] = _NEWLINE
         written += 1
     return written
+
+
+@kernel
+def classify(
+    data: Bytes, start: Indexes, end: Indexes, first: Indexes, count: Indexes, kinds: Bytes
+) -> None:
+    """A remark is a few words, with no digit and no tab, such as a tool prints when it is done."""
+    for i in range(len(kinds)):
+        left = start[uint64(first[i])]
+        kinds[i] = COMMENT * (data[uint64(left)] == _HASH)
+        right = end[uint64(first[i] + count[i] - 1)]
+        if count[i] < _MOST_WORDS and not _ZERO <= data[uint64(right - 1)] <= _ZERO + 9:
+            is_remark, has_space = _LOWER_A <= data[left] | _LOWER_CASE <= _LOWER_A + 25, False
+            while is_remark and left < right:
+                is_remark = data[left] != _TAB and not _ZERO <= data[left] <= _ZERO + 9
+                has_space |= data[left] == _SPACE
+                left += 1
+            kinds[i] |= REMARK * (is_remark and has_space)

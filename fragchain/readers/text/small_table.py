@@ -1,5 +1,7 @@
 """Tables with a header row that need no speed, in any of the forms that a spreadsheet saves."""
 
+import logging
+import re
 from collections.abc import Iterator, Sequence
 
 from fragchain.errors import DataError
@@ -10,6 +12,8 @@ from fragchain.readers.text.spreadsheet import to_tabs
 from fragchain.readers.text.streams import Input, name_of
 
 _TITLE_LINES = 5
+
+_log = logging.getLogger(__name__)
 
 
 def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
@@ -54,9 +58,13 @@ def cells_of(text: str, separator: str | None) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def number(cells: dict[str, str], name: str) -> float:
-    """These tables hold no thousands, so a comma is a decimal mark."""
+def number(cells: dict[str, str], name: str, decimal_mark: str) -> float:
+    """These tables seldom hold thousands, so unless we are told, a comma is a decimal mark."""
+    text = cells[name]
     try:
-        return Numerals("").real(cells[name], is_small=True)
+        value = Numerals("", decimal_mark).real(text, is_small=True)
     except DataError as error:
-        raise DataError(f"{name} is {cells[name][:40]!r}, which {error}") from None
+        raise DataError(f"{name} is {text[:40]!r}, which {error}") from None
+    if decimal_mark == "auto" and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
+        _log.warning("read %s as %g; if it is thousands, give --decimal-mark point", text, value)
+    return value

@@ -6,12 +6,13 @@ What people and spreadsheets do to a file is undone here, for all formats at onc
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 
 import numpy as np
 
 from fragchain.errors import DataError
+from fragchain.model import blast_columns
 from fragchain.native.threads import ahead
 from fragchain.readers.text import spreadsheet
 from fragchain.readers.text.fields import decode
@@ -26,7 +27,7 @@ MAX_LINE = 1 << 28
 _HEAD_LINES = 50  # of comments, and as many again of other lines
 _MAX_HEAD = 1 << 24
 _HEAD_WIDTH = 1 << 17  # the header of a thousand genomes fits
-_MAX_TITLES = 5
+_MAX_TITLES, _MAX_TITLE_WORDS = 5, 8
 _LAST_ZERO_LINE = re.compile(rb"(?s).*\n[ \t]*0[ \t]*\n")
 
 
@@ -110,31 +111,59 @@ class Source:
     def _plain(self, line: str) -> str:
         text = f"{line}\n".encode(errors="surrogateescape")
         in_blanks = self.separator == "\t" and "\t" not in line
-        return decode(spreadsheet.to_tabs(text, self.separator, in_blanks)).rstrip("\t\n")
+        text = spreadsheet.to_tabs(text, self.separator, in_blanks)
+        return decode(spreadsheet.with_plain_spaces(text, in_blanks)).rstrip("\t\n")
 
-    def skip_titles(self, belongs: Callable[[str], object]) -> None:
+    def skip_titles(
+        self, belongs: Callable[[str], object], roles: Mapping[str, int] | None = None
+    ) -> None:
         """Pass over lines of words above the first that `belongs` to the format.
 
-        A line with three numbers may be a damaged row, so it stays for the reader to refuse.
+        A line with three numbers may be a damaged row, so it stays for the reader to refuse. A
+        line as wide as a row is a header, which must name the columns that `roles` places.
         """
         rows = [(number, line) for number, line in self.head if not line.startswith("#")]
         for at, (_, line) in enumerate(rows[: _MAX_TITLES + 1]):
             if belongs(line) or spreadsheet.count_numbers(re.split(r"[\s,]", line)) >= 3:
+                if roles and (above := [p for p in self.head if p[0] < rows[at][0]]):
+                    self._check_header(*above[-1], line, roles)
                 self.titles = [number for number, _ in rows[:at]]
                 self.head = [pair for pair in self.head if pair[0] not in self.titles]
                 return
             if describe_foreign_line(line) or line.count('"') % 2:
                 return
 
-    def blocks(self, at_blanks: bool, whole_records: bool = False) -> Iterator[Lines]:
+    def _check_header(self, number: int, line: str, row: str, roles: Mapping[str, int]) -> None:
+        names, cells = (
+            text.lstrip("# ").split("\t" if "\t" in row else None) for text in (line, row)
+        )
+        least = min(len(cells), max(roles.values()) + 1)
+        is_header = (
+            len(names) >= least if "\t" in row else len(names) == len(cells) > _MAX_TITLE_WORDS
+        )
+        if is_header and not spreadsheet.count_numbers(names) and not line.startswith("# Fields:"):
+            found = blast_columns.locate(names)
+            if odd := [
+                role for role, at in roles.items() if found.get(role) != at and at < len(names)
+            ]:
+                raise DataError(
+                    f"the header row has {names[roles[odd[0]]].strip()[:40]!r} in the place of "
+                    f"{odd[0]}; if the columns are the usual ones, remove that row, else name "
+                    "those of a BLAST table with --columns, or rename them as in fragchain's TSV",
+                    self.name,
+                    number,
+                )
+
+    def blocks(self, at_blanks: bool, whole_records: bytes = b"") -> Iterator[Lines]:
         """The whole input, split at tabs or `at_blanks`.
 
-        With `whole_records`, a block ends only after a line that holds a lone 0.
+        With `whole_records`, a block ends only before a line that starts so, or for b"0" after a
+        line that holds a lone 0.
         """
         blocks = self._split(at_blanks, whole_records)
         return ahead(blocks) if self._read_ahead else blocks
 
-    def _split(self, at_blanks: bool, whole_records: bool) -> Iterator[Lines]:
+    def _split(self, at_blanks: bool, whole_records: bytes) -> Iterator[Lines]:
         splitter = Splitter(self.name, self._numerals, at_blanks, self._read_ahead)
         held: list[bytes] = []
         size = 0
@@ -143,7 +172,8 @@ class Source:
                 if not text.endswith(b"\n"):
                     self.ends_in_newline, text = not text.strip(), text + b"\n"
                 text = spreadsheet.to_tabs(text, self.separator, at_blanks)
-                cut = _end_of_records(text) if whole_records else len(text)
+                text = spreadsheet.with_plain_spaces(text, at_blanks)
+                cut = _end_of_records(text, whole_records) if whole_records else len(text)
                 if cut:
                     yield self._without_titles(splitter.split([*held, text[:cut]]))
                     held, size = [], 0
@@ -155,7 +185,7 @@ class Source:
             line = splitter.next_line + sum(text.count(b"\n") for text in held)
             raise DataError(str(error), self.name, line) from None
         if size:
-            yield splitter.split(held)
+            yield self._without_titles(splitter.split(held))
 
     def _without_titles(self, lines: Lines) -> Lines:
         if self.titles and len(lines) and lines.number[0] <= self.titles[-1]:
@@ -163,7 +193,9 @@ class Source:
         return lines
 
 
-def _end_of_records(text: bytes) -> int:
-    """Just past the last line that holds a lone 0, or 0."""
+def _end_of_records(text: bytes, mark: bytes) -> int:
+    """Where the last whole record ends, or 0."""
+    if mark != b"0":
+        return text.rfind(b"\n" + mark) + 1
     found = _LAST_ZERO_LINE.match(b"\n" + text)
     return found.end() - 1 if found else 0

@@ -9,6 +9,11 @@ from fragchain.native.jit import helper, kernel
 
 _TAB, _NEWLINE, _SPACE, _QUOTE = b'\t\n "'
 _NUMBER = re.compile(r'\s*"?[-+]?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?"?\s*')
+_ODD_SPACE = rb"(?:\xc2\xa0|\xe2\x80[\x82-\x8a\xaf])"
+_ODD_SPACES = re.compile(_ODD_SPACE)
+_ODD_SPACES_AT_EDGES = re.compile(
+    rb"(?m)(?:^|(?<=\t)) *%b+|%b{1,99} *(?=\t|$)" % (_ODD_SPACE, _ODD_SPACE)
+)
 _SAMPLE = 4096  # of each line
 
 
@@ -31,6 +36,13 @@ def find_separator(lines: list[str]) -> str:
     best = max(yields, key=yields.__getitem__)
     numbers, count = yields[best]
     return best if count and (numbers > by_blanks or not by_blanks) else "\t"
+
+
+def with_plain_spaces(text: bytes, in_blanks: bool) -> bytes:
+    """A web page has other spaces. Inside a cell they stay, as part of a name or a number."""
+    if text.isascii():
+        return text
+    return (_ODD_SPACES if in_blanks else _ODD_SPACES_AT_EDGES).sub(b" ", text)
 
 
 def to_tabs(text: bytes, separator: str, in_blanks: bool) -> bytes:

@@ -22,9 +22,12 @@ def read(lines: Iterator[str], file: str) -> Trees:
 def _format(head: list[str]) -> str:
     if head and head[0].startswith("# STOCKHOLM"):
         return "stockholm"
+    if head and head[0].upper().startswith("#NEXUS"):
+        return "nexus"
     rows = [line for line in head if not line.startswith("#")]
     if rows and rows[0].startswith(">"):
         return "dot_bracket"
-    has_labels = bool(rows and re.match(r"[(\[]+[\w']", rows[0]) and "." not in rows[0][:3])
-    is_ended = any(row.endswith(";") for row in rows)
-    return "newick" if is_ended or (has_labels and "," in "".join(rows)) else "dot_bracket"
+    text = "".join(rows)
+    has_labels = bool(re.match(r"[(\[]+[\w'&]", text.replace(" ", "")) and "." not in text[:3])
+    is_ended = ";" in text
+    return "newick" if is_ended or (has_labels and "," in text) else "dot_bracket"

@@ -21,6 +21,9 @@ _PLAIN = str.maketrans(dict.fromkeys(_KNOTS + _UNPAIRED, "."))
 _WITHOUT_KNOTS = str.maketrans("", "", _KNOTS)
 _FOREIGN = re.compile(f"[^{re.escape(_KNOTS + _UNPAIRED)}()]")
 _ENERGY = re.compile(r"\s*[(\[{]\s*[-+]?\d.*|\s+[-+]?\d.*")
+#: One structure's own energy, as against that of an ensemble, which is in other brackets.
+_WITH_ENERGY = re.compile(r"([.()]+)\s+\(?\s*([-+]?\d+\.?\d*)\s*\)?")
+_LOCAL_FOLD = re.compile(r"[.()]+\s+\(\s*[-+]?\d+\.\d+\)\s+\d+(\s.*)?")
 _STEP = np.zeros(256, np.int64)
 _STEP[list(b"()")] = 1, -1
 
@@ -34,6 +37,10 @@ class _Record:
     sequence: list[str] = field(default_factory=list)
     structure: list[str] = field(default_factory=list)
     has_energy: bool = False
+    energy: float | None = None
+
+    def is_complete(self) -> bool:
+        return self.has_energy or 0 < sum(map(len, self.sequence)) == sum(map(len, self.structure))
 
 
 def read(lines: Iterable[str], file: str) -> Trees:
@@ -52,9 +59,15 @@ def _records(lines: Iterable[str], file: str) -> Iterator[_Record]:
         if not line or line.startswith("#"):
             continue
         is_header = line.startswith(">") and bool(line.strip(_UNPAIRED + "()<>[]{}") or line == ">")
-        is_sequence = line[0].isalpha() and not re.search(r"[.()]", line)
-        if record and record.has_energy and not (is_header or is_sequence):
+        is_sequence = line[0].isalpha() and not re.search(r"[.()]", line.split()[0])
+        if _LOCAL_FOLD.fullmatch(line):
+            cause = "these are the local folds of RNALfold; fold whole sequences, with RNAfold say"
+            raise DataError(cause, file, number)
+        if record and record.is_complete() and not (is_header or is_sequence):
             extras += 1  # the ensemble and centroid of RNAfold -p, or the rest of RNAsubopt
+            other = _WITH_ENERGY.fullmatch(line)
+            if other and record.energy is not None and float(other[2]) < record.energy:
+                record.structure, record.energy, record.line = [other[1]], float(other[2]), number
             continue
         if not record or is_header or (record.structure and (is_sequence or not record.sequence)):
             if record:
@@ -69,10 +82,15 @@ def _records(lines: Iterable[str], file: str) -> Iterator[_Record]:
             record.line = record.line if record.structure else number
             record.structure.append(line[: energy.start()] if energy else line)
             record.has_energy = bool(energy and record.sequence)
+            record.energy = float(own[2]) if (own := _WITH_ENERGY.fullmatch(line)) else None
     if record:
         yield record
     if extras:
-        _log.warning("%s: skipped %d lines after the first structure of a record", file, extras)
+        _log.warning(
+            "%s: skipped %d lines of further structures",
+            file,
+            extras,
+        )
 
 
 def _checked(name: str, sequence: str, structure: str) -> Structure:

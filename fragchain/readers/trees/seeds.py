@@ -13,7 +13,9 @@ from fragchain.tables.trees import Trees
 _PAIR = re.compile(r"\s*([0-9]{1,18})\s*:\s*([0-9]{1,18})\s*")
 
 
-def read_seeds(source: Input, queries: Trees, targets: Trees) -> Callable[[int, int], Seeds]:
+def read_seeds(
+    source: Input, queries: Trees, targets: Trees, decimal_mark: str
+) -> Callable[[int, int], Seeds]:
     """What gives the seeds of a query and a target. A seed that names neither serves all."""
     file = name_of(source)
     known = {"query": set(queries.names), "target": set(targets.names)}
@@ -24,7 +26,7 @@ def read_seeds(source: Input, queries: Trees, targets: Trees) -> Callable[[int, 
         try:
             if lost := [side for side in named if cells[side] not in known[side]]:
                 raise DataError(f"no {lost[0]} is named {cells[lost[0]]}")
-            seed = Seed(cells["seed"], number(cells, "score"), _pairs(cells["pairs"]))
+            seed = Seed(cells["seed"], number(cells, "score", decimal_mark), _pairs(cells["pairs"]))
         except DataError as error:
             raise DataError(f"seed {cells['seed']}: {error}", file, line) from None
         rows[tuple(cells[side] for side in named)].append((seed, line))

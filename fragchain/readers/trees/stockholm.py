@@ -26,7 +26,8 @@ def _structures(lines: Iterable[str], file: str) -> Iterator[Structure]:
     rows: list[str] = []
     start = consensus_line = count = 0
     for number, line in enumerate(lines, 1):
-        if line.strip():
+        is_needed = not line.startswith("#") or line.split()[1:2] in (["STOCKHOLM"], ["SS_cons"])
+        if line.strip() and is_needed:
             start = start if rows else number
             rows.append(" ".join(line.split()))  # Biopython takes no tabs
         if line.startswith("#=GC") and "SS_cons" in line.split()[1:2]:

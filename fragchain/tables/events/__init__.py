@@ -5,13 +5,16 @@ chains ─ segments ─ backbones ─ pieces off them ─ gaps between neighbour
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fragchain.native.arrays import NONE, Bools, Codes, Indexes, Ints
 from fragchain.native.ranks import ranks_by_name
+from fragchain.tables import frames
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import Axis, axes
 from fragchain.tables.events import gaps
@@ -21,6 +24,7 @@ from fragchain.tables.events.kinds import (
     DELETION,
     DUPLICATION,
     ELSEWHERE,
+    EVENTS,
     INSERTION,
     NO_EVENT,
     START,
@@ -36,11 +40,12 @@ from fragchain.tables.members import Members as Members
 _FINEST = 50
 
 
-class Events(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Events:
     """In order along each query. Where a side is a point, its start is its end."""
 
     event: Codes  #: an index into `EVENTS`
-    query: Codes  #: an index into the anchors' `query_names`
+    query: Codes  #: an index into `query_names`
     qstart: Ints
     qend: Ints
     reverse: Bools
@@ -48,6 +53,23 @@ class Events(NamedTuple):
     tstart: Ints
     tend: Ints
     length: Ints
+    query_names: Sequence[str] = field(repr=False)
+    target_names: Sequence[str] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.event)
+
+    def place(self) -> frames.Place:
+        return frames.Place._make(getattr(self, name) for name in frames.Place._fields)
+
+    def table(self) -> frames.Table:
+        values = {"event": frames.Column(self.event, EVENTS), "length": frames.Column(self.length)}
+        return frames.arranged(
+            frames.positions(self.place(), self.query_names, self.target_names), values
+        )
+
+    def to_pandas(self) -> Any:
+        return frames.to_pandas(self.table())
 
 
 class Reading:
@@ -56,7 +78,7 @@ class Reading:
     def __init__(
         self, anchors: Anchors, rows: Indexes, block: Ints, along: str, min_event: int
     ) -> None:
-        self._along, self._min_event = along, min_event
+        self._anchors, self._along, self._min_event = anchors, along, min_event
         found, self._limits = segments_of(anchors, rows, block, along, min(min_event, _FINEST))
         found = found.take(np.argsort(found.xseq, kind="stable"))
         self.aligned = s = with_leftovers(found, anchors, rows, along, self._limits)
@@ -86,7 +108,9 @@ class Reading:
         kind = self._for_query(kind)
         length = np.where(kind == DELETION, y[2] - y[1], x[2] - x[1])
         order = np.lexsort((kind, -x[2], x[1], x[0]))
-        return Events._make(column[order] for column in (kind, *x, s.reverse[at], *y, length))
+        columns: list[Any] = [column[order] for column in (kind, *x, s.reverse[at], *y, length)]
+        columns += [axis.names for axis in axes(self._anchors, "query")]
+        return Events(*columns)
 
     def totals(self) -> tuple[int, int, float]:
         """The bases of X in blocks; all its bases, or 0 if that is not known; and the identity."""

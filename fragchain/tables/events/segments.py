@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints, offsets_of
+from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import axes
-from fragchain.tables.members import counts_of
+from fragchain.tables.members import counts_of, parts_between_gaps
 
 #: A segment with fewer anchored bases may be a chance match, and is left out.
 _LEAST_ANCHORED = 30
@@ -131,11 +131,9 @@ def _parts(anchors: Anchors, rows: Indexes, block: Ints, along: str, min_event: 
     A member is cut only as far as X demands. What it shares with the one before on Y alone is a
     duplication, which the chain's own cut would hide.
     """
-    owner, q, t = _runs_between_gaps(anchors, rows, min_event)
-    qstart, qend, tstart, _ = anchors.positions.take(rows[owner])
+    owner, q, t = parts_between_gaps(anchors, rows, min_event)
     reverse = anchors.reverse[rows[owner]]
-    q = np.where(reverse, qend - q[::-1], qstart + q)
-    (xstart, xend), (ystart, yend) = (q, tstart + t) if along == "query" else (tstart + t, q)
+    (xstart, xend), (ystart, yend) = (q, t) if along == "query" else (t, q)
     x, y = axes(anchors, along)
     xseq = x.seq[rows].astype(np.int64)
     follows = np.diff(xseq, prepend=-1) == 0
@@ -143,6 +141,12 @@ def _parts(anchors: Anchors, rows: Indexes, block: Ints, along: str, min_event: 
 
     # A part's columns are its longer span, and its share of the anchor's other gaps.
     matches, columns = counts_of(anchors, rows)
+    stated = anchors.stated_identity[rows]  # a mapping's matches are only its seeds
+    matches = np.where(
+        stated == NONE,
+        matches,
+        np.maximum(matches, np.floor(stated * np.minimum(columns, (x.end - x.start)[rows]))),
+    )
     longer = np.maximum(xend - xstart, yend - ystart)
     share = longer / np.bincount(owner, longer, len(rows))[owner]
     spans = (x.end[rows] - x.start[rows]).astype(np.int64) + (y.end[rows] - y.start[rows])
@@ -164,23 +168,3 @@ def _parts(anchors: Anchors, rows: Indexes, block: Ints, along: str, min_event: 
     return parts.take(
         kept if len(owner) == len(rows) else kept[np.lexsort((xstart[kept], owner[kept]))]
     )
-
-
-def _runs_between_gaps(anchors: Anchors, rows: Indexes, min_event: int) -> tuple[Ints, Ints, Ints]:
-    """Each run's place in `rows`, and its start and end from the anchor's head, on both sides."""
-    qstart, qend, tstart, tend = anchors.positions.take(rows)
-    owner, heads = np.arange(len(rows)), np.zeros((2, len(rows)), np.int64)
-    tails = np.array([qend - qstart, tend - tstart])
-    if (a := anchors.alignments) is not None and not anchors.mixed_units:
-        counts = np.diff(a.offsets)[rows]
-        of_block = owner.repeat(counts)
-        at = np.arange(len(of_block)) + (a.offsets[rows] - offsets_of(counts)[:-1])[of_block]
-        starts = np.array([a.query[at], a.target[at]])
-        ends = starts + a.size[at]
-        gap = (starts[:, 1:] - ends[:, :-1]).max(axis=0)
-        before = np.flatnonzero((gap >= min_event) & (np.diff(of_block) == 0))
-        split = of_block[before]
-        heads = np.insert(heads, split + 1, starts[:, before + 1], axis=1)
-        tails = np.insert(tails, split, ends[:, before], axis=1)
-        owner = np.insert(owner, split, split)
-    return owner, np.array([heads[0], tails[0]]), np.array([heads[1], tails[1]])

@@ -1,21 +1,24 @@
 """Where each query lies, and how much of it is aligned."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fragchain.native.arrays import NONE, Codes, Floats, Ints
+from fragchain.tables import frames
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.events import Reading
 
 
-class Summary(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Summary:
     """A row for each query. One with no backbone has -1 for its place, and NaN for its identity."""
 
     query: Sequence[str]
     qlength: Ints
-    target: Codes  #: an index into the anchors' `target_names`
+    target: Codes  #: an index into `target_names`
     reverse: Codes
     tstart: Ints
     tend: Ints
@@ -23,6 +26,23 @@ class Summary(NamedTuple):
     covered: Ints
     matches: Ints
     identity: Floats
+    target_names: Sequence[str] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.query)
+
+    def table(self) -> frames.Table:
+        numbers = ("tstart", "tend", "blocks", "covered", "matches", "identity")
+        return {
+            "query": frames.Column(np.arange(len(self)), self.query),
+            "qlength": frames.Column(self.qlength),
+            "target": frames.Column(self.target, self.target_names),
+            "strand": frames.Column(self.reverse, "+-"),
+            **{name: frames.Column(getattr(self, name)) for name in numbers},
+        }
+
+    def to_pandas(self) -> Any:
+        return frames.to_pandas(self.table())
 
 
 def summary_of(anchors: Anchors, reading: Reading) -> Summary:
@@ -54,4 +74,9 @@ def summary_of(anchors: Anchors, reading: Reading) -> Summary:
     identity = np.round(matches / np.where(columns > 0, columns, np.nan), 4)
     lengths = np.append(anchors.query_lengths, np.array([*absent.values()], np.int64))
     values = (lengths, *place, *whole, np.minimum(identity, 1))
-    return Summary._make([[names[at] for at in rows.tolist()], *(c[rows] for c in values)])
+    fields: list[Any] = [
+        [names[at] for at in rows.tolist()],
+        *(c[rows] for c in values),
+        anchors.target_names,
+    ]
+    return Summary(*fields)

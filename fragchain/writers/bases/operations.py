@@ -9,8 +9,9 @@ from fragchain.native.intrinsics import WIDTH, trailing_zeros
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import in_order
 from fragchain.tables.columns import Columns, differences_in
+from fragchain.tables.frames import Texts
 from fragchain.tables.genome_alignment import GenomeAlignment
-from fragchain.writers.render import Texts, print_whole
+from fragchain.writers.render import print_whole
 
 _SAME, _DIFFERENT, _INSERTION, _DELETION, _COLON, _STAR, _PLUS, _MINUS = b"=XID:*+-"
 _LETTERS = np.frombuffer(b"acgtn", np.uint8)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from fragchain.native.arrays import Ints
+from fragchain.tables.frames import Column
 from fragchain.tables.genome_alignment import GenomeAlignment
 from fragchain.writers.bases.operations import operations
-from fragchain.writers.render import Column, Sheet, render
+from fragchain.writers.render import Sheet, render
 
 
 def tags(alignment: GenomeAlignment, rows: Ints, with_cs: bool, threads: int) -> list[Column]:

@@ -1,1 +1,1 @@
-"""Dot plots. Only this package imports matplotlib."""
+"""Dot plots and ribbons. Only this package imports matplotlib."""

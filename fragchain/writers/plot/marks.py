@@ -1,7 +1,10 @@
 """Marks events on a dot plot, by kind."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from fragchain.tables.events import Events, kinds
 from fragchain.writers.plot.panels import Panel
@@ -18,21 +21,34 @@ STYLES = {
 }
 
 
-def mark(axes: Axes, panel: Panel, events: Events) -> None:
-    """A mark stands on the middle of its event, and grows with the logarithm of its length."""
-    x = panel.x.origin[events.target] + (events.tstart + events.tend) / 2
-    y = panel.y.origin[events.query] + (events.qstart + events.qend) / 2
-    size = 6 * np.log10(np.maximum(events.length, 100) / 10) ** 2
+def mark(axes: Axes, panel: Panel, events: Events) -> list[Any]:
+    """A mark stands on the middle of its event, and grows with the logarithm of its length.
+
+    Returns the entries for a legend.
+    """
+    sides = (
+        (events.target, (events.tstart + events.tend) / 2),
+        (events.query, (events.qstart + events.qend) / 2),
+    )
+    x, y = (ruler.place(*side) for ruler, side in zip(panel.rulers, sides, strict=True))
+    is_shown = panel.rulers[0].shows(*sides[0]) & panel.rulers[1].shows(*sides[1])
+    size, entries = 6 * np.log10(np.maximum(events.length, 100) / 10) ** 2, []
     for kind, (colour, shape) in STYLES.items():
-        if (is_kind := events.event == kind).any():
+        if (at := is_shown & (events.event == kind)).any():
             axes.scatter(
-                x[is_kind],
-                y[is_kind],
-                size[is_kind],
+                x[at],
+                y[at],
+                size[at],
                 marker=shape,
                 facecolors="none",
                 edgecolors=colour,
-                linewidths=0.8,
-                label=f"{kinds.EVENTS[kind]} ({is_kind.sum():,})",
+                linewidths=0.7,
                 zorder=3,
             )
+            label = f"{kinds.EVENTS[kind]} ({at.sum():,})"
+            entries.append(
+                Line2D(
+                    [], [], linestyle="", marker=shape, color=colour, fillstyle="none", label=label
+                )
+            )
+    return entries

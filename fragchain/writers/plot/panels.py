@@ -1,98 +1,148 @@
-"""What a dot plot shows: anchors and chains as segments, on sequences laid end to end."""
+"""What a plot shows of each pair of genomes: all anchors, and the chains as strokes."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Bools, Codes, Floats, Ints
+from fragchain.model.plot import Plot
+from fragchain.native.arrays import Bools, Floats, Ints
 from fragchain.tables.chains import Chains
+from fragchain.tables.members import parts_between_gaps
 from fragchain.tables.multi_chains import MultiChains
+from fragchain.writers.plot.rulers import Ruler, Spans
 
-#: The most genomes that get a panel, after the first.
+#: The most genomes that are drawn, after the first.
 MAX_PANELS = 36
+#: A stroke breaks at an indel this long, and at a gap on both sides that is this long.
+_INDEL, _GAP = 50, 500
 
 
-class Spans(NamedTuple):
-    seq: Codes
-    start: Codes
-    end: Codes
+class Matches(NamedTuple):
+    x: Spans
+    y: Spans
+    reverse: Bools
 
 
-class Ruler(NamedTuple):
-    """The sequences that have anchors, in the order drawn."""
+class Strokes(NamedTuple):
+    """Stretches of a block that keep to one diagonal."""
 
-    title: str
-    names: list[str]
-    borders: Floats
-    origin: Floats  # by the sequence's code
+    matches: Matches
+    chain: Ints
+    identity: Floats
 
 
 class Panel(NamedTuple):
-    """The target runs along x. `colour` numbers the chain or block of each chained anchor."""
+    """The target runs along x."""
 
-    x: Ruler
-    y: Ruler
-    anchors: tuple[Spans, Spans, Bools]  # on x, on y, and whether reverse
-    chained: tuple[Spans, Spans, Bools]
-    colour: Ints
+    rulers: tuple[Ruler, Ruler]
+    anchors: Matches
+    strokes: Strokes
 
 
-def panels_of(chains: Chains | MultiChains) -> list[Panel]:
-    rows = chains.members.anchor
-    if isinstance(chains, MultiChains):
-        k = chains.anchors
-        spans = [Spans(k.seq[:, g], k.start[:, g], k.end[:, g]) for g in range(k.genomes)]
-        shown = range(1, min(k.genomes, MAX_PANELS + 1))
-        return [
-            _panel(
-                (spans[0], spans[genome], k.reverse[:, genome]),
-                rows,
-                chains.numbers() - 1,
-                [(f"genome {number + 1}", k.names, k.lengths) for number in (0, genome)],
-            )
-            for genome in shown
-        ]
-    a, at = chains.anchors, chains.anchors.positions
-    sizes = np.diff(chains.block_offsets)
-    return [
-        _panel(
-            (Spans(a.target, at.tstart, at.tend), Spans(a.query, at.qstart, at.qend), a.reverse),
-            rows,
-            np.repeat(np.arange(len(sizes)), sizes),
-            [
-                ("target", a.target_names, a.target_lengths),
-                ("query", a.query_names, a.query_lengths),
-            ],
-        )
-    ]
+def panels_of(chains: Chains | MultiChains, plot: Plot) -> list[Panel]:
+    return _k_way(chains, plot) if isinstance(chains, MultiChains) else [_pairwise(chains, plot)]
 
 
-def _panel(
-    anchors: tuple[Spans, Spans, Bools],
-    rows: Codes,
-    colour: Ints,
-    sides: list[tuple[str, Sequence[str], Ints]],
-) -> Panel:
-    """Queries go in the order of their chains along the targets, so a draft forms a diagonal."""
-    on_x, on_y = (Spans._make(column[rows] for column in spans) for spans in anchors[:2])
-    x = _ruler(anchors[0], *sides[0], np.zeros(len(sides[0][1])))
-    weight = (on_y.end - on_y.start).astype(np.float64)
-    total, moment = (
-        np.bincount(on_y.seq, values, len(sides[1][1]))
-        for values in (weight, weight * (x.origin[on_x.seq] + on_x.start))
+def _pairwise(chains: Chains, plot: Plot) -> Panel:
+    a, rows = chains.anchors, chains.members.anchor
+
+    def parts(chosen: Ints) -> tuple[Ints, Matches]:
+        owner, q, t = parts_between_gaps(a, chosen.astype(np.int32), _INDEL)
+        at = chosen[owner]
+        return owner, Matches(Spans(a.target[at], *t), Spans(a.query[at], *q), a.reverse[at])
+
+    at = a.positions
+    anchors = Matches(
+        Spans(a.target, at.tstart, at.tend), Spans(a.query, at.qstart, at.qend), a.reverse
     )
-    centre = np.divide(moment, total, out=np.full(len(total), np.inf), where=total > 0)
-    y = _ruler(anchors[1], *sides[1], centre)
-    return Panel(x, y, anchors, (on_x, on_y, anchors[2][rows]), colour)
+    if a.alignments is not None and len(a.alignments.size):
+        anchors = parts(np.arange(len(a)))[1]
+    owner, chained = parts(rows.astype(np.int64))
+    block = np.arange(len(chains.block_offsets) - 1).repeat(np.diff(chains.block_offsets))
+    strokes = _strokes(chained, block[owner], chains.numbers()[owner], a.identity[rows][owner])
+    x = Ruler("target", a.target_names, a.target_lengths, anchors.x, plot.targets)
+    placed = strokes.matches
+    if chains.along == "query" and len(a.query_names) > 1:
+        reading = chains.reading(plot.min_event)
+        s = reading.segments.take(reading.is_backbone)
+        placed = Matches(
+            Spans(s.yseq, s.ystart, s.yend), Spans(s.xseq, s.xstart, s.xend), s.reverse
+        )
+    y = Ruler(
+        "query",
+        a.query_names,
+        a.query_lengths,
+        anchors.y,
+        plot.queries,
+        *_order(placed, x, len(a.query_names)),
+    )
+    return Panel((x, y), anchors, strokes)
 
 
-def _ruler(spans: Spans, title: str, names: Sequence[str], lengths: Ints, key: Floats) -> Ruler:
-    reach = np.zeros(len(names), spans.end.dtype)
-    np.maximum.at(reach, spans.seq, spans.end)
-    order = np.argsort(key, kind="stable")
-    order = order[reach[order] > 0]
-    sizes = np.where(lengths == NONE, reach, lengths)[order].astype(np.float64)
-    borders, origin = np.append(0, np.cumsum(sizes)), np.zeros(len(names))
-    origin[order] = borders[:-1]
-    return Ruler(title, [names[code] for code in order.tolist()], borders, origin)
+def _k_way(chains: MultiChains, plot: Plot) -> list[Panel]:
+    """For ribbons, each genome is set against the one before. Else against the first."""
+    k, rows, numbers = chains.anchors, chains.members.anchor, chains.numbers()
+    spans = [
+        Spans(k.seq[:, g], k.start[:, g], k.end[:, g])
+        for g in range(min(k.genomes, MAX_PANELS + 1))
+    ]
+    rulers, panels = [Ruler("genome 1", k.names, k.lengths, spans[0], plot.targets)], []
+    identity = k.matches[rows] / (k.end - k.start)[rows].max(axis=1, initial=1)
+    for genome in range(1, len(spans)):
+        other = genome - 1 if plot.style == "ribbons" else 0
+        anchors = Matches(spans[other], spans[genome], k.reverse[:, genome] != k.reverse[:, other])
+        chained = Matches(anchors.x.take(rows), anchors.y.take(rows), anchors.reverse[rows])
+        own = {k.names[code] for code in np.unique(spans[genome].seq).tolist()}
+        regions = [region for region in plot.queries if region.name in own]
+        rulers.append(
+            Ruler(
+                f"genome {genome + 1}",
+                k.names,
+                k.lengths,
+                spans[genome],
+                regions,
+                *_order(chained, rulers[other], len(k.names)),
+            )
+        )
+        panels.append(
+            Panel(
+                (rulers[other], rulers[-1]), anchors, _strokes(chained, numbers, numbers, identity)
+            )
+        )
+    return panels
+
+
+def _order(placed: Matches, x: Ruler, count: int) -> tuple[Floats, Bools]:
+    """Each query's middle along the targets, and whether it runs against them."""
+    weight = (placed.y.end - placed.y.start).astype(np.float64)
+    against = placed.reverse != x.is_turned[placed.x.seq]
+    total, moment, turned = (
+        np.bincount(placed.y.seq, weight * values, count)
+        for values in (1, x.place(placed.x.seq, placed.x.start), against)
+    )
+    return np.divide(moment, total, out=np.full(count, np.inf), where=total > 0), 2 * turned > total
+
+
+def _strokes(parts: Matches, block: Ints, chain: Ints, identity: Floats) -> Strokes:
+    """Bases between anchors count as not matching."""
+    order = np.lexsort((parts.x.start, block))
+    x, y, reverse = parts.x.take(order), parts.y.take(order), parts.reverse[order]
+    dx = x.start[1:] - x.end[:-1].astype(np.int64)
+    dy = np.where(reverse[1:], y.start[:-1] - y.end[1:], y.start[1:] - y.end[:-1])
+    opens = np.ones(len(order), np.bool_)
+    opens[1:] = (np.diff(block[order]) != 0) | (np.abs(dx - dy) >= _INDEL) | (dx >= _GAP)
+    first = np.flatnonzero(opens)
+    on_x, on_y = (
+        Spans(
+            side.seq[first],
+            np.minimum.reduceat(side.start, first),
+            np.maximum.reduceat(side.end, first),
+        )
+        for side in (x, y)
+    )
+    matching = np.add.reduceat(identity[order] * (x.end - x.start), first)
+    return Strokes(
+        Matches(on_x, on_y, reverse[first]),
+        chain[order[first]],
+        np.minimum(matching / (on_x.end - on_x.start), 1),
+    )

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import fragchain
-from fragchain.tables.chains import OPTIMAL
+from fragchain.tables.members import OPTIMAL
 from tests.conftest import tabbed
 from tests.makers.cases import random_anchors, random_rules
 from tests.twins import colinear as plain

@@ -1,29 +1,23 @@
-"""The rows that each `--emit` gives, before a format is chosen."""
+"""The rows of chains of two sequences."""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from fragchain.errors import UsageError
 from fragchain.native.arrays import NONE, Bools, Codes, Indexes, Ints, offsets_of
 from fragchain.tables.anchors import NO_MAPQ, Anchors
-from fragchain.tables.chains import OPTIMAL, Chains
 from fragchain.tables.events.kinds import EVENTS
-from fragchain.tables.members import counts_of
-from fragchain.tables.multi_chains import MultiChains
-from fragchain.writers.render import Column
+from fragchain.tables.frames import Place, Table, arranged, positions
+from fragchain.tables.members import OPTIMAL, counts_of
 
-
-class Place(NamedTuple):
-    """NONE stands where a chain has no single sequence or strand."""
-
-    query: Codes
-    qstart: Codes
-    qend: Codes
-    reverse: Bools | Codes
-    target: Codes
-    tstart: Codes
-    tend: Codes
+if TYPE_CHECKING:
+    from fragchain.tables.chains import Chains
+    from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.frames import Column
 
 
 class Alignment(NamedTuple):
@@ -48,6 +42,12 @@ class Records(NamedTuple):
     alignment: Callable[[], Alignment]  # worked out only for formats that show it
     runs: Callable[[], Runs] | None = None  # likewise
     tags: Mapping[str, Column] = {}  # further values, which a table has no column for
+
+
+def table_of(records: Records, anchors: Anchors) -> Table:
+    return arranged(
+        positions(records.place, anchors.query_names, anchors.target_names), records.values
+    )
 
 
 def select(records: Records, keep: Bools) -> Records:
@@ -86,7 +86,8 @@ def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
             "anchors": Column(np.diff(chains.offsets)),
             "score": Column(chains.scores),
         }
-    assert chains.backtrace is not None, "the chains must be found with backtrace=True"
+    if chains.backtrace is None:
+        raise UsageError(f"the chains must be found with {emit}=True")
     number = np.zeros(len(chains.anchors), np.int32)
     number[members.anchor] = chains.numbers()
     ordinal = _ordinals(chains, np.arange(len(number), dtype=np.int32))
@@ -98,16 +99,15 @@ def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
         "chain": Column(number, missing=0),
     }
     if emit == "support":
-        assert isinstance(chains, Chains)
-        assert chains.support, "the chains must be found with support=True"
-        values["slack"] = Column(chains.support.slack)
-        values["optimal"] = Column(chains.support.optimal, OPTIMAL)
+        if not (support := getattr(chains, "support", None)):
+            raise UsageError("the chains must be found with support=True")
+        values["slack"], values["optimal"] = Column(support.slack), Column(support.optimal, OPTIMAL)
     return values
 
 
 def _ordinals(chains: Chains | MultiChains, rows: Indexes) -> Codes:
     """The anchors' numbers in the input, from 1, and 0 for NONE."""
-    ordinal = chains.anchors.ordinal if isinstance(chains, Chains) else None
+    ordinal = getattr(chains.anchors, "ordinal", None)
     return rows + 1 if ordinal is None else np.append(ordinal, 0)[rows]
 
 
@@ -122,7 +122,7 @@ def chains(chains: Chains) -> Records:
     return _merged(chains, chains.offsets, values_of(chains, "chains"))
 
 
-def blocks(chains: Chains, min_event: int, min_block: int) -> Records:
+def blocks(chains: Chains, min_event: int, min_block: int = 0) -> Records:
     found = chains.blocks(min_event)
     first_of_chain = np.searchsorted(found.chain, found.chain)
     values = {
