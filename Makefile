@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test test-bounds test-install lint bench bench-threshold bench-presets bench-engines clean
+.PHONY: demo test test-bounds test-install fuzz lint bench bench-threshold bench-presets bench-engines clean
 
 demo: .venv/.base
 	$(BIN)/fragchain chain --per strand --emit chains examples/hpylori.mums.gz
@@ -16,6 +16,11 @@ test: .venv/.extra-test
 test-bounds: .venv/.extra-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/fragchain compile
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n auto
+
+CASES ?= 100000
+fuzz: .venv/.extra-test
+	NUMBA_BOUNDSCHECK=1 $(BIN)/fragchain compile
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.fuzz $(CASES)
 
 test-install: .venv/.extra-test
 	bash tests/install.sh $(BIN)/python

@@ -122,13 +122,13 @@ def _gap_cost(gap: GapCost | str | None, algo: str, gap_model: str) -> GapCost:
     if gap is None:
         gap = DEFAULT_PRESET if algo in ("gapcost", "multi-k") else "none"
     cost = gap if isinstance(gap, GapCost) else GapCost.parse(str(gap))
-    if gap_model == "sum-of-pairs":
+    if gap_model.endswith("-of-pairs"):
         return cost
     is_preset = isinstance(gap, str) and gap.strip().lower() in PRESETS
     if cost != GapCost(indel=cost.indel) and not is_preset:
         raise UsageError(
             f"--gap-model {gap_model} has the term indel only; "
-            "give --gap indel=0.03, say, or use --gap-model sum-of-pairs"
+            "give --gap indel=0.03, say, or use --gap-model mean-of-pairs"
         )
     return GapCost(indel=cost.indel)
 

@@ -24,7 +24,7 @@ DECIMAL_MARKS = ("auto", "point", "comma")
 ENDS = ("local", "global")
 PER = ("pair", "strand", "query")
 ALONG = ("query", "target")
-GAP_MODELS = ("sum-of-pairs", "consensus", "column")
+GAP_MODELS = ("sum-of-pairs", "mean-of-pairs", "consensus", "column")
 #: Each is a module of `chainers.multi`.
 ENGINES = ("auto", "cases", "tree")
 DEFAULT_MIN_SIZE = 3

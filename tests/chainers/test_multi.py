@@ -14,7 +14,7 @@ from tests.twins import colinear as plain
 from tests.twins import multi as plain_multi
 from tests.twins.multi import Anchor, Rules, Span
 
-MODELS = ["sum-of-pairs", "consensus", "column"]
+MODELS = ["sum-of-pairs", "mean-of-pairs", "consensus", "column"]
 WAYS = [{"engine": "cases"}, {"engine": "tree"}, {"algo": "naive"}]
 
 
@@ -39,7 +39,7 @@ def random_multi(rng, genomes, most=40):
 
 def random_rules(rng, gap_model, log):
     terms = random_linear_terms(rng) | {"log": rng.choice([0, 0, 0.5]) * log}
-    if gap_model != "sum-of-pairs":
+    if not gap_model.endswith("-of-pairs"):
         terms = {"indel": terms["indel"]}
     return Rules(plain.Rules(**terms, max_gap=rng.choice([None, None, None, 0, 4, 30])), gap_model)
 

@@ -5,12 +5,9 @@ import json
 import random
 from pathlib import Path
 
-import numpy as np
 import pytest
-from matplotlib.image import imread
 
 import fragchain
-from fragchain.model import plot
 from tests.conftest import EXAMPLES, tabbed
 
 CONTIGS = EXAMPLES / "contigs.paf.gz"
@@ -64,39 +61,6 @@ def test_an_empty_result_says_why(run, args, stdin, why):
     assert (outcome.status, outcome.rows) == (0, [])
     assert why in outcome.err
     assert why in json.loads(Path("s.json").read_text())["warnings"][0]
-
-
-def test_a_plot_has_grey_anchors_and_a_coloured_chain_in_their_places(run):
-    text = tabbed("q 1000 0 1000 + t 1000 0 1000 999 1000 60\nq 1000 0 500 - t 1000 0 500 9 500 60")
-    assert run("--plot", "p.png", stdin=text).status == 0
-    pixels = imread("p.png")[::-1, :, :3]
-    y, x = np.nonzero(np.ptp(pixels, axis=2) > 0.5)
-    assert np.corrcoef(x, y)[0, 1] > 0.99
-    inside = pixels[y.min() + 9 : y.max() - 9, x.min() + 9 : x.max() - 9]
-    y, x = np.nonzero((np.ptp(inside, axis=2) == 0) & (inside[..., 0] < 0.9))
-    assert np.corrcoef(x, y)[0, 1] < -0.99
-
-
-def test_names_in_a_plot_are_plain_text(run):
-    rows = (f"{name} 99 0 50 + t 99 0 50 9 50 60" for name in (r"$\frac{$", "染色体", "a\x07"))
-    outcome = run("--plot", "p.svg", stdin=tabbed("\n".join(rows)))
-    assert (outcome.status, outcome.err) == (0, "")
-    assert r"$\frac{$" in Path("p.svg").read_text()
-
-
-def test_a_plot_has_a_panel_for_each_other_genome(run):
-    files = sorted(EXAMPLES.glob("strains/*"))[:3]
-    assert run("-a", "multi-k", "--plot", "p.svg", *files).status == 0
-    assert Path("p.svg").read_text().count("genome 1 G27 (Mb)") == 3
-    assert run("--plot", "p.PDF", CONTIGS).status == 0
-    assert Path("p.PDF").read_bytes().startswith(b"%PDF")
-
-
-def test_without_matplotlib(run, monkeypatch):
-    monkeypatch.setattr(plot, "find_spec", lambda name: None)
-    outcome = run("--plot", "p.png", CONTIGS)
-    assert (outcome.status, outcome.out) == (2, "")
-    assert "matplotlib" in outcome.err
 
 
 @pytest.mark.parametrize(

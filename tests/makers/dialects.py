@@ -6,6 +6,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from tests.twins import colinear as plain
+
+NAMES = ["chr1", "7", "gi|12|x.1", "染色体", "Ωmega[bold]", "$x^2$", "a'b", "é"]
 LENGTH = 9_000_000  # of every sequence
 BLAST_FIELDS = "subject id, query id, s. start, s. end, q. start, q. end, identical"
 
@@ -25,6 +28,18 @@ class Dialect(NamedTuple):
 
     def text(self, anchors):
         return "".join(self.separator.join(map(str, row)) + "\n" for row in self.rows(anchors))
+
+
+def random_anchors(rng, dialect):
+    anchors = []
+    for _ in range(rng.randint(1, 12)):
+        q, t = (rng.choice([rng.randrange(10**6), 10**5 * rng.randrange(80)]) for _ in "qt")
+        span = rng.choice([2, 100, rng.randint(2, 5000)])
+        names, strand = rng.choices(NAMES, k=2), rng.choice("+-")
+        if dialect == "chain2dim":
+            names, strand = ("query", "reference"), "+"
+        anchors.append(plain.Anchor(names[0], q, q + span, strand, names[1], t, t + span, span))
+    return anchors
 
 
 def span(a):

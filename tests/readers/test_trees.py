@@ -97,3 +97,42 @@ def test_bad_trees(text, line, cause):
         read(text)
     assert cause in raised.value.cause
     assert raised.value.line == line
+
+
+def shape(tmp_path, text):
+    (tmp_path / "tree").write_text(text)
+    trees = fragchain.read_trees(tmp_path / "tree")
+    return trees.parent.tolist(), trees
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "((it_s:[&rate=1,x={2,3}]0.1,'b c')[a comment]:2,d);",
+        "((it_s:0.1,\n  b c)95.5/100:2,\n d:\n1e-3)\n;",
+        "#NEXUS\nbegin trees;\n translate 1 it_s, 2 'b c', 3 d;\n tree t = [&U] ((1,2),3);\nend;",
+    ],
+    ids=["comments", "wrapped, with blanks and joined supports", "NEXUS"],
+)
+def test_trees_as_their_makers_write_them(tmp_path, text):
+    parents, trees = shape(tmp_path, text)
+    plain = fragchain.Trees.from_parents([[2, 2, 4, 4, -1]], [["it_s", "b c", "", "d", ""]])
+    assert parents == [2, 2, 4, 4, -1]
+    assert next(fragchain.chain_trees(trees, plain)).score == 5
+
+
+def test_a_quote_inside_quotes(tmp_path):
+    plain = fragchain.Trees.from_parents([[2, 2, -1]], [["5'end", "b", ""]])
+    assert next(fragchain.chain_trees(shape(tmp_path, "('5''end',b);")[1], plain)).score == 3
+
+
+def test_of_suboptimal_folds_the_lowest_energy_counts(tmp_path):
+    folds = ">a\nGGGAAACCC -3.00 2.00\n((.....)) -1.00\n(((...))) -3.00\n......... 0.00\n"
+    assert shape(tmp_path, folds)[0] == shape(tmp_path, "GGGAAACCC\n(((...)))\n")[0]
+    with pytest.raises(fragchain.DataError, match="RNALfold"):
+        shape(tmp_path, ">a\n.((...)). ( -1.20)   2\nAGGAAACCAA\n")
+
+
+def test_stockholm_comments(tmp_path):
+    text = "# STOCKHOLM 1.0\n#\n# by eye\na GGAAACC\n#=GC SS_cons <<...>>\n//\n"
+    assert shape(tmp_path, text)[0] == shape(tmp_path, "GGAAACC\n((...))\n")[0]

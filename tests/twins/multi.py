@@ -44,8 +44,9 @@ class Rules:
         max_gap = self.two_way.max_gap
         if min(skips) < 0 or (max_gap is not None and max(skips) > max_gap):
             return None
-        if self.gap_model == "sum-of-pairs":
-            return sum(self.two_way.cost(*pair) for pair in combinations(skips, 2))
+        if self.gap_model.endswith("-of-pairs"):
+            costs = [self.two_way.cost(*pair) for pair in combinations(skips, 2)]
+            return sum(costs) / (len(costs) if self.gap_model == "mean-of-pairs" else 1)
         return self.two_way.indel * (sum if self.gap_model == "consensus" else max)(skips)
 
 

@@ -31,19 +31,19 @@ WANTED = {
         4 a 0 5 + t 0 5 5 5 . .
     """,
     ("anchors", "paf"): """
-        b 100 0 10 + t 300 0 10 9 10 60 cn:i:1 sc:f:9 gp:f:0 tt:f:9 an:i:1
-        a 200 60 90 - t 300 100 130 30 30 7 cn:i:2 sc:f:30 gp:f:0 tt:f:30 an:i:2
-        a 200 20 60 - t 300 145 185 32 42 8 cn:i:2 sc:f:32 gp:f:1.5 tt:f:60.5 an:i:3
+        b 100 0 10 + t 300 0 10 9 10 60 cn:i:1 sc:f:9 gp:f:0 tt:f:9 an:i:1 tp:A:P NM:i:1
+        a 200 60 90 - t 300 100 130 30 30 7 cn:i:2 sc:f:30 gp:f:0 tt:f:30 an:i:2 tp:A:P NM:i:0
+        a 200 20 60 - t 300 145 185 32 42 8 cn:i:2 sc:f:32 gp:f:1.5 tt:f:60.5 an:i:3 tp:A:P NM:i:10
     """,
     ("chains", "paf"): """
-        b 100 0 10 + t 300 0 10 9 10 255 cn:i:1 na:i:1 sc:f:9
-        a 200 20 90 - t 300 100 185 62 87 255 cn:i:2 na:i:2 sc:f:60.5
+        b 100 0 10 + t 300 0 10 9 10 255 cn:i:1 na:i:1 sc:f:9 tp:A:P NM:i:1
+        a 200 20 90 - t 300 100 185 62 87 255 cn:i:2 na:i:2 sc:f:60.5 tp:A:P NM:i:25
     """,
     ("backtrace", "paf"): """
-        b 100 0 10 + t 300 0 10 9 10 60 an:i:1 sc:f:9 bs:f:9 cn:i:1
-        a 200 60 90 - t 300 100 130 30 30 7 an:i:2 sc:f:30 bs:f:30 cn:i:2
-        a 200 20 70 - t 300 135 185 40 52 8 an:i:3 sc:f:40 bs:f:60.5 pv:i:2 cn:i:2
-        a 200 0 5 + t 300 0 5 5 5 9 an:i:4 sc:f:5 bs:f:5
+        b 100 0 10 + t 300 0 10 9 10 60 an:i:1 sc:f:9 bs:f:9 cn:i:1 tp:A:P NM:i:1
+        a 200 60 90 - t 300 100 130 30 30 7 an:i:2 sc:f:30 bs:f:30 cn:i:2 tp:A:P NM:i:0
+        a 200 20 70 - t 300 135 185 40 52 8 an:i:3 sc:f:40 bs:f:60.5 pv:i:2 cn:i:2 tp:A:P NM:i:12
+        a 200 0 5 + t 300 0 5 5 5 9 an:i:4 sc:f:5 bs:f:5 tp:A:S NM:i:0
     """,
 }
 

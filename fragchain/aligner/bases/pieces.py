@@ -18,7 +18,7 @@ def significant(codes: Codes, runs: Runs, stretches: Stretches, scores: Ints2D) 
     """A piece is runs with only short gaps between them. It is trimmed to its best part."""
     keep = np.zeros(len(runs.size), np.bool_)
     stretch = np.searchsorted(stretches.start, runs.query, "right") - 1
-    places = np.log(len(codes.target) * (stretches.end - stretches.start).astype(np.float64))
+    places = np.log(len(codes.target) * np.maximum(stretches.end - stretches.start, 1.0))
     least = UNITS_PER_NAT * (places + _MARGIN)
     _keep(codes, runs, stretch, scores, least.astype(np.int64), keep)
     return runs.take(keep)

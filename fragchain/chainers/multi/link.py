@@ -14,7 +14,7 @@ from fragchain.native.jit import helper
 
 
 class Link(NamedTuple):
-    """The three gap models in one form. No rate is negative, which every bound relies on.
+    """The four gap models in one form. No rate is negative, which every bound relies on.
 
     All are multiplied by `scale`, as in the two-way `Link`.
     """
@@ -36,6 +36,8 @@ def link_of(model: Model, genomes: int) -> Link:
         return free._replace(total=indel)
     if model.gap_model == "column":
         return free._replace(longest=indel)
+    if model.gap_model == "mean-of-pairs":  # dividing the terms instead would round them
+        free = free._replace(scale=scale * math.comb(genomes, 2))
     # A pair's two Δ add up to twice the smaller plus the difference. Charge that sum all we can.
     each = min(mismatch / 2, indel)
     return free._replace(

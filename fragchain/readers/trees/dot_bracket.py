@@ -23,6 +23,8 @@ _FOREIGN = re.compile(f"[^{re.escape(_KNOTS + _UNPAIRED)}()]")
 _ENERGY = re.compile(r"\s*[(\[{]\s*[-+]?\d.*|\s+[-+]?\d.*")
 #: One structure's own energy, as against that of an ensemble, which is in other brackets.
 _WITH_ENERGY = re.compile(r"([.()]+)\s+\(?\s*([-+]?\d+\.?\d*)\s*\)?")
+#: RNAsubopt puts an energy and a range after the sequence.
+_NUMBERS = re.compile(r"(\s+[-+]?\d[\d.]*)+$")
 _LOCAL_FOLD = re.compile(r"[.()]+\s+\(\s*[-+]?\d+\.\d+\)\s+\d+(\s.*)?")
 _STEP = np.zeros(256, np.int64)
 _STEP[list(b"()")] = 1, -1
@@ -59,7 +61,7 @@ def _records(lines: Iterable[str], file: str) -> Iterator[_Record]:
         if not line or line.startswith("#"):
             continue
         is_header = line.startswith(">") and bool(line.strip(_UNPAIRED + "()<>[]{}") or line == ">")
-        is_sequence = line[0].isalpha() and not re.search(r"[.()]", line.split()[0])
+        is_sequence = line[0].isalpha() and not re.search(r"[.()]", _NUMBERS.sub("", line))
         if _LOCAL_FOLD.fullmatch(line):
             cause = "these are the local folds of RNALfold; fold whole sequences, with RNAfold say"
             raise DataError(cause, file, number)

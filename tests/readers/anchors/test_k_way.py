@@ -66,7 +66,7 @@ def test_mumemto_without_lengths_says_so(caplog):
 @pytest.mark.parametrize(
     ("row", "lengths", "cause"),
     [
-        ("10 95,0 +,+", LENGTHS, "past the end of genome 1"),
+        ("10 100,0 +,+", LENGTHS, "past the end of genome 1"),
         ("10 0,0,0 +,+,+", LENGTHS, "2 genomes here, but 3"),
         ("10 0,0 +,+", LENGTHS.replace("60", "61"), "do not add up to 100"),
     ],
@@ -74,3 +74,9 @@ def test_mumemto_without_lengths_says_so(caplog):
 def test_mumemto_must_fit_its_lengths(row, lengths, cause):
     with pytest.raises(fragchain.DataError, match=cause):
         read(row, mumemto_lengths=io.BytesIO(lengths.encode()))
+
+
+def test_a_mumemto_match_that_overruns_its_genome_is_cut(caplog):
+    (anchor,) = read("10 95,0 +,-", mumemto_lengths=io.BytesIO(LENGTHS.encode()))
+    assert anchor.spans == (Span("a2", 35, 40, "+"), Span("b1", 5, 10, "-"))
+    assert "1 match" in caplog.text or "1 row" in caplog.text

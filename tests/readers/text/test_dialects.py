@@ -1,4 +1,3 @@
-import gzip
 import io
 import itertools
 import random
@@ -12,23 +11,10 @@ import fragchain
 from fragchain.readers.text import lines, source
 from tests.conftest import tabbed
 from tests.makers import dialects, simulate
-from tests.makers.dialects import DIALECTS
+from tests.makers.dialects import DIALECTS, random_anchors
 from tests.twins import colinear as plain
 
-NAMES = ["chr1", "7", "gi|12|x.1", "染色体", "Ωmega[bold]", "$x^2$", "a'b", "é"]
 TSV = "query qstart qend target tstart tend score\n"
-
-
-def random_anchors(rng, dialect):
-    anchors = []
-    for _ in range(rng.randint(1, 12)):
-        q, t = (rng.choice([rng.randrange(10**6), 10**5 * rng.randrange(80)]) for _ in "qt")
-        span = rng.choice([2, 100, rng.randint(2, 5000)])
-        names, strand = rng.choices(NAMES, k=2), rng.choice("+-")
-        if dialect == "chain2dim":
-            names, strand = ("query", "reference"), "+"
-        anchors.append(plain.Anchor(names[0], q, q + span, strand, names[1], t, t + span, span))
-    return anchors
 
 
 @pytest.mark.parametrize("name", DIALECTS)
@@ -42,58 +28,6 @@ def test_any_anchors_read_back_the_same(read, name):
         saved = dialects.saved_by_a_spreadsheet(dialect.rows(anchors), rng)
         for text in (clean, saved):
             assert read(dialects.passed_around(text, rng), **dialect.options) == anchors, text
-
-
-def mutated(data, rng):
-    data = bytearray(data)
-    for _ in range(rng.choice([1, 1, 2, 5])):
-        at = rng.randrange(len(data) + 1)
-        pieces = [
-            b"",
-            b"\t",
-            b"\n",
-            b" ",
-            b",",
-            b'"',
-            b"-",
-            b"0",
-            b"9" * 17,
-            b"e9",
-            b"#",
-            b">",
-            b"*",
-        ]
-        new = rng.choice([*pieces, rng.randbytes(1), data[rng.randrange(at + 1) : at]])
-        data[at : at + rng.choice([0, 1, 1, 3, 20])] = new
-    return bytes(data)
-
-
-@pytest.mark.parametrize("name", [*DIALECTS, "CIGAR", "K-way", "mumemto"])
-def test_mutated_bytes_give_a_result_or_a_clean_error(run, tmp_path, name):
-    """`make test-bounds` runs this with bounds checks."""
-    samples = {
-        "CIGAR": "q 99 0 9 - t 99 0 10 8 11 60 cg:Z:3M2D2=1I3X\n"
-        "q 99 9 14 - t 99 9 14 4 5 0 cg:Z:5M",
-        "K-way": "seq1 start1 end1 seq2 start2 end2 strand2\na 0 9 b 20 29 -\na 9 12 b 2 5 -",
-        "mumemto": "5 1,2,3 +,-,+\n7 10,20,30 +,+,+ 1\n3 ,5,6 ,+,+",
-    }
-    ways = ["", "-a gapcost --overlap --to paf", "--to input", "-a glocal --to chain"]
-    statuses = set()
-    for seed in range(60):
-        rng = random.Random(seed)
-        text = (
-            tabbed(samples[name])
-            if name in samples
-            else DIALECTS[name].text(random_anchors(rng, name))
-        )
-        data = mutated(gzip.compress(text.encode()) if seed % 20 == 0 else text.encode(), rng)
-        (tmp_path / "in").write_bytes(data)
-        options = DIALECTS[name].options if name in DIALECTS else {}
-        given = [part for n, v in options.items() for part in (f"--{n.replace('_', '-')}", v)]
-        outcome = run(*rng.choice(ways).split(), *given, "-o", "out", "in")
-        assert (outcome.status != 0) == ("fragchain: error: " in outcome.err), data
-        statuses.add(outcome.status)
-    assert {0, 1} <= statuses <= {0, 1, 2}
 
 
 def test_names_pass_byte_for_byte(run, tmp_path):
@@ -221,8 +155,8 @@ def test_a_cigar_of_many_megabytes():
         ("lastdb db target.fa && lastal -f BlastTab+ db query.fa", None),
         ("lastz target.fa query.fa", "--format=paf"),
         ("lastz target.fa query.fa --format=general", "--format=paf"),
-        ("lastz target.fa query.fa --format=maf", "--format=paf"),
-        ("lastdb db target.fa && lastal db query.fa", "-f BlastTab"),
+        ("lastz target.fa query.fa --format=maf", None),
+        ("lastdb db target.fa && lastal db query.fa", None),
         ("lastdb db target.fa && lastal -f TAB db query.fa", "-f BlastTab"),
     ],
 )

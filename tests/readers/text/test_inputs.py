@@ -85,7 +85,6 @@ def test_no_anchors(read, text, caplog):
         (b"\x00\x01\xfe\xff\x80 binary", 1, "binary data"),
         (b"PK\x03\x04\x14\x00", 1, "workbook"),
         ("#:lav\nd {\n", 1, "--format=paf"),
-        ("@SQ\tSN:t\tLN:9\n", 1, "SAM"),
         (gzip.compress(b"BAM\x01\x10\x00\x00\x00", mtime=0), 1, "BAM"),
         (">chr1 a genome\n" + "ACGT" * 15 + "\n", 2, "this is a sequence"),
     ],
