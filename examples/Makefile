@@ -47,7 +47,7 @@ $(OUT)/hits.paf: hpylori.blast7.gz hpylori.sizes | $(OUT)
 	    --target-seqs hpylori.sizes -o $@ $<
 
 $(OUT)/backbone.tsv: $(sort $(wildcard strains/*.mums.gz)) | $(OUT)
-	$(FRAGCHAIN) chain -a multi-k --gap mismatch=0.005,indel=0.01 --top all --min-score 1000 \
+	$(FRAGCHAIN) chain -a multi-k --gap-model mean-of-pairs --top all --min-score 1000 \
 	    --emit chains -o $@ $^
 
 $(OUT):

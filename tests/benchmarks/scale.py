@@ -68,3 +68,14 @@ def size():
     _for_each_anchor(
         {"one group": inputs.one_group(5 * 10**6), "ten times that": inputs.one_group(5 * 10**7)}
     )
+
+
+def reading():
+    paths = {"mummer": inputs.enterobacteria(12), "PAF": inputs.one_group(5 * 10**6)}
+    results = side_by_side(*(ours(_STATS, path) for path in paths.values()))
+    each = [
+        stage(r, "read") / p.stat().st_size for r, p in zip(results, paths.values(), strict=True)
+    ]
+    heading("format", "reading a byte", "times as long")
+    for name, seconds in zip(paths, each, strict=True):
+        row(name, f"{seconds * 1e9:.1f} ns", f"{seconds / each[0]:.2f}")

@@ -4,6 +4,7 @@ import sys
 
 from tests.benchmarks import (
     alignment,
+    cliffs,
     colinear,
     inputs,
     k_way,
@@ -26,6 +27,8 @@ SECTIONS = (
     scale.hybrid,
     scale.groups,
     scale.size,
+    scale.reading,
+    cliffs.cliffs,
     k_way.multi,
     rearrangements.glocal,
     rearrangements.blocks,

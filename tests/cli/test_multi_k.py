@@ -73,3 +73,9 @@ def test_the_backbone_of_five_strains(run):
     ]
     assert [found[0][f"seq{n}"] for n in range(1, 6)] == ["G27", *(f.name[:-8] for f in files)]
     assert int(found[0]["end1"]) - int(found[0]["start1"]) > 200_000
+
+
+def test_the_default_gap_model_gets_a_note_for_three_genomes(run):
+    assert run(*COST, stdin=INPUT).err.count("mean-of-pairs") == 1
+    for silent in (["-q"], ["--gap-model", "sum-of-pairs"], ["--gap-model", "mean-of-pairs"]):
+        assert run(*COST, *silent, stdin=INPUT).err == ""

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from fragchain.chainers.batches.grouping import Grouping
-from fragchain.chainers.batches.trace import Paths, Trace
+from fragchain.chainers.batches.trace import Paths, Trace, best_chains
 from fragchain.chainers.structures import bitset, heap
 from fragchain.chainers.structures.heap import ScoreHeap
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
@@ -63,31 +63,68 @@ def peel(
     limits = Limits(floor, _REPAIR_COUNT * repair, _REPAIR_SHARE * repair)
     wanted = np.full(len(batch.bounds) - 1, top)
     while True:
-        count = len(trace.best)
-        state = State(
-            closing=closing(batch) if closing else np.zeros(count),
-            wanted=wanted,
-            free=np.ones(count, np.bool_),
-            child=np.full(count, NONE, np.int32),
-            sibling=np.empty(count, np.int32),
-            visit=np.empty(count, np.int32),
-            stale=bitset.allocate(count),
-            ends=ScoreHeap(np.empty(count), *heap.allocate(count)[1:]),
+        cost = closing(batch) if closing else np.zeros(len(batch))
+        paths, free = _one_each(batch, trace, cost, limits, wanted) or _with_repairs(
+            batch, trace, cost, limits, wanted, take_chains
         )
-        paths = Paths(np.empty(count, np.int32), np.empty(count, np.int64), np.empty(count))
-        chains, members = take_chains(batch, trace, limits, state, paths)
-        yield (
-            batch,
-            Paths(
-                paths.members[:members], paths.sizes[:chains].copy(), paths.scores[:chains].copy()
-            ),
-        )
+        yield batch, paths
         if not wanted.any():
             return
-        batch = batch.select(state.free & np.repeat(wanted > 0, np.diff(batch.bounds)))
+        batch = batch.select(free & np.repeat(wanted > 0, np.diff(batch.bounds)))
         wanted = wanted[wanted > 0]
-        del state, paths, trace
+        del cost, free, paths, trace
         trace = chainer(batch)
+
+
+def _one_each(
+    batch: Grouping, trace: Trace, closing: Floats, limits: Limits, wanted: Ints
+) -> tuple[Paths, Bools] | None:
+    """Each group's best chain and the free boxes, if no group is worth a repair after that.
+
+    That is the rule with no gap cost, and it spares making ready for the search.
+    """
+    paths = best_chains(trace.best - closing, trace.prev, batch.bounds)
+    is_touched = np.zeros(len(batch), np.bool_)
+    is_touched[paths.members] = True
+    free = ~is_touched
+    _mark_descendants(trace.prev, is_touched)
+    descendants = np.add.reduceat(is_touched, batch.bounds[:-1], dtype=np.int64) - paths.sizes
+    most = limits.repair_count + limits.repair_share * np.diff(batch.bounds)
+    if not ((paths.scores >= limits.floor) & ((wanted == 1) | (descendants > most + 1))).all():
+        return None
+    wanted -= 1
+    return paths, free
+
+
+@kernel
+def _mark_descendants(prev: Indexes, is_marked: Bools) -> None:
+    for box in range(len(prev)):
+        is_marked[box] |= is_marked[max(prev[box], 0)] & (prev[box] != NONE)
+
+
+def _with_repairs(
+    batch: AnyBatch,
+    trace: Trace,
+    closing: Floats,
+    limits: Limits,
+    wanted: Ints,
+    take_chains: Callable[[AnyBatch, Trace, Limits, State, Paths], tuple[int, int]],
+) -> tuple[Paths, Bools]:
+    count = len(batch)
+    state = State(
+        closing=closing,
+        wanted=wanted,
+        free=np.ones(count, np.bool_),
+        child=np.full(count, NONE, np.int32),
+        sibling=np.empty(count, np.int32),
+        visit=np.empty(count, np.int32),
+        stale=bitset.allocate(count),
+        ends=ScoreHeap(np.empty(count), *heap.allocate(count)[1:]),
+    )
+    room = Paths(np.empty(count, np.int32), np.empty(count, np.int64), np.empty(count))
+    chains, members = take_chains(batch, trace, limits, state, room)
+    sizes, scores = room.sizes[:chains].copy(), room.scores[:chains].copy()
+    return Paths(room.members[:members], sizes, scores), state.free
 
 
 @helper

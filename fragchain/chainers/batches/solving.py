@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fragchain.chainers.batches.forecast import Forecast, remedy
 from fragchain.chainers.batches.further import peel
 from fragchain.chainers.batches.grouping import Grouping
 from fragchain.chainers.batches.trace import Paths, Trace, best_chains
 from fragchain.chainers.batches.winners import lowest_score, rank
 from fragchain.model import Model
 from fragchain.native.arrays import NONE, Floats, Indexes, offsets_of
+from fragchain.native.pace import watched
 from fragchain.native.threads import in_order
 from fragchain.tables.anchors import MAX_ANCHORS
 from fragchain.tables.chains import Backtrace, ChainColumns
@@ -51,12 +53,16 @@ def solve(
     kept = Backtrace(np.empty(count), np.empty(count, np.int32)) if backtrace else None
     parts, done = [], 0
     batches = groups.batches(threads)
-    solved = in_order(partial(_solve_batch, method, model, kept), batches, threads, len(batches))
-    for batch, part in zip(batches, solved, strict=True):
-        parts.append(part)
-        done += len(batch)
-        if progress:
-            progress(done, count)
+    forecast = Forecast(count, model)
+    work = partial(_solve_batch, method, model, kept, forecast)
+    with watched(f"chaining {count:,} anchors", remedy(model), forecast.share_done):
+        for batch, part in zip(
+            batches, in_order(work, batches, threads, len(batches)), strict=True
+        ):
+            parts.append(part)
+            done += len(batch)
+            if progress:
+                progress(done, count)
     paths = rank(groups, _joined(parts), model)
     if count and not len(paths.sizes):
         _log.warning("no chains, as none reaches --min-score and --min-anchors")
@@ -65,8 +71,11 @@ def solve(
     return found, paths.members
 
 
-def _solve_batch(method: Method, model: Model, kept: Backtrace | None, batch: Grouping) -> Paths:
+def _solve_batch(
+    method: Method, model: Model, kept: Backtrace | None, forecast: Forecast, batch: Grouping
+) -> Paths:
     """The chains of each group of the batch, in the order found, as rows of the table."""
+    forecast.begin(len(batch))
     batch.sort()
     trace = method.chainer(batch)
     final = trace.best - method.closing(batch) if method.closing else trace.best
@@ -88,10 +97,13 @@ def _solve_batch(method: Method, model: Model, kept: Backtrace | None, batch: Gr
             # As the cross-check, naive takes nothing from the search that repairs a trace.
             repair=model.algo != "naive",
         )
-    return _joined(
-        Paths(part.rows[paths.members], paths.sizes, paths.scores / method.scale)
-        for part, paths in found
-    )
+    parts, chains, members = [], 0, 0
+    for part, paths in found:
+        parts.append(Paths(part.rows[paths.members], paths.sizes, paths.scores / method.scale))
+        chains, members = chains + len(paths.sizes), members + len(paths.members)
+        forecast.peeled(chains / (len(batch.bounds) - 1), members)
+    forecast.peeled(0, len(batch))
+    return _joined(parts)
 
 
 def _joined(parts: Iterable[Paths]) -> Paths:

@@ -1,11 +1,16 @@
 """What a chainer gives, and how each group's best chain is read out of it."""
 
+from threading import get_ident
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from fragchain.native.arrays import NONE, Floats, Indexes, Ints
 from fragchain.native.jit import helper, kernel
+
+_IN_HAND: WeakValueDictionary[int, Indexes] = WeakValueDictionary()
+_SAMPLE = 1 << 16
 
 
 class Trace(NamedTuple):
@@ -20,7 +25,16 @@ class Trace(NamedTuple):
 
 def unlinked(score: Floats) -> Trace:
     """Each box as a chain of its own. The trace takes over `score`."""
-    return Trace(score, np.full(len(score), NONE, np.int32))
+    trace = Trace(score, np.full(len(score), NONE, np.int32))
+    _IN_HAND[get_ident()] = trace.prev
+    return trace
+
+
+def share_linked(thread: int) -> float:
+    """How far a thread has come with its latest trace. Every chainer links the boxes in order."""
+    prev = _IN_HAND.get(thread)
+    linked = np.zeros(0, np.bool_) if prev is None else prev[:: len(prev) // _SAMPLE + 1] != NONE
+    return float(np.flatnonzero(linked)[-1] + 1) / len(linked) if linked.any() else 0.0
 
 
 @helper

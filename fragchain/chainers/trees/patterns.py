@@ -6,6 +6,7 @@ closing pair. A pattern is all that matches below two nodes which their own pare
 Any two nodes are in at most one pattern, so finding all takes O(|Q| |T|).
 """
 
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,14 @@ from fragchain.chainers.trees.sweep import OWNER, XEND, XSTART, YEND, YSTART
 from fragchain.errors import UsageError
 from fragchain.native.arrays import NONE, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
+from fragchain.native.pace import watched
 from fragchain.tables.trees import Nodes, Trees
 
 #: For one pair of trees. So many take about a gigabyte.
 MAX_SEEDS = 5_000_000
+#: Fewer pairs of nodes with one label take well under a second.
+_MANY_PAIRS = 10**7
+_SLOW = "finding seeds among so many nodes with one label", "name the nodes, or give --seeds"
 
 
 class Matcher(NamedTuple):
@@ -69,9 +74,15 @@ def find(m: Matcher, first: int, stop: int, min_size: int) -> Patterns | None:
     """The patterns in the targets' nodes `first` up to `stop`, or None if there are too many."""
     queue = np.empty((len(m.by_label), 2), np.int64)
     seeds = areas = min(len(queue) * (stop - first) // 16, 1 << 18)
+    done, pairs = (
+        np.zeros(1, np.int64),
+        int(np.diff(m.first_of_label)[m.target_label[first:stop]].sum()),
+    )
     while True:
         room = Patterns(*(np.empty(n, np.int64) for n in ((seeds, 4), seeds, (areas, 5))))
-        seeds, areas = _find(m, first, stop, min_size, MAX_SEEDS, queue, room)
+        done[0] = 0
+        with watched(*_SLOW, lambda: done[0] / pairs) if pairs > _MANY_PAIRS else nullcontext():
+            seeds, areas = _find(m, first, stop, min_size, MAX_SEEDS, queue, room, done)
         if seeds > MAX_SEEDS or areas > 2 * MAX_SEEDS:
             return None
         if seeds <= len(room.score) and areas <= len(room.areas):
@@ -141,14 +152,25 @@ def _grow(m: Matcher, queue: Ints2D, areas: Ints, area: int, seed: int) -> tuple
 
 @kernel
 def _find(
-    m: Matcher, first: int, stop: int, min_size: int, most: int, queue: Ints2D, room: Patterns
+    m: Matcher,
+    first: int,
+    stop: int,
+    min_size: int,
+    most: int,
+    queue: Ints2D,
+    room: Patterns,
+    done: Ints,
 ) -> tuple[int, int]:
-    """Counts the seeds and their areas, and keeps those that there is room for."""
+    """Counts the seeds and their areas, and keeps those that there is room for.
+
+    `done` counts the pairs of nodes that it has looked at.
+    """
     seeds = areas = 0
     for t in range(first, stop):
+        label = m.target_label[t]
+        done[0] += m.first_of_label[label + 1] - m.first_of_label[label]
         if t - m.target.leftmost[t] + 1 < min_size or seeds > most:
             continue
-        label = m.target_label[t]
         for q in m.by_label[m.first_of_label[label] : m.first_of_label[label + 1]]:
             if q - m.query.leftmost[q] + 1 < min_size or _parents_match_them(m, q, t):
                 continue

@@ -23,12 +23,14 @@ from fragchain.chainers.structures.staircase import Staircase
 from fragchain.errors import UsageError
 from fragchain.native.arrays import NONE, Bools, Floats, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
+from fragchain.native.pace import PATIENCE, note_slow
 
 #: The columns of boxes and of areas, half-open. An area also has the seed that it belongs to.
 XSTART, XEND, YSTART, YEND, OWNER = range(5)
 
 #: The most seeds that the sweeps of one call may pass in all. It takes about a minute.
 MAX_STEPS = 2 * 10**10
+_STEPS_PER_SECOND = MAX_STEPS / 60
 
 
 class Instance(NamedTuple):
@@ -75,6 +77,8 @@ def best_chains(instance: Instance) -> Bools:
             f"{count:,} seeds would take {steps:.1g} steps to chain, and the limit is "
             f"{MAX_STEPS:.0g}; raise --min-size, or give fewer --seeds"
         )
+    if (seconds := steps / _STEPS_PER_SECOND) > PATIENCE:
+        note_slow(f"chaining {count:,} seeds", seconds, "raise --min-size, or give fewer --seeds")
     sweeps = _Sweeps(
         boxes=boxes,
         by_start=by_start,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 from contextlib import ExitStack
 from functools import partial
@@ -15,6 +16,7 @@ from fragchain.cli.common.terminal import Terminal, count
 from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.options import OUTPUTS
+from fragchain.native.pace import NOTE
 
 if TYPE_CHECKING:
     from fragchain import Anchors, Chains, MultiAnchors, MultiChains
@@ -106,6 +108,14 @@ class ChainRun:
             raise UsageError(f"--to {output.to} holds two genomes; use --to paf for K")
         model = Model(k_way=k_way, **self._options)
         self._given |= {"algo": model.algo, "gap": str(model.gap), "overlap": model.overlap}
+        genomes = getattr(anchors, "genomes", 2)
+        if genomes > 2 and model.gap and self._options["gap_model"] is None:
+            _log.log(
+                NOTE,
+                "gap costs are summed over all %d pairs of genomes, which is strict; "
+                "--gap-model mean-of-pairs is as strict as for two",
+                math.comb(genomes, 2),
+            )
         find: Any = fragchain.chain_multi if k_way else fragchain.chain
         asked = {n: v for n, v in self._options.items() if v not in _UNSET or isinstance(v, float)}
         chains = find(

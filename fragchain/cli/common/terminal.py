@@ -1,4 +1,4 @@
-"""Standard error: warnings always; progress, notes and a summary on a terminal only."""
+"""Standard error: warnings always, notes unless quiet, progress and summary on a terminal."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Self
 
 from fragchain.cli.common.stopping import cleaning_up
+from fragchain.native.pace import NOTE
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -20,7 +21,7 @@ class Terminal(logging.Handler):
 
     def __init__(self, quiet: bool) -> None:
         self.is_chatty = not quiet and sys.stderr is not None and sys.stderr.isatty()
-        super().__init__(logging.INFO if self.is_chatty else logging.WARNING)
+        super().__init__(logging.INFO if self.is_chatty else logging.WARNING if quiet else NOTE)
         self._logger = logging.getLogger("fragchain")
         self._progress: Progress | None = None
         self._exits = ExitStack()
@@ -40,9 +41,10 @@ class Terminal(logging.Handler):
         self._logger.setLevel(logging.NOTSET)
 
     def emit(self, record: logging.LogRecord) -> None:
-        label = "warning: " if record.levelno >= logging.WARNING else ""
+        is_warning = record.levelno >= logging.WARNING
+        label = "warning: " if is_warning else "note: " * (record.levelno == NOTE)
         line = f"fragchain: {label}{printable(record.getMessage())}"
-        if label:
+        if is_warning:
             self.warnings.append(record.getMessage())
         if self._progress:
             self._progress.console.out(line, highlight=False)

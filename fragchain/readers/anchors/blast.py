@@ -79,7 +79,7 @@ def _has_positives(words: list[str]) -> bool:
     """Web BLAST may put % positives fourth. It is never below the identity."""
     if len(words) <= 12 or not _fits(words, blast_columns.WEB) or count_numbers(words[2:4]) < 2:
         return False
-    identity, positives = (float(word.replace(",", ".")) for word in words[2:4])
+    identity, positives = (float(word.replace('"', "").replace(",", ".")) for word in words[2:4])
     is_real = bool(re.search("[.,]", words[3])) or not _fits(words, blast_columns.STANDARD)
     return is_real and 10 <= identity <= positives <= 100
 

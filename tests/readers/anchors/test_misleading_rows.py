@@ -76,3 +76,7 @@ def test_sizes_that_were_typed(run, tmp_path, sizes, args, said):
     (tmp_path / "q.sizes").write_text(sizes)
     outcome = run("--query-seqs", "q.sizes", "--to", "paf", *args, stdin="> q\n1 1 50\n")
     assert said in outcome.err + outcome.out
+
+
+def test_a_stray_quote_in_web_blast_is_refused(refused):
+    refused(tabbed(HIT.replace("95.0", '95.0" 96.0')), 1, "the identity")
