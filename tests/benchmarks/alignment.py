@@ -8,8 +8,8 @@ from tests.benchmarks.report import agree, heading, ours, row, table_of, usage
 from tests.makers import history
 
 PAIRS = (("G27", "ELS37"), ("COL", "RF122"), ("klebsiella", "MGH78578"), ("ecoli", "klebsiella"))
-_LAST = """cd "$(mktemp -d)"; lastdb -P2 db "$0"; last-train -P2 db "$1" > train
-lastal -P2 -p train db "$1" | last-split | maf-convert sam -d; rm -r "$PWD"
+_LAST = """set -e; cd "$(mktemp -d)"; lastdb -P2 db "$0"; last-train -P2 db "$1" > train
+lastal -P2 -p train db "$1" | last-split; rm -r "$PWD"
 """
 
 
@@ -25,7 +25,7 @@ def last(paths):
     """Its one run, and its alignments as PAF."""
     result = run([["sh", "-c", _LAST, *paths]])
     return result, run(
-        ours("--emit backtrace --to paf", inputs.kept("last.sam", result.outputs[0]))
+        ours("--emit backtrace --to paf", inputs.kept("last.maf", result.outputs[0]))
     ).outputs[0]
 
 

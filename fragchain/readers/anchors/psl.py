@@ -9,11 +9,12 @@ from fragchain.native.arrays import Bools, Ints, offsets_of
 from fragchain.readers.collecting.table import Side, Table
 from fragchain.readers.text.lines import Lines
 from fragchain.readers.text.source import Source
+from fragchain.readers.text.spreadsheet import WHOLE
 from fragchain.tables.alignments import Alignments
 
 _WIDTH = 21
 #: UCSC's tables have a bin in front.
-_ROW = re.compile(r"(?P<bin>\d+\s+)?(\d+\s+){8}[-+]{1,2}\s+\S+\s+\d+\s+\d+\s+\d+\s+\S")
+_ROW = re.compile(rf"(?P<bin>{WHOLE}\s+)?({WHOLE}\s+){{8}}[-+]{{1,2}}\s+\S+\s+({WHOLE}\s+){{3}}\S")
 _HEADINGS = (b"psLayout", b"match", b"-----", b"track")
 
 
@@ -27,7 +28,8 @@ def read(source: Source, table: Table) -> None:
     shift = int(bool(found and found[0][1]["bin"]))
     table.ledger.opens_with(found[0][0] - 1 if found else 0, str(shift))
     for rows in source.blocks(at_blanks=bool(found) and "\t" not in found[0][1][0]):
-        is_heading = rows.field(0).equals(b"")  # the second line of the header
+        second = rows.field(np.minimum(rows.count - 1, 1))  # the header's second line is indented
+        is_heading = rows.field(0).equals(b"") & second.startswith(b"match", any_case=True)
         for heading in _HEADINGS:
             is_heading |= rows.startswith(heading, any_case=True)
         rows = table.ledger.without_comments(

@@ -10,11 +10,13 @@ from fragchain.readers.anchors import cigar, paf
 from fragchain.readers.collecting.table import Side, Table
 from fragchain.readers.text.lines import Lines
 from fragchain.readers.text.source import Source
+from fragchain.readers.text.spreadsheet import WHOLE
 
 _WIDTH = 11
 _PAIRED, _UNMAPPED, _REVERSE, _SECOND = 1, 4, 16, 128
 _LINE = re.compile(
-    r"@(HD|SQ|RG|PG|CO)\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*\t|(\d+[MIDNSHP=X])+(\t|\d*$))"
+    rf"@(HD|SQ|RG|PG|CO)\t|[^\t]+\t{WHOLE}\t[^\t]+\t{WHOLE}\t{WHOLE}\t"
+    r"(\*\t|(\d+[MIDNSHP=X])+(\t|\d*$))"
 )
 
 

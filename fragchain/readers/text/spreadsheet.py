@@ -8,6 +8,8 @@ from fragchain.native.arrays import Bytes
 from fragchain.native.jit import helper, kernel
 
 _TAB, _NEWLINE, _SPACE, _QUOTE = b'\t\n "'
+#: The pattern of a count, which a spreadsheet may have saved as 100.0 or 1E+02.
+WHOLE = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _NUMBER = re.compile(r'\s*"?[-+]?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]+)?"?\s*')
 _ODD_SPACE = rb"(?:\xc2\xa0|\xe2\x80[\x82-\x8a\xaf])"
 _ODD_SPACES = re.compile(_ODD_SPACE)

@@ -9,6 +9,8 @@ from tests.conftest import tabbed
 from tests.makers import alignments, dialects
 from tests.makers.alignments import FORMATS, written
 
+PSL = "9 0 0 0 0 0 0 0 + q 99 0 9 t 99 0 9 1 9, 0, 0,"
+
 
 def some(seed):
     rng = random.Random(seed)
@@ -79,9 +81,17 @@ def test_a_maf_of_three_genomes_is_k_way(run):
         ("chain 9 t 99 + 0 20 q 99 + 0 20 1\n5 1 1\n", 2, "cut off"),
         ("##maf\na\ns t 0 4 + 9 ACGT\ns q 0 3 + 9 ACG\n", 4, "differ in length"),
         (tabbed("9 0 0 0 0 0 0 0 + q 99 0 9 t 99 0 9 1 8, 0, 0,"), 1, "do not add up"),
+        (tabbed(PSL) + tabbed(PSL)[1:], 2, "a count of bases"),
         (tabbed("@SQ SN:t LN:9\nr 0 t 1 9 4Q * 0 0 * *"), 2, "malformed"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_records_that_contradict_themselves(refused, text, line, cause):
     refused(text, line, cause)
+
+
+@pytest.mark.parametrize(
+    "row", [PSL.replace("9 0", "9.0 0E+00", 1), "q 0.0 t 1E+00 60 9= * 0 0 * *"]
+)
+def test_numbers_from_a_spreadsheet(read, row):
+    assert read(tabbed(row)) == [("q", 0, 9, "+", "t", 0, 9, 9)]
