@@ -25,7 +25,7 @@ def last(paths):
     """Its one run, and its alignments as PAF."""
     result = run([["sh", "-c", _LAST, *paths]])
     return result, run(
-        ours("--emit backtrace --to paf", inputs.kept("last.maf", result.outputs[0]))
+        ours("--top all --to paf", inputs.kept("last.maf", result.outputs[0]))
     ).outputs[0]
 
 
@@ -110,7 +110,7 @@ def matches():
     paths = [inputs.genome(name) for name in PAIRS[2]]
     peer = [["sh", "-c", 'mummer -maxmatch -n -b -c -F -L -l 20 "$0" "$1" 2>/dev/null', *paths]]
     mine, theirs = side_by_side(ours("-l 20", *paths, command="anchors"), peer, rounds=3)
-    listed = run(ours("--emit backtrace", inputs.kept("peer.mums", theirs.outputs[0])))
+    listed = run(ours("--emit backtrace --overlap", inputs.kept("peer.mums", theirs.outputs[0])))
     columns = ("query", "qstart", "qend", "strand", "target", "tstart")
     agree(*(sorted([r[c] for c in columns] for r in table_of(result)) for result in (mine, listed)))
     heading("matches", "anchors -l 20", "mummer", "times as fast")
