@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -11,12 +10,23 @@ NOTE = 25
 #: Work gets a note if it has taken so many seconds, and needs as many more.
 PATIENCE = 4.0
 
+_excuses: list[None] = []
 _log = logging.getLogger(__name__)
 
 
 @contextmanager
+def excused() -> Iterator[None]:
+    """Stops every watch's clock, as compiling says nothing of the work's own pace."""
+    _excuses.append(None)
+    try:
+        yield
+    finally:
+        _excuses.pop()
+
+
+@contextmanager
 def watched(work: str, remedy: str, share_done: Callable[[], float]) -> Iterator[None]:
-    """The clock starts when `share_done` leaves 0, so that compiling does not count."""
+    """`share_done` is called from another thread."""
     is_over = threading.Event()
     if _log.isEnabledFor(NOTE):
         threading.Thread(
@@ -29,11 +39,10 @@ def watched(work: str, remedy: str, share_done: Callable[[], float]) -> Iterator
 
 
 def _watch(work: str, remedy: str, share: Callable[[], float], is_over: threading.Event) -> None:
-    started, due, done = time.monotonic(), PATIENCE, 0.0
+    spent, due, done = 0.0, PATIENCE, 0.0
     while not is_over.wait(PATIENCE / 8):
         done = max(done, share())
-        started = started if done else time.monotonic()
-        spent = time.monotonic() - started
+        spent += 0 if _excuses or not done else PATIENCE / 8
         if done and spent >= due and (left := spent * (1 - done) / done) >= PATIENCE:
             note_slow(work, left, remedy)
             due = 10 * spent

@@ -41,12 +41,12 @@ def remedy(model: Model) -> str:
         return f"--algo auto finds the same score much sooner than {model.algo}"
     if model.solver == "multi-k":
         return "repeats multiply in K genomes, so run fragchain filter -r on each input first"
+    if model.solver == "glocal":
+        return "dense repeats slow glocal down, and so do --glocal-costs with no row for jump"
     if model.top != 1:
         return "each further chain can take a pass, so give --min-score or a lower --top"
     if model.gap.log or model.max_gap is not None or model.overlap:
         return (
             "log, --max-gap and --overlap search among close anchors; drop them, or short anchors"
         )
-    if model.solver == "glocal":
-        return "keep a row for jump in any --glocal-costs, or give fewer short anchors"
     return "give fewer short anchors, or use --shard"

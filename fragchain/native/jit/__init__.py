@@ -19,6 +19,7 @@ from typing import Any, TypeVar, cast
 from fragchain.native.jit import store
 from fragchain.native.jit.signatures import Signature, Variant
 from fragchain.native.jit.sources import Helper, Intrinsic, fingerprint
+from fragchain.native.pace import excused
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -51,7 +52,7 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         variant, frame = self.signature.pack(arguments)
         if variant not in self._loaded:
-            with self._loading:
+            with excused(), self._loading:
                 if variant not in self._loaded:
                     self._loaded[variant] = self.entry(variant).load()
         result = self.signature.new_result()
