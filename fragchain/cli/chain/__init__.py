@@ -30,7 +30,7 @@ Examples:
   fragchain chain -a gapcost --overlap --top all --min-score 1000 --emit chains out.delta
   fragchain chain --emit summary contigs.paf.gz
   fragchain chain --emit events --plot events.png out.delta
-  fragchain chain -a multi-k --gap mismatch=0.005,indel=0.01 b.mums c.paf d.blast
+  fragchain chain -a multi-k --gap-model mean-of-pairs b.mums c.paf d.blast
   fragchain chain -a glocal --overlap --along target -o lift.chain.gz in.paf
 """
 
