@@ -22,6 +22,7 @@ from fragchain.chainers.structures.heap import Heap
 from fragchain.chainers.structures.kdtree import LEAF, MAX_DEPTH, lay_out, leaf_count
 from fragchain.native.arrays import NONE, Bools, Floats, Floats2D, Indexes, Ints
 from fragchain.native.jit import helper, kernel
+from fragchain.native.paths import mark_paths
 from fragchain.native.sorting import argsort_within
 
 #: Lifts a product that is whole in decimals over the rounding of its factors.
@@ -96,7 +97,7 @@ def best_chains(a: Boxes, contest: Ints, max_overlap: float | None) -> Bools:
 
     ranked = np.lexsort((a.rank, search.distance, -search.score, contest))
     chained = np.zeros(count, np.bool_)
-    _mark(ranked[np.diff(contest[ranked], prepend=-1) > 0], search.prev, chained)
+    mark_paths(ranked[np.diff(contest[ranked], prepend=-1) > 0], search.prev, chained)
     return chained
 
 
@@ -105,14 +106,6 @@ def _lay_out_in_plane(a: Boxes, by_y: Indexes, spare: Indexes, item: Indexes) ->
     for group in range(len(a.bounds) - 1):
         first, stop = a.bounds[group], a.bounds[group + 1]
         lay_out(a.xend, a.yend, first, item[first:stop], by_y[first:stop], spare)
-
-
-@kernel
-def _mark(ends: Ints, prev: Indexes, chained: Bools) -> None:
-    for at in ends:
-        while at != NONE:
-            chained[at] = True
-            at = prev[at]
 
 
 @helper

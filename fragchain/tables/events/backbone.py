@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Bools, Floats, Floats2D, Ints, Ints2D
+from fragchain.native.arrays import NONE, Bools, Floats, Floats2D, Indexes, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
+from fragchain.native.paths import mark_paths
 from fragchain.native.ranks import row_ranks
 from fragchain.tables.events.segments import Segments
 
@@ -134,11 +135,11 @@ def _heaviest(s: Segments, rows: Ints, shift: Ints, tie_rank: Ints) -> Ints:
     keys = keys.reshape(3, count)
     ranks = np.searchsorted(np.sort(keys[2]), keys, "right")
     ranks[2] -= 1
-    best, prev, marks = np.empty(count), np.empty(count, np.int64), np.zeros(count, np.bool_)
+    best, prev, marks = np.empty(count), np.empty(count, np.int32), np.zeros(count, np.bool_)
     ends = np.array([low, high]) - low.min()
     _chain(ends, ranks, np.full((2, 2 * count), NONE), np.empty((2, count)), best, prev)
     ranked = np.lexsort((group, -best, xseq))
-    _mark(ranked[np.diff(xseq[ranked], prepend=-1) > 0], prev, marks)
+    mark_paths(ranked[np.diff(xseq[ranked], prepend=-1) > 0], prev, marks)
     return np.flatnonzero(marks)
 
 
@@ -161,7 +162,7 @@ def _best_in(tree: Ints, worth: Floats, first: int, stop: int) -> int:
 
 @kernel
 def _chain(
-    ends: Ints2D, ranks: Ints2D, trees: Ints2D, worth: Floats2D, best: Floats, prev: Ints
+    ends: Ints2D, ranks: Ints2D, trees: Ints2D, worth: Floats2D, best: Floats, prev: Indexes
 ) -> None:
     """Two segment trees by end: for the sets that stop before a segment, and inside it.
 
@@ -179,11 +180,3 @@ def _chain(
             while node > 0:
                 trees[kind, node] = _better(worth[kind], i, trees[kind, node])
                 node >>= 1
-
-
-@kernel
-def _mark(ends: Ints, prev: Ints, marks: Bools) -> None:
-    for at in ends:
-        while at != NONE:
-            marks[at] = True
-            at = prev[at]

@@ -35,8 +35,8 @@ class Placer:
     def __init__(self, s: Segments, circle: Ints) -> None:
         """`circle` is for each segment the length of its Y, if its backbone goes round that."""
         self._s = s
-        self._xseq, self._yseq, self._start, self._end, self._reverse, self._circle = (
-            column.tolist() for column in (s.xseq, s.yseq, s.ystart, s.yend, s.reverse, circle)
+        self._yseq, self._start, self._end, self._reverse, self._circle = (
+            column.tolist() for column in (s.yseq, s.ystart, s.yend, s.reverse, circle)
         )
         self._used = Cover(s.ystart, s.yend)
 
