@@ -95,7 +95,7 @@ def _read(item: Input, table: Table, originals: Originals | None) -> None:
             options.progress(name, done, size)
 
     with open_text(item, BLOCK_SIZE, report, spool) as pieces:
-        source = Source(name, pieces, options.decimal_mark, read_ahead=options.threads > 1)
+        source = Source(name, pieces, options.decimal_mark, options.threads)
         before = table.rows_read
         if source.head:
             format = detect(source) if options.format == "auto" else options.format

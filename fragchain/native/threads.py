@@ -3,7 +3,8 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import repeat, takewhile
+from itertools import chain, pairwise, takewhile
+from threading import Event
 from typing import TypeVar, cast
 
 Item = TypeVar("Item")
@@ -27,7 +28,23 @@ def in_order(
         pool.shutdown(wait=False, cancel_futures=True)  # one may be waiting on a pipe
 
 
-def ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """The same items, made on another thread while the caller works on those before."""
-    made = in_order(lambda _: next(items, None), repeat(None), 1)
-    return cast(Iterator[Item], takewhile(lambda item: item is not None, made))
+def ahead(
+    items: Iterator[Item], finish: Callable[[Item], Result], threads: int
+) -> Iterator[Result]:
+    """Each item, finished on another thread while the caller works on those before.
+
+    The threads take turns to draw an item, so each finishes what is still in its own cache.
+    """
+
+    def work(turns: tuple[Event, Event]) -> Result | None:
+        turns[0].wait()
+        try:
+            item = next(items, None)
+        finally:
+            turns[1].set()
+        return None if item is None else finish(item)
+
+    first = Event()
+    first.set()
+    made = in_order(work, pairwise(chain([first], iter(Event, None))), threads, threads + 1)
+    return cast(Iterator[Result], takewhile(lambda result: result is not None, made))

@@ -91,7 +91,7 @@ class _Parser:
         else:
             target = targets.unnamed(len(rows), "reference")
         r, q, length = (
-            rows.integers(self._width - back, what)
+            rows.field(self._width - back).integers(what)
             for back, what in (
                 (3, "the reference start"),
                 (2, "the query start"),

@@ -62,8 +62,8 @@ def _sides(rows: Lines, table: Table, inclusive: Ints | int) -> tuple[Side, Side
     query, target = (
         Side(
             sequences.encode(rows.field(at), rows.field(at + 1)),
-            rows.integers(at + 2, f"the {sequences.side} start"),
-            rows.integers(at + 3, f"the {sequences.side} end") + inclusive,
+            rows.field(at + 2).integers(f"the {sequences.side} start"),
+            rows.field(at + 3).integers(f"the {sequences.side} end") + inclusive,
         )
         for sequences, at in ((table.queries, 0), (table.targets, 5))
     )

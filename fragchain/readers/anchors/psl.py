@@ -53,8 +53,8 @@ def _add(rows: Lines, table: Table) -> None:
         np.isin(strands.end - strands.start, (1, 2)), "the strand is not +, - or two of those"
     )
     is_translated = strands.end - strands.start == 2
-    is_minus = replace(strands, end=strands.start + 1).minus_strand()
-    is_turned = is_translated & replace(strands, start=strands.end - 1).minus_strand()
+    is_minus = strands.between(strands.start, strands.start + 1).minus_strand()
+    is_turned = is_translated & strands.between(strands.end - 1, strands.end).minus_strand()
     same, other, repeats, unknown = (rows.field(at).counts("a count of bases") for at in range(4))
     sizes, counts = rows.field(18).listed("a block's size")
     paired = np.diff(offsets_of(sizes)[offsets_of(counts)])

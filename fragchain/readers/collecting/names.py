@@ -129,9 +129,12 @@ def _take_lengths(codes: Indexes, stated: Ints, lengths: Ints) -> int:
 @kernel
 def _are_sound(codes: Indexes, start: Ints, end: Ints, lengths: Ints, is_used: Bools) -> bool:
     """All of `check_spans` in one pass, which finds the fault only if there is one."""
-    sound = True
+    sound, is_one_name, furthest = True, True, 0
     for row in range(len(codes)):
+        sound &= (start[row] >= 0) & (start[row] < end[row])
+        is_one_name &= codes[row] == codes[0]
+        furthest = max(furthest, end[row])
+    for row in range(min(1, len(codes)) if is_one_name else len(codes)):
         length, is_used[np.uint64(codes[row])] = lengths[np.uint64(codes[row])], True
-        sound &= (start[row] >= 0) & (start[row] < end[row]) & (end[row] < LIMIT)
-        sound &= (end[row] <= length) | (length == NONE)
-    return sound
+        sound &= ((furthest if is_one_name else end[row]) <= length) | (length == NONE)
+    return sound and furthest < LIMIT

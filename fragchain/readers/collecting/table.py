@@ -24,7 +24,7 @@ from fragchain.tables.anchors import NO_MAPQ, Anchors, Positions, position_type
 from fragchain.tables.checks import LIMIT
 
 #: Room that is reserved but never written takes address space, not memory.
-_MAX_GROWTH = 32
+_MAX_GROWTH = 512
 
 _Values = dict[str, NDArray[Any] | int]
 _log = logging.getLogger(__name__)

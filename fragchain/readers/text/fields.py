@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
@@ -62,9 +62,14 @@ class Field(Origin):
         text = self.text(row)
         return repr(text if len(text) <= 40 else f"{text[:37]}...")
 
+    def between(self, start: Indexes, end: Indexes, number: Ints | None = None) -> Field:
+        """Other stretches of the same block: of the same lines, or of those with that `number`."""
+        number = self.number if number is None else number
+        return Field(self.file, number, self.numerals, self.data, start, end)
+
     def skip(self, count: int | Bools) -> Field:
         """The same fields without their first `count` bytes."""
-        return replace(self, start=self.start + count)
+        return self.between(self.start + count, self.end)
 
     def parts(self, separator: bytes, count: int, what: str) -> Field:
         """Cut each field into its `count` parts, which follow one another in the result."""
@@ -74,7 +79,7 @@ class Field(Origin):
         self.require(found == count, lambda row: f"expected {count} {what}, found {found[row]}")
         cuts = at[first[:, None] + np.arange(count - 1)]
         start, end = np.column_stack([self.start, cuts + 1]), np.column_stack([cuts, self.end])
-        return replace(self, number=self.number.repeat(count), start=start.ravel(), end=end.ravel())
+        return self.between(start.ravel(), end.ravel(), self.number.repeat(count))
 
     def listed(self, what: str) -> tuple[Ints, Ints]:
         """The counts in lists such as `3,14,`, and the length of each list."""
@@ -89,16 +94,13 @@ class Field(Origin):
         ends[offsets[1:] - 1] = np.maximum(end, self.start)
         starts = np.roll(ends, 1) + 1
         starts[offsets[:-1]] = self.start
-        items = replace(
-            self,
-            number=self.number.repeat(counts),
-            start=starts.astype(np.int32),
-            end=ends.astype(np.int32),
+        items = self.between(
+            starts.astype(np.int32), ends.astype(np.int32), self.number.repeat(counts)
         )
         return items.counts(what), counts
 
     def __getitem__(self, rows: Selection) -> Field:
-        return replace(self, number=self.number[rows], start=self.start[rows], end=self.end[rows])
+        return self.between(self.start[rows], self.end[rows], self.number[rows])
 
     def startswith(self, prefix: bytes, any_case: bool = False) -> Bools:
         found = np.empty(len(self), np.bool_)

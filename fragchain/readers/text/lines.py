@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 import numpy as np
 
-from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Bools, Bytes, Indexes, Ints
-from fragchain.native.intrinsics import PADDING, WIDTH
 from fragchain.readers.text import scanner
 from fragchain.readers.text.fields import Field, Origin, Selection
 from fragchain.readers.text.foreign import describe_foreign_line
 from fragchain.readers.text.numerals import Numerals
 
-MAX_FIELDS = 1 << 24
+
+@dataclass
+class Prepared:
+    """What the thread that split some lines found out about them, to spare the reader's."""
+
+    #: By place in the line, the fields as `parse_integers` reads them.
+    integers: dict[int, Ints] = dataclasses.field(default_factory=dict)
+    #: The places where all lines have the same text.
+    constant: set[int] = dataclasses.field(default_factory=set)
+    is_all_rows: bool = False  #: no line is a comment or a remark
 
 
 @dataclass(frozen=True)
@@ -29,8 +38,8 @@ class Lines(Origin):
     end: Indexes
     first: Indexes
     count: Indexes
-    #: Every field as `parse_integers` reads it, if the thread that split the block had time.
-    values: Ints | None
+    #: `replace` drops it, as the new lines may have other fields.
+    prepared: Prepared = dataclasses.field(init=False, default_factory=Prepared)
 
     @property
     def origin(self) -> Origin:
@@ -40,28 +49,27 @@ class Lines(Origin):
     def __getitem__(self, rows: Selection) -> Lines:
         if not isinstance(rows, slice) and rows.dtype == np.bool_ and rows.all():
             return self
-        return replace(
+        some = replace(
             self, number=self.number[rows], first=self.first[rows], count=self.count[rows]
         )
+        some.prepared.constant = self.prepared.constant
+        if not isinstance(rows, slice) and 2 * len(some) > len(self):
+            some.prepared.integers = {at: v[rows] for at, v in self.prepared.integers.items()}
+        return some
 
     def field(self, index: int | Indexes | Ints) -> Field:
         """Field `index` of each line, from 0. The caller has checked that every line has it."""
-        first, shift = self.first, 0
         if isinstance(index, int):
-            shift = index
-        else:
-            first = (first + index).astype(np.int32)
+            return _Column(self, index)
+        return self.gather((self.first + index).astype(np.int32), 0)
+
+    def gather(self, first: Indexes, shift: int) -> Field:
         start, end = np.empty((2, len(self)), np.int32)
         scanner.pick(self.start, self.end, first, shift, start, end)
-        return Field(self.file, self.number, self.numerals, self.data, start, end)
+        return self._field(start, end)
 
-    def integers(self, index: int, what: str) -> Ints:
-        """As `field(index).integers(what)`, but faster."""
-        if self.values is not None:
-            values = np.empty(len(self), np.int64)
-            if scanner.pick_values(self.values, self.first, index, values):
-                return values
-        return self.field(index).integers(what)
+    def _field(self, start: Indexes, end: Indexes) -> Field:
+        return Field(self.file, self.number, self.numerals, self.data, start, end)
 
     def fields(self, indexes: Sequence[int]) -> Field:
         """Those fields of the first line, then of the second, and so on."""
@@ -71,7 +79,7 @@ class Lines(Origin):
 
     def whole(self) -> Field:
         """Each line from its first field to its last."""
-        return replace(self.field(0), end=self.end[self.first + self.count - 1])
+        return self._field(self.start[self.first], self.end[self.first + self.count - 1])
 
     def words(self, row: int) -> list[str]:
         """The fields of one line."""
@@ -89,8 +97,9 @@ class Lines(Origin):
 
     def kinds(self) -> Bytes:
         """For each line, `scanner.COMMENT`, `REMARK` or 0."""
-        kinds = np.empty(len(self), np.uint8)
-        scanner.classify(self.data, self.start, self.end, self.first, self.count, kinds)
+        kinds = np.zeros(len(self), np.uint8)
+        if not self.prepared.is_all_rows:
+            scanner.classify(self.data, self.start, self.end, self.first, self.count, kinds)
         return kinds
 
     def tag(self, prefix: bytes, after: int) -> tuple[Bools, Field]:
@@ -115,32 +124,39 @@ class Lines(Origin):
         )
 
 
-class Splitter:
-    """Cuts the consecutive blocks of one file into `Lines`."""
+class _Column(Field):
+    """The field at one place in every line. Its borders are gathered only if they are needed."""
 
-    def __init__(self, file: str, numerals: Numerals, at_blanks: bool, is_eager: bool) -> None:
-        self.next_line = 1
-        self._file = file
-        self._numerals = numerals
-        self._is_eager = is_eager
-        self._split = scanner.split_at_blanks if at_blanks else scanner.split_at_tabs
-        self._room = np.empty((4, 0), np.int32)  # for the worst case: a field in every byte
+    def __init__(self, lines: Lines, index: int) -> None:
+        shared = {name: getattr(lines, name) for name in ("file", "number", "numerals", "data")}
+        vars(self).update(shared)
+        self._lines, self._index = lines, index
+        self._is_constant = index in lines.prepared.constant and len(lines) > 1
 
-    def split(self, texts: list[bytes]) -> Lines:
-        """Together the texts are whole lines."""
-        data = np.frombuffer(b"".join([PADDING, *texts, PADDING]), np.uint8)
-        if self._room.shape[1] < min(len(data), MAX_FIELDS):
-            self._room = np.empty((4, min(2 * len(data), MAX_FIELDS + WIDTH)), np.int32)
-        start, end, first, number = self._room
-        kept, total = self._split(data, start, end, first, number)
-        if kept == NONE:
-            cause = f"the record has over {MAX_FIELDS:,} fields, the limit"
-            raise DataError(cause, self._file, self.next_line + total)
-        numbers = number[:kept] + np.int64(self.next_line)
-        self.next_line += total
-        fields = start[: first[kept]].copy(), end[: first[kept]].copy()
-        lines = first[:kept].copy(), np.diff(first[: kept + 1])
-        values = np.empty(first[kept], np.int64) if self._is_eager else None
-        if values is not None:
-            scanner.parse_integers(data, *fields, values)
-        return Lines(self._file, numbers, self._numerals, data, *fields, *lines, values)
+    @cached_property
+    def _gathered(self) -> Field:
+        return self._lines.gather(self._lines.first, self._index)
+
+    start = property(lambda self: self._gathered.start)
+    end = property(lambda self: self._gathered.end)
+
+    def _first(self) -> Field:
+        return self._lines[:1].field(self._index)
+
+    def integers(self, what: str) -> Ints:
+        if self._is_constant:
+            return self._first().integers(what).repeat(len(self))
+        values = self._lines.prepared.integers.pop(self._index, None)  # ours to change
+        if values is None or values.min(initial=0) == scanner.UNREAD:
+            return super().integers(what)
+        return values
+
+    def equals(self, text: bytes, any_case: bool = False) -> Bools:
+        if self._is_constant:
+            return np.full(len(self), self._first().equals(text, any_case)[0])
+        return super().equals(text, any_case)
+
+    def names(self, what: str) -> tuple[Indexes, list[str]]:
+        if self._is_constant:
+            return np.zeros(len(self), np.int32), self._first().names(what)[1]
+        return super().names(what)

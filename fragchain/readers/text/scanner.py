@@ -8,7 +8,14 @@ import math
 from numpy import uint64
 
 from fragchain.native.arrays import NONE, Bools, Bytes, Floats, Indexes, Ints
-from fragchain.native.intrinsics import WIDTH, count_bits, places_of, trailing_zeros, word_at
+from fragchain.native.intrinsics import (
+    WIDTH,
+    count_bits,
+    differences,
+    places_of,
+    trailing_zeros,
+    word_at,
+)
 from fragchain.native.jit import helper, kernel
 
 #: What `parse_integers` gives for a field that it cannot read. `parse_reals` gives NaN.
@@ -30,11 +37,14 @@ def _inside(bits: int, at: int, stop: int) -> int:
 
 @helper
 def _list_bits(bits: int, at: int, out: Indexes, count: int) -> int:
-    while bits:
-        out[uint64(count)] = at + trailing_zeros(bits)
-        count += 1
-        bits &= bits - 1
-    return count
+    """Writes eight at a time, wanted or not, as a loop of any other length is mispredicted."""
+    stop = count + count_bits(bits)
+    while count < stop:
+        for lane in range(8):
+            out[uint64(count + lane)] = at + trailing_zeros(bits)
+            bits &= bits - 1
+        count += 8
+    return stop
 
 
 @kernel
@@ -105,26 +115,25 @@ def pick(
         out_start[i], out_end[i] = start[field], end[field]
 
 
-@kernel
-def pick_values(values: Ints, first: Indexes, index: int, out: Ints) -> bool:
-    """Gather field `index` of each line. Returns whether none is UNREAD."""
-    is_read = True
-    for i in range(len(first)):
-        out[i] = values[uint64(first[i] + index)]
-        is_read &= out[i] != UNREAD
-    return is_read
+@helper
+def digits_of(data: Bytes, end: int, length: int) -> int:
+    """A field of one to eight bytes as a word, with each digit's value in its byte; else NONE."""
+    digits = (word_at(data, end - 8) ^ (_ZERO * _ONES)) & (-1 << (-8 * length & 63))
+    return digits if uint64(length - 1) < uint64(8) else NONE
+
+
+@helper
+def value_of(digits: int) -> int:
+    """The number in such a word, all at once; NONE if a byte is no digit."""
+    faults = (digits | (digits + 6 * _ONES)) & ~(0x0F * _ONES)
+    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF
+    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFF
+    return NONE if faults else (digits * 10000 + (digits >> 32)) & 0xFFFFFFFF
 
 
 @helper
 def _short_number(data: Bytes, end: int, length: int) -> int:
-    """The value of up to eight digits, all at once; negative if one of them is none."""
-    unused = 8 * (8 - length)
-    digits = (word_at(data, end - 8) ^ (_ZERO * _ONES)) >> unused << unused
-    if (digits | (digits + 6 * _ONES)) & ~(0x0F * _ONES):
-        return NONE
-    digits = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF
-    digits = (digits * 100 + (digits >> 16)) & 0x0000FFFF0000FFFF
-    return (digits * 10000 + (digits >> 32)) & 0xFFFFFFFF
+    return value_of(digits_of(data, end, length))
 
 
 @helper
@@ -138,16 +147,22 @@ def _whole_number(data: Bytes, start: int, end: int) -> int:
     return -value if negative else value
 
 
+@helper
+def integer_in(data: Bytes, start: int, end: int) -> int:
+    value = _short_number(data, end, end - start)
+    if value < 0 and 8 < end - start <= 16:
+        high, low = _short_number(data, end - 8, end - start - 8), _short_number(data, end, 8)
+        value = high * 10**8 + low if min(high, low) >= 0 else NONE
+    return value if value >= 0 else _whole_number(data, start, end)
+
+
 @kernel
 def parse_integers(data: Bytes, start: Indexes, end: Indexes, out: Ints) -> int:
     """Reads plain whole numbers of at most 18 digits. Counts the other fields."""
     unread = 0
     for i in range(len(out)):
-        length = end[i] - start[i]
-        out[i] = _short_number(data, end[i], length) if 0 < length <= 8 else NONE
-        if out[i] < 0:
-            out[i] = _whole_number(data, start[i], end[i])
-            unread += out[i] == UNREAD
+        out[i] = integer_in(data, start[i], end[i])
+        unread += out[i] == UNREAD
     return unread
 
 
@@ -241,15 +256,14 @@ def find_prefix(
 
 
 @helper
-def _same_fields(data: Bytes, start: Indexes, end: Indexes, one: int, other: int) -> bool:
-    length = end[one] - start[one]
-    if length != end[other] - start[other]:
+def same_fields(data: Bytes, start: Indexes, end: Indexes, one: int, other: int) -> bool:
+    left, right = start[uint64(one)] + 0, start[uint64(other)] + 0
+    length = end[uint64(one)] - left
+    if length != end[uint64(other)] - right:
         return False
-    for offset in range(0, length, 8):
-        differs = word_at(data, start[one] + offset) ^ word_at(data, start[other] + offset)
-        if differs << 8 * max(0, offset + 8 - length):
-            return False
-    return True
+    while length >= WIDTH and not differences(data, left, data, right):
+        left, right, length = left + WIDTH, right + WIDTH, length - WIDTH
+    return trailing_zeros(differences(data, left, data, right)) >= length
 
 
 @kernel
@@ -263,14 +277,14 @@ def number_distinct(
     """
     count = written = 0
     for i in range(len(codes)):
-        if i > 0 and _same_fields(data, start, end, i, i - 1):
+        if i > 0 and same_fields(data, start, end, i, i - 1):
             codes[i] = codes[i - 1]
             continue
         digest = 0
         for at in range(start[i], end[i]):
             digest = ((digest ^ data[uint64(at)]) * 16777619) & 0xFFFFFFFF
         slot = (digest ^ (digest >> 15)) & (len(slots) - 1)
-        while slots[slot] != NONE and not _same_fields(data, start, end, i, slots[slot]):
+        while slots[slot] != NONE and not same_fields(data, start, end, i, slots[slot]):
             slot = (slot + 1) & (len(slots) - 1)
         if slots[slot] != NONE:
             codes[i] = codes[slots[slot]]
@@ -286,19 +300,24 @@ def number_distinct(
     return written
 
 
+@helper
+def kind_of(data: Bytes, start: Indexes, end: Indexes, first: int, count: int) -> int:
+    """A remark is a few words, with no digit and no tab, such as a tool prints when it is done."""
+    left, right = start[uint64(first)] + 0, end[uint64(first + count - 1)]
+    kind = COMMENT * (data[uint64(left)] == _HASH)
+    if count < _MOST_WORDS and not _ZERO <= data[uint64(right - 1)] <= _ZERO + 9:
+        is_remark, has_space = _LOWER_A <= data[left] | _LOWER_CASE <= _LOWER_A + 25, False
+        while is_remark and left < right:
+            is_remark = data[left] != _TAB and not _ZERO <= data[left] <= _ZERO + 9
+            has_space |= data[left] == _SPACE
+            left += 1
+        kind |= REMARK * (is_remark and has_space)
+    return kind
+
+
 @kernel
 def classify(
     data: Bytes, start: Indexes, end: Indexes, first: Indexes, count: Indexes, kinds: Bytes
 ) -> None:
-    """A remark is a few words, with no digit and no tab, such as a tool prints when it is done."""
     for i in range(len(kinds)):
-        left = start[uint64(first[i])]
-        kinds[i] = COMMENT * (data[uint64(left)] == _HASH)
-        right = end[uint64(first[i] + count[i] - 1)]
-        if count[i] < _MOST_WORDS and not _ZERO <= data[uint64(right - 1)] <= _ZERO + 9:
-            is_remark, has_space = _LOWER_A <= data[left] | _LOWER_CASE <= _LOWER_A + 25, False
-            while is_remark and left < right:
-                is_remark = data[left] != _TAB and not _ZERO <= data[left] <= _ZERO + 9
-                has_space |= data[left] == _SPACE
-                left += 1
-            kinds[i] |= REMARK * (is_remark and has_space)
+        kinds[i] = kind_of(data, start, end, first[i], count[i])

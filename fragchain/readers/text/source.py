@@ -5,6 +5,7 @@ What people and spreadsheets do to a file is undone here, for all formats at onc
 
 from __future__ import annotations
 
+import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
@@ -13,16 +14,20 @@ import numpy as np
 
 from fragchain.errors import DataError
 from fragchain.model import blast_columns
+from fragchain.native.intrinsics import PADDING
 from fragchain.native.threads import ahead
 from fragchain.readers.text import spreadsheet
 from fragchain.readers.text.fields import decode
 from fragchain.readers.text.foreign import describe_foreign_line
-from fragchain.readers.text.lines import Lines, Splitter
+from fragchain.readers.text.lines import Lines
 from fragchain.readers.text.numerals import Numerals
+from fragchain.readers.text.splitter import BlockError, Splitter
 from fragchain.readers.text.streams import Input, ReadError, name_of, open_text
 
 #: Large enough that two threads seldom trade the GIL, and small enough for the processor's cache.
 BLOCK_SIZE = 1 << 22
+#: More would only wait, for the file or for the reader.
+_MAX_THREADS = 3
 MAX_LINE = 1 << 28
 _HEAD_LINES = 50  # of comments, and as many again of other lines
 _MAX_HEAD = 1 << 24
@@ -31,8 +36,8 @@ _MAX_TITLES, _MAX_TITLE_WORDS = 5, 8
 _LAST_ZERO_LINE = re.compile(rb"(?s).*\n[ \t]*0[ \t]*\n")
 
 
-def whole_lines(pieces: Iterable[bytes], limit: int) -> Iterator[bytes]:
-    """The same bytes, cut after newlines. Only the last piece may lack its own."""
+def whole_lines(pieces: Iterable[bytes], limit: int, padding: bytes = b"") -> Iterator[bytes]:
+    """The same bytes, cut after newlines and padded. Only the last piece may lack its newline."""
     unfinished: list[bytes | memoryview] = []
     size = 0
     for piece in pieces:
@@ -41,16 +46,17 @@ def whole_lines(pieces: Iterable[bytes], limit: int) -> Iterator[bytes]:
         if size > limit:
             raise ReadError(f"the line is longer than {limit >> 20} MiB, the limit")
         if cut:
-            yield b"".join([*unfinished, memoryview(piece)[:cut]])
+            yield b"".join([padding, *unfinished, memoryview(piece)[:cut], padding])
             unfinished, size = [], len(piece) - cut
         unfinished.append(piece[cut:])
     if size:
-        yield b"".join(unfinished)
+        yield b"".join([padding, *unfinished, padding])
 
 
 def lines_of(pieces: Iterable[bytes]) -> Iterator[str]:
     for text in whole_lines(pieces, MAX_LINE):
-        yield from decode(text).removesuffix("\n").split("\n")
+        for line in io.BytesIO(text):  # one by one, as a caller may want only the first few
+            yield decode(line).removesuffix("\n")
 
 
 def text_lines(source: Input) -> Iterator[str]:
@@ -76,14 +82,12 @@ def _recording(pieces: Iterator[bytes], seen: list[bytes]) -> Iterator[bytes]:
 class Source:
     """`head` holds the first non-blank lines with their numbers, for telling layouts apart."""
 
-    def __init__(
-        self, name: str, pieces: Iterator[bytes], decimal_mark: str, read_ahead: bool
-    ) -> None:
+    def __init__(self, name: str, pieces: Iterator[bytes], decimal_mark: str, threads: int) -> None:
         self.name = name
         self.ends_in_newline = True
         #: The lines that `skip_titles` passed over.
         self.titles: list[int] = []
-        self._read_ahead = read_ahead
+        self._threads = threads
         seen: list[bytes] = []
         head = self._look(_recording(pieces, seen))
         self._pieces = chain([b"".join(seen)], pieces)
@@ -160,37 +164,54 @@ class Source:
         With `whole_records`, a block ends only before a line that starts so, or for b"0" after a
         line that holds a lone 0.
         """
-        blocks = self._split(at_blanks, whole_records)
-        return ahead(blocks) if self._read_ahead else blocks
-
-    def _split(self, at_blanks: bool, whole_records: bytes) -> Iterator[Lines]:
-        splitter = Splitter(self.name, self._numerals, at_blanks, self._read_ahead)
-        held: list[bytes] = []
-        size = 0
+        split = Splitter(self.name, self._numerals, at_blanks).split
+        texts = self._texts(at_blanks)
+        texts = _in_records(texts, whole_records) if whole_records else texts
+        next_line, threads = 1, min(self._threads, _MAX_THREADS)
         try:
-            for text in whole_lines(self._pieces, MAX_LINE):
-                if not text.endswith(b"\n"):
+            for lines, count in ahead(texts, split, threads) if threads > 1 else map(split, texts):
+                lines.number[:] += next_line
+                next_line += count
+                yield self._without_titles(lines)
+        except BlockError as error:
+            raise DataError(str(error), self.name, next_line + error.line) from None
+
+    def _texts(self, at_blanks: bool) -> Iterator[bytes]:
+        """Whole lines between paddings."""
+        try:
+            for text in whole_lines(self._pieces, MAX_LINE, PADDING):
+                if not text.endswith(b"\n" + PADDING):
                     self.ends_in_newline, text = not text.strip(), text + b"\n"
                 text = spreadsheet.to_tabs(text, self.separator, at_blanks)
-                text = spreadsheet.with_plain_spaces(text, at_blanks)
-                cut = _end_of_records(text, whole_records) if whole_records else len(text)
-                if cut:
-                    yield self._without_titles(splitter.split([*held, text[:cut]]))
-                    held, size = [], 0
-                held.append(text[cut:])
-                size += len(held[-1])
-                if size > MAX_LINE:
-                    raise ReadError(f"the record is longer than {MAX_LINE >> 20} MiB, the limit")
+                yield spreadsheet.with_plain_spaces(text, at_blanks)
         except ReadError as error:
-            line = splitter.next_line + sum(text.count(b"\n") for text in held)
-            raise DataError(str(error), self.name, line) from None
-        if size:
-            yield self._without_titles(splitter.split(held))
+            raise BlockError(str(error), 0) from None
 
     def _without_titles(self, lines: Lines) -> Lines:
         if self.titles and len(lines) and lines.number[0] <= self.titles[-1]:
             return lines[~np.isin(lines.number, self.titles)]
         return lines
+
+
+def _in_records(texts: Iterator[bytes], mark: bytes) -> Iterator[bytes]:
+    """The same lines between paddings, but cut only after whole records."""
+    held: list[bytes] = []
+    size = 0
+    try:
+        for padded in texts:
+            text = padded[len(PADDING) : -len(PADDING)]
+            if cut := _end_of_records(text, mark):
+                yield b"".join([PADDING, *held, memoryview(text)[:cut], PADDING])
+                held, size = [], 0
+            held.append(text[cut:])
+            size += len(held[-1])
+            if size > MAX_LINE:
+                raise BlockError(f"the record is longer than {MAX_LINE >> 20} MiB, the limit", 0)
+    except BlockError as error:
+        error.line += sum(text.count(b"\n") for text in held)
+        raise
+    if size:
+        yield b"".join([PADDING, *held, PADDING])
 
 
 def _end_of_records(text: bytes, mark: bytes) -> int:

@@ -42,7 +42,7 @@ def find_separator(lines: list[str]) -> str:
 
 def with_plain_spaces(text: bytes, in_blanks: bool) -> bytes:
     """A web page has other spaces. Inside a cell they stay, as part of a name or a number."""
-    if text.isascii():
+    if np.frombuffer(text, np.uint8).max(initial=0) < 128:  # sooner than `isascii`
         return text
     return (_ODD_SPACES if in_blanks else _ODD_SPACES_AT_EDGES).sub(b" ", text)
 

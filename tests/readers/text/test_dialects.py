@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain.readers.text import lines, source
+from fragchain.readers.text import source, splitter
 from tests.conftest import tabbed
 from tests.makers import dialects, simulate
 from tests.makers.dialects import DIALECTS, random_anchors
@@ -135,7 +135,7 @@ def test_endless_junk_is_refused(monkeypatch, start, filler, cause):
 
 
 def test_a_record_has_a_limit_on_its_fields(refused, monkeypatch):
-    monkeypatch.setattr(lines, "MAX_FIELDS", 1000)
+    monkeypatch.setattr(splitter, "MAX_FIELDS", 1000)
     refused("> q\n1 1 5\n" + "1 " * 5000 + "\n", 3, "over 1,000 fields")
 
 
