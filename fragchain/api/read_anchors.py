@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Unpack, cast
 
 from fragchain.errors import DataError, UsageError
+from fragchain.native import allocator
 from fragchain.readers.anchors import detect, load
 from fragchain.readers.collecting.multi_table import MultiTable
 from fragchain.readers.collecting.originals import Originals
@@ -79,6 +80,7 @@ def read_any(
         pairwise = pairwise or (name_of(item) if len(table) else None)
         if pairwise and multi.genomes:
             raise DataError(f"{pairwise} holds pairwise anchors, and {multi.first_file} K-way ones")
+    allocator.release_freed()
     parts = [table.finish(several_inputs=len(inputs) > len(tables)) for table in tables]
     if multi.genomes:
         return replace(multi.finish(), skipped=sum((Counter(p.skipped) for p in parts), Counter()))

@@ -21,6 +21,7 @@ from fragchain.cli.compile import compile_
 from fragchain.cli.filter import filter_
 from fragchain.cli.tree import tree
 from fragchain.errors import FragchainError, UsageError
+from fragchain.native import allocator
 
 BAD_DATA = 1
 BAD_USAGE = 2
@@ -105,6 +106,7 @@ def main() -> NoReturn:
     gc.set_threshold(1_000_000)
     # We call no BLAS, whose threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    allocator.share_among_threads()
     status = (
         stoppable(run) if _memory_limit() >= _LEAST_MEMORY else _fail(_TOO_LITTLE_MEMORY, BAD_DATA)
     )

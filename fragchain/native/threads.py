@@ -46,5 +46,5 @@ def ahead(
 
     first = Event()
     first.set()
-    made = in_order(work, pairwise(chain([first], iter(Event, None))), threads, threads + 1)
+    made = in_order(work, pairwise(chain([first], iter(Event, None))), threads, threads)
     return cast(Iterator[Result], takewhile(lambda result: result is not None, made))

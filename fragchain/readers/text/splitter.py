@@ -34,7 +34,7 @@ class _Fields(NamedTuple):
 class _Places(NamedTuple):
     """A place is the first field of every line, or the second, and so on."""
 
-    count: Indexes  # of each line's fields
+    fields: Indexes  # the count in each line
     number: Ints  # of each line
     integers: Ints2D  # for each place and line, as `parse_integers` reads them
     state: Ints  # of each place, _CONSTANT to _OTHER
@@ -72,14 +72,14 @@ class Splitter:
         self._fields_per_byte = 1.1 * int(first[kept]) / len(data)
         fields = _Fields(data, start, end, first[: kept + 1], number[:kept])
         places = _Places(
-            count=np.empty(kept, np.int32),
+            fields=np.empty(kept, np.int32),
             number=np.empty(kept, np.int64),
             integers=np.empty((min(first[kept] // max(kept, 1) + 1, _PLACES), kept), np.int64),
             state=np.full(_PLACES, _CONSTANT),
             unread=np.zeros(_PLACES, np.int64),
         )
         has_remarks = _survey(fields, places)
-        where = start, end, first[:kept], places.count
+        where = start, end, first[:kept], places.fields
         lines = Lines(self._file, places.number, self._numerals, data, *where)
         lines.prepared.is_all_rows = not has_remarks
         for place, (values, state) in enumerate(zip(places.integers, places.state, strict=False)):
@@ -127,7 +127,7 @@ def _parse(fields: _Fields, count: Indexes, place: int, low: int, high: int, out
 @kernel
 def _survey(fields: _Fields, places: _Places) -> bool:
     """Fill `places`, a few lines at a time. Returns whether any line is a comment or a remark."""
-    count, kinds = places.count, 0
+    count, kinds = places.fields, 0
     for low in range(0, len(count), _TILE):
         high = min(low + _TILE, len(count))
         for at in range(low, high):
