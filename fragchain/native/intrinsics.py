@@ -11,6 +11,8 @@ from fragchain.native.jit import intrinsic
 
 WIDTH = 64
 PADDING = b"\n" * WIDTH
+#: The elements of a short sorted run, which is searched or changed all at once.
+LANES = 16
 
 
 def address(context: Any, builder: Any, array_type: Any, array: Any, at: Any, kind: Any) -> Any:
@@ -61,6 +63,47 @@ def differences(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any
         return builder.bitcast(builder.icmp_unsigned("!=", *sides), ir.IntType(WIDTH))
 
     return types.int64(one, types.int64, other, types.int64), generate
+
+
+@intrinsic
+def count_at_most(types: Any, array: Any, at: Any, value: Any) -> Any:
+    """How many of the `LANES` elements from `at` on are at most `value`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        limit = spread(builder, arguments[2], LANES)
+        found = load(context, builder, array, arguments[0], arguments[1], limit.type)
+        compare = builder.fcmp_ordered if array.dtype == types.float64 else builder.icmp_signed
+        bits = builder.bitcast(compare("<=", found, limit), ir.IntType(LANES))
+        return builder.ctpop(builder.zext(bits, ir.IntType(64)))
+
+    return types.int64(array, types.int64, array.dtype), generate
+
+
+@intrinsic
+def splice(types: Any, array: Any, at: Any, low: Any, high: Any, value: Any, filler: Any) -> Any:
+    """Among the `LANES` elements from `at` on, replace those from `low` up to `high` by one.
+
+    The rest move to fit, and `filler` follows them. It reads up to `LANES` elements beyond.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data, first, start, stop, new, blank = arguments
+        new, blank = spread(builder, new, LANES), spread(builder, blank, LANES)
+        shift = builder.sub(builder.sub(stop, start), start.type(1))
+        lane = ir.VectorType(ir.IntType(32), LANES)(list(range(LANES)))
+
+        def lanes(test: str, bound: Any) -> Any:
+            narrow = builder.trunc(bound, ir.IntType(32))
+            return builder.icmp_signed(test, lane, spread(builder, narrow, LANES))
+
+        moved = load(context, builder, array, data, builder.add(first, shift), new.type)
+        result = builder.select(lanes("<", builder.sub(shift.type(LANES), shift)), moved, blank)
+        result = builder.select(lanes("==", start), new, result)
+        old = load(context, builder, array, data, first, new.type)
+        result = builder.select(lanes("<", start), old, result)
+        builder.store(result, address(context, builder, array, data, first, new.type), align=1)
+
+    return types.void(array, *[types.int64] * 3, array.dtype, array.dtype), generate
 
 
 @intrinsic

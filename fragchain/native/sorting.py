@@ -11,7 +11,9 @@ from fragchain.native.jit import helper, kernel
 _WORD_BITS = 63
 _SAMPLE_STEP = 256
 #: An insertion sort is the fastest while words move at most this far on average.
-_MEAN_MOVE = 48
+MEAN_MOVE = 48
+#: The moves that it may make on top of that.
+FIRST_CREDIT = 1 << 16
 
 
 class Packed(NamedTuple):
@@ -79,14 +81,14 @@ def _pack(values: Ints, minor: Ints, bounds: Ints, layout: Annotated[tuple[int, 
 @kernel
 def _sort_by_insertion(words: Ints) -> bool:
     """Gives up, in linear time, if the words are far from sorted."""
-    credit = _SAMPLE_STEP**2
+    credit = FIRST_CREDIT
     for i in range(1, len(words)):
         word, at = words[uint64(i)], i
         while at > 0 and words[uint64(at - 1)] > word:
             words[uint64(at)] = words[uint64(at - 1)]
             at -= 1
         words[uint64(at)] = word
-        credit += _MEAN_MOVE - (i - at)
+        credit += MEAN_MOVE - (i - at)
         if credit < 0:
             return False
     return True
@@ -96,7 +98,7 @@ Keys = Annotated[tuple[Coordinates, ...], 4]
 
 
 @helper
-def _before(keys: Keys, score: Scores, one: int, other: int) -> bool:
+def comes_before(keys: Keys, score: Scores, one: int, other: int) -> bool:
     for key in keys:
         if key[one] != key[other]:
             return key[one] < key[other]
@@ -130,8 +132,8 @@ def sort_ties(packed: Packed, keys: Keys, score: Scores, rows: Indexes) -> None:
             while 2 * (at - first) + 1 < size:
                 child = 2 * at - first + 1
                 if child + 1 < first + size:
-                    child += _before(keys, score, rows[child], rows[child + 1])
-                if not _before(keys, score, rows[at], rows[child]):
+                    child += comes_before(keys, score, rows[child], rows[child + 1])
+                if not comes_before(keys, score, rows[at], rows[child]):
                     break
                 rows[at], rows[child] = rows[child], rows[at]
                 at = child

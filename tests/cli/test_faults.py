@@ -52,7 +52,7 @@ def test_eight_first_runs_at_once_and_then_a_damaged_cache(tmp_path, right):
     cache = tmp_path / "cache"
     assert list(map(finish, [start(NUMBA_CACHE_DIR=cache) for _ in range(8)])) == [right] * 8
 
-    (code,) = cache.rglob("hybrid.*.o")
+    code = max(cache.rglob("sweep.*.o"), key=lambda path: path.stat().st_size)
     data = bytearray(code.read_bytes())
     data[200:400] = b"\xcc" * 200  # inside the machine code
     code.write_bytes(data)
@@ -74,13 +74,13 @@ def test_a_read_only_install_with_no_home(install, right):
 
 def test_an_upgrade_over_an_old_cache(install, right):
     """The old release differs in a helper, which is inlined into a kernel of another file."""
-    grid = install / "chainers/colinear/grid.py"
-    new, stamp = grid.read_text(), grid.stat()
-    grid.write_text(new.replace("if before != NONE:", "if before == -999:"))
+    source = install / "chainers/structures/btree.py"
+    new, stamp = source.read_text(), source.stat()
+    source.write_text(new.replace("if high <= below:", "if high <= 99999:"))
     env = {"NUMBA_CACHE_DIR": install.parent / "cache", "PYTHONDONTWRITEBYTECODE": 1}
     assert finish(start(cwd=install.parent, **env)) != right
-    grid.write_text(new)
-    os.utime(grid, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    source.write_text(new)
+    os.utime(source, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
     assert finish(start(cwd=install.parent, **env)) == right
 
 

@@ -1,24 +1,20 @@
 """The order in which a sweep meets the starts and ends of boxes that are sorted by end."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from fragchain.native.arrays import Indexes, Ints
 from fragchain.native.jit import kernel
-from fragchain.native.sorting import sort_packed
+from fragchain.native.sorting import argsort_within
 
 
-def order_borders(
-    xstart: Callable[[], Ints], xend: Callable[[], Ints], bounds: Ints
-) -> tuple[Indexes, Indexes, Ints]:
+def order_borders(xstart: Ints, xend: Ints, bounds: Ints) -> tuple[Indexes, Indexes, Ints]:
     """The boxes by start; for each of those, how many have ended; and each group's columns.
 
-    A column is a run of ends with the run of starts after it. Each call must return a new array.
+    A column is a run of ends with the run of starts after it.
     """
-    by_start = sort_packed(xstart(), bounds).order()
+    by_start = argsort_within(xstart, bounds)
     ended, columns = np.empty_like(by_start), np.zeros(len(bounds) - 1, np.int64)
-    _count_ended(xstart(), xend(), by_start, bounds, ended, columns)
+    _count_ended(xstart, xend, by_start, bounds, ended, columns)
     return by_start, ended, columns
 
 
@@ -37,7 +33,7 @@ def _count_ended(
 
 def first_overlapped(start: Ints, end: Ints, bounds: Ints) -> Indexes:
     """For each box, the first that ends after it starts."""
-    by_start, ended, _ = order_borders(start.copy, end.copy, bounds)
+    by_start, ended, _ = order_borders(start, end, bounds)
     first = np.empty_like(ended)
     first[by_start] = ended
     return first

@@ -33,6 +33,8 @@ class Method(NamedTuple):
     scale: float  # the chainer's scores are this many times the true ones
     take_chains: Callable[..., tuple[int, int]] | None = None  # for `peel`, if it has `--top`
     closing: Callable[[Any], Floats] | None = None  # what a chain pays after its last box
+    #: Each group's best chain in less memory than a trace takes, or None if the batch needs one.
+    shortcut: Callable[[Any], Paths | None] | None = None
 
 
 def repairer(family: str, link: object) -> Callable[..., tuple[int, int]]:
@@ -77,33 +79,40 @@ def _solve_batch(
     """The chains of each group of the batch, in the order found, as rows of the table."""
     forecast.begin(len(batch))
     batch.sort()
-    trace = method.chainer(batch)
-    final = trace.best - method.closing(batch) if method.closing else trace.best
-    if kept is not None:
-        kept.best[batch.rows] = final / method.scale
-        kept.prev[batch.rows] = np.where(trace.prev == NONE, NONE, batch.rows[trace.prev])
-    found: Iterable[tuple[Grouping, Paths]]
-    if model.top == 1 or method.take_chains is None:
-        found = [(batch, best_chains(final, trace.prev, batch.bounds))]
-    else:
-        found = peel(
-            batch,
-            trace,
-            method.chainer,
-            method.closing,
-            method.take_chains,
-            top=min(model.top or MAX_ANCHORS, MAX_ANCHORS),
-            floor=lowest_score(model) * method.scale,
-            # As the cross-check, naive takes nothing from the search that repairs a trace.
-            repair=model.algo != "naive",
-        )
     parts, chains, members = [], 0, 0
-    for part, paths in found:
+    for part, paths in _find(method, model, kept, batch):
         parts.append(Paths(part.rows[paths.members], paths.sizes, paths.scores / method.scale))
         chains, members = chains + len(paths.sizes), members + len(paths.members)
         forecast.peeled(chains / (len(batch.bounds) - 1), members)
     forecast.peeled(0, len(batch))
     return _joined(parts)
+
+
+def _find(
+    method: Method, model: Model, kept: Backtrace | None, batch: Grouping
+) -> Iterable[tuple[Grouping, Paths]]:
+    """Chains, each time with the batch whose boxes they are made of."""
+    is_plain = model.top == 1 and kept is None
+    if is_plain and method.shortcut and (paths := method.shortcut(batch)):
+        return [(batch, paths)]
+    trace = method.chainer(batch)
+    final = trace.best - method.closing(batch) if method.closing else trace.best
+    if kept is not None:
+        kept.best[batch.rows] = final / method.scale
+        kept.prev[batch.rows] = np.where(trace.prev == NONE, NONE, batch.rows[trace.prev])
+    if model.top == 1 or method.take_chains is None:
+        return [(batch, best_chains(final, trace.prev, batch.bounds))]
+    return peel(
+        batch,
+        trace,
+        method.chainer,
+        method.closing,
+        method.take_chains,
+        top=min(model.top or MAX_ANCHORS, MAX_ANCHORS),
+        floor=lowest_score(model) * method.scale,
+        # As the cross-check, naive takes nothing from the search that repairs a trace.
+        repair=model.algo != "naive",
+    )
 
 
 def _joined(parts: Iterable[Paths]) -> Paths:

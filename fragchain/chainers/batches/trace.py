@@ -23,9 +23,9 @@ class Trace(NamedTuple):
     prev: Indexes
 
 
-def unlinked(score: Floats) -> Trace:
+def unlinked(score: Floats, count: int | None = None) -> Trace:
     """Each box as a chain of its own. The trace takes over `score`."""
-    trace = Trace(score, np.full(len(score), NONE, np.int32))
+    trace = Trace(score, np.full(count or len(score), NONE, np.int32))
     _IN_HAND[get_ident()] = trace.prev
     return trace
 
@@ -52,26 +52,36 @@ class Paths(NamedTuple):
 
 def best_chains(final: Floats, prev: Indexes, bounds: Ints) -> Paths:
     """`final` is the score of the chain that ends in each box. Of equals, the first box wins."""
-    members = np.empty(len(prev), np.int32)
-    sizes, scores = np.empty(len(bounds) - 1, np.int64), np.empty(len(bounds) - 1, np.float64)
-    first = _follow(final, prev, bounds, Paths(members, sizes, scores))
-    return Paths(members[first:].copy(), sizes, scores)
+    last = np.empty(len(bounds) - 1, np.int64)
+    _find_best(final, bounds, last)
+    return follow(last, final[last], prev)
 
 
 @kernel
-def _follow(final: Floats, prev: Indexes, bounds: Ints, paths: Paths) -> int:
+def _find_best(final: Floats, bounds: Ints, last: Ints) -> None:
+    for group in range(len(last)):
+        box, top = bounds[group], final[bounds[group]]
+        for other in range(box + 1, bounds[group + 1]):
+            if final[np.uint64(other)] > top:
+                box, top = other, final[other]
+        last[group] = box
+
+
+def follow(last: Ints, scores: Floats, prev: Indexes) -> Paths:
+    """The chains that end in these boxes. No two may share one."""
+    paths = Paths(np.empty(len(prev), np.int32), np.empty(len(last), np.int64), scores)
+    return paths._replace(members=paths.members[_follow(last, prev, paths) :].copy())
+
+
+@kernel
+def _follow(last: Ints, prev: Indexes, paths: Paths) -> int:
     """Chains are found from their ends, so `members` fills from the back. Returns its start."""
     at = len(paths.members)
-    for group in range(len(bounds) - 2, -1, -1):
-        box = bounds[group]
-        for other in range(box + 1, bounds[group + 1]):
-            if final[other] > final[box]:
-                box = other
-        paths.scores[group] = final[box]
-        stop = at
+    for chain in range(len(last) - 1, -1, -1):
+        box, stop = last[chain], at
         while box != NONE:
             at -= 1
             paths.members[at] = box
             box = prev[box]
-        paths.sizes[group] = stop - at
+        paths.sizes[chain] = stop - at
     return at

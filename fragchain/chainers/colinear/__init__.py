@@ -1,4 +1,8 @@
-"""Chains in the order of both sequences. An algorithm is a module with `chain(batch, link)`."""
+"""Chains in the order of both sequences.
+
+An algorithm is a module with `chain(batch, link)`. It may also have a `Method`'s shortcut, as
+`best_chains(batch, link)`.
+"""
 
 from functools import partial
 from importlib import import_module
@@ -16,8 +20,11 @@ def chain_colinear(
     anchors: Anchors, model: Model, backtrace: bool, support: bool, threads: int, progress: Progress
 ) -> Chains:
     link = link_of(model)
+    algorithm = import_module(f"{__name__}.{model.algo}")
+    shortcut = getattr(algorithm, "best_chains", None)
     method = Method(
-        chainer=partial(import_module(f"{__name__}.{model.algo}").chain, link=link),
+        chainer=partial(algorithm.chain, link=link),
+        shortcut=shortcut and partial(shortcut, link=link),
         scale=link.scale,
         closing=partial(closing_costs, link=link) if link.global_ends else None,
         take_chains=repairer(__name__, link),

@@ -47,7 +47,7 @@ def chain(batch: Groups, link: Link) -> Trace:
 
 @helper
 def fill_column(grid: Grid, column: Column, cells: Cells, rows: int, trace: Trace) -> None:
-    """Turn the column before into this one. Ties go as in `outranks`."""
+    """Turn the column before into this one. Of equals, the later box wins."""
     for box in range(column.first_end, column.stop_end):
         row, best = uint64(grid.end_row[uint64(box)]), trace.best[uint64(box)]
         wins = (best >= cells.score[row]) & (best > 0)

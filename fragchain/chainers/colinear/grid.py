@@ -1,4 +1,4 @@
-"""The compact instance that `dp`, `sweep` and `hybrid` share.
+"""The compact instance in which the table of `dp` and `hybrid` is laid out.
 
 Only the order of the borders matters when gaps are free. A row is a distinct y end. A column is
 a run of x ends together with the run of x starts that follows it, so the boxes that start in a
@@ -10,9 +10,9 @@ from typing import NamedTuple
 from numpy import uint64
 
 from fragchain.chainers.batches.borders import order_borders
-from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.colinear.groups import Groups
-from fragchain.native.arrays import NONE, Floats, Indexes, Ints
+from fragchain.chainers.colinear.link import Boxes
+from fragchain.native.arrays import Indexes, Ints
 from fragchain.native.jit import helper
 from fragchain.native.ranks import rank_within
 
@@ -37,9 +37,16 @@ class Column(NamedTuple):
 
 
 def compact(batch: Groups) -> Grid:
-    by_start, ended, columns = order_borders(batch.xstart, batch.xend, batch.bounds)
+    by_start, ended, columns = order_borders(batch.xstart(), batch.xend(), batch.bounds)
     start_row, end_row, rows = rank_within(batch.ystart, batch.yend, batch.bounds)
     return Grid(batch.bounds, by_start, ended, start_row, end_row, rows, columns)
+
+
+def grid_of(boxes: Boxes) -> Grid:
+    """As `compact`, for a batch that is in memory anyway."""
+    by_start, ended, columns = order_borders(boxes.xstart, boxes.xend, boxes.bounds)
+    start_row, end_row, rows = rank_within(lambda: boxes.ystart, lambda: boxes.yend, boxes.bounds)
+    return Grid(boxes.bounds, by_start, ended, start_row, end_row, rows, columns)
 
 
 @helper
@@ -56,17 +63,3 @@ def next_column(grid: Grid, group: int, column: Column) -> Column:
         stop += 1
     # Adding 0 widens the index to the 64 bits of the other fields.
     return Column(column.stop_end, grid.ended[first] + 0, first, stop)
-
-
-@helper
-def outranks(best: Floats, one: int, other: int) -> bool:
-    """The tie rule of all three: of equally good predecessors, the later in canonical order."""
-    first, second = best[uint64(one)], best[uint64(other)]
-    return (first > second) | ((first == second) & (one > other))
-
-
-@helper
-def extend(trace: Trace, box: int, before: int) -> None:
-    if before != NONE:
-        trace.best[uint64(box)] += trace.best[uint64(before)]
-        trace.prev[uint64(box)] = before

@@ -12,6 +12,7 @@ import numpy as np
 from numpy import uint64
 
 from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows
+from fragchain.chainers.colinear.plane import Plane, order_by_start, sort_by_end
 from fragchain.native.arrays import NONE, Codes, Coordinates, Floats, Indexes, Ints
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import ranks_by_name
@@ -56,13 +57,25 @@ class Groups(Grouping):
         Every predecessor then comes before its successors, and an anchor's place depends on the
         anchors alone, so chainers can settle ties by it.
         """
+        a, at = self.anchors, self.anchors.positions
+        score = at.tend[:0] if a.stated_score is None else a.stated_score
+        if sort_by_end(self.plane(), score):
+            return
         packed = sort_packed(self.xend(), self.bounds, self.yend())
         self.rows[:] = take(self.rows, packed.order())
-        a, at = self.anchors, self.anchors.positions
-        keys = (at.tend, at.tstart, at.qstart, at.qend)
-        sort_ties(
-            packed, keys, at.tend[:0] if a.stated_score is None else a.stated_score, self.rows
-        )
+        sort_ties(packed, (at.tend, at.tstart, at.qstart, at.qend), score, self.rows)
+
+    def plane(self) -> Plane:
+        """Its x differs from that of `xstart` by a constant in each group."""
+        is_mirrored = self.anchors.reverse[self.rows[self.bounds[:-1]]]
+        return Plane(self.anchors.positions, self.rows, self.bounds, is_mirrored)
+
+    def by_start(self) -> Indexes:
+        """The boxes in order of x start."""
+        order = np.empty(len(self), np.int32)
+        if order_by_start(self.plane(), order):
+            return order
+        return sort_packed(self.xstart(), self.bounds).order()
 
     def xstart(self) -> Ints:
         return self._on_query(self.anchors.positions.qstart, self.anchors.positions.qend)

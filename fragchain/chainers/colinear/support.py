@@ -16,9 +16,11 @@ from fragchain.chainers.batches.winners import contests
 from fragchain.chainers.colinear.bypass import unavoidable
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Link, closing_costs
+from fragchain.chainers.colinear.plane import Plane
 from fragchain.native.arrays import Bools, Floats, Ints
 from fragchain.native.sorting import argsort_within
 from fragchain.native.threads import in_order
+from fragchain.tables.anchors import Positions
 from fragchain.tables.chains import Support
 
 #: Scores that differ by less than this share are equal. Whole ones up to 10^11 stay exact.
@@ -33,6 +35,11 @@ class _Turned(Groups):
 
     def _from_far_end(self, axis: int, values: Ints) -> Ints:
         return np.repeat(self.corner()[axis] * self.global_ends, np.diff(self.bounds)) - values
+
+    def plane(self) -> Plane:
+        at = Positions(self.xstart(), self.xend(), self.ystart(), self.yend())
+        boxes = np.arange(len(self), dtype=np.int32)
+        return Plane(at, boxes, self.bounds, np.zeros(len(self.bounds) - 1, np.bool_))
 
     def xstart(self) -> Ints:
         return self._from_far_end(0, super().xend())

@@ -62,7 +62,7 @@ class Cases(NamedTuple):
 
 def chain(batch: AxisGroups, link: Link) -> Trace:
     boxes = batch.boxes(link.scale)
-    by_start, ended, _ = order_borders(boxes.xstart.copy, boxes.xend.copy, boxes.bounds)
+    by_start, ended, _ = order_borders(boxes.xstart, boxes.xend, boxes.bounds)
     tier = boxes.tier[: len(boxes.tier) if np.ptp(boxes.tier) else 0]
     sides = (
         _side(boxes, boxes.ystart, boxes.yend, tier),

@@ -47,7 +47,7 @@ class Runs(NamedTuple):
 
 def chain(batch: AxisGroups, link: Link) -> Trace:
     boxes = batch.boxes(link.scale)
-    by_start, ended, _ = order_borders(boxes.xstart.copy, boxes.xend.copy, boxes.bounds)
+    by_start, ended, _ = order_borders(boxes.xstart, boxes.xend, boxes.bounds)
     count, largest = len(by_start), int(np.diff(boxes.bounds).max())
     runs = Runs(
         first=np.empty(count, np.int32),

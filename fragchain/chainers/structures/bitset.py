@@ -9,7 +9,7 @@ import numpy as np
 from numpy import uint64
 
 from fragchain.native.arrays import Ints
-from fragchain.native.intrinsics import leading_zeros, prefetch, trailing_zeros
+from fragchain.native.intrinsics import leading_zeros, trailing_zeros
 from fragchain.native.jit import helper
 
 
@@ -28,11 +28,6 @@ def allocate(highest_key: int) -> Ints:
 def top(words: Ints) -> int:
     """The upper sentinel. The lower one is 0."""
     return len(words) * 32 - 1
-
-
-@helper
-def fetch(words: Ints, key: int) -> None:
-    prefetch(words, (len(words) * 32 + key) >> 6)
 
 
 @helper

@@ -24,6 +24,20 @@ def test_linear_costs_equal_the_plain_search():
         check(random_anchors(rng, 80, groups=False), Rules(**random_linear_terms(rng)), "gapcost")
 
 
+@pytest.mark.parametrize("origin", [0, 2**31 - 5000, 2**55])
+@pytest.mark.parametrize("unit", [1, 2.0**-30])
+def test_one_rate_for_both_sequences_loses_no_digit_to_the_coordinates(origin, unit):
+    rng = np.random.default_rng(1)
+    x = origin + rng.integers(0, 4000, 2000)
+    y = x + rng.integers(0, 30, 2000)
+    table = fragchain.Anchors.from_arrays(x, x + 5, y, y + 5, 20 + unit * rng.integers(0, 9, 2000))
+    fast, slow = (
+        fragchain.chain(table, algo=algo, gap="mismatch=2,indel=1", backtrace=True).backtrace.best
+        for algo in ("gapcost", "naive")
+    )
+    assert list(fast) == list(slow)
+
+
 @pytest.mark.parametrize("linear", [True, False])
 def test_equals_naive_where_the_trees_are_deep(linear):
     for seed in range(200):

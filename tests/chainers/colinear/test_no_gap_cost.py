@@ -89,6 +89,32 @@ def test_hybrid_gives_one_trace_wherever_it_switches():
     assert switches > 200  # so the cases do exercise them
 
 
+@pytest.mark.parametrize("crowded", [False, True])
+def test_hybrid_numbers_rows_only_where_a_column_may_be_crowded(crowded, monkeypatch):
+    tallies, solve = [], hybrid.solve
+    monkeypatch.setattr(hybrid, "solve", lambda *given: tallies.append(solve(*given)))
+    anchors = crowded_here_and_there(Random(2))
+    if not crowded:
+        anchors = [a._replace(tstart=9 * i, tend=9 * i + 2) for i, a in enumerate(anchors * 2)]
+    check(anchors, Rules(), "hybrid")
+    assert bool(tallies) == crowded
+
+
+@pytest.mark.parametrize("longest", [1, 40, 30_000])
+@pytest.mark.parametrize("in_order", [True, False])
+def test_the_sweep_needs_no_order_and_no_trace_for_the_same_chain(longest, in_order):
+    """Shuffled rows, and long anchors among short ones, make the insertion sorts give up."""
+    rng = np.random.default_rng(longest)
+    x, y = np.sort(rng.integers(0, 20_000, 8000)), rng.integers(0, 3000, 8000)
+    span = np.where(rng.random(8000) < 0.3, rng.integers(1, longest + 1, 8000), 1)
+    boxes = np.column_stack([x, x + span, y, y + np.minimum(span, 9)])
+    boxes = boxes if in_order else rng.permutation(boxes)
+    wanted = fragchain.chain(boxes, algo="dp", backtrace=True)
+    traced = fragchain.chain(boxes, algo="sweep", backtrace=True)
+    assert list(traced.backtrace.prev) == list(wanted.backtrace.prev)
+    assert list(fragchain.chain(boxes, algo="sweep").members.anchor) == list(wanted.members.anchor)
+
+
 def test_dp_refuses_a_table_past_its_limit():
     start = 2 * np.arange(int(dp.MAX_CELLS**0.5) + 1)
     diagonal = np.column_stack([start, start + 1, start, start + 1])

@@ -19,7 +19,7 @@ import numpy as np
 from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.colinear.gapcost import strips
 from fragchain.chainers.colinear.gapcost.strips import Strips
-from fragchain.chainers.colinear.grid import Grid, compact
+from fragchain.chainers.colinear.grid import Grid, grid_of
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
 from fragchain.chainers.structures import bitset, lookahead, staircase, wedges
@@ -42,9 +42,10 @@ class Cases(NamedTuple):
 
 
 def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
-    grid = compact(batch)
+    boxes = boxes_of(batch, link)
+    grid = grid_of(boxes)
     start_diagonal, end_diagonal, diagonals = rank_within(
-        lambda: batch.ystart() - batch.xstart(), lambda: batch.yend() - batch.xend(), batch.bounds
+        lambda: boxes.ystart - boxes.xstart, lambda: boxes.yend - boxes.xend, batch.bounds
     )
     cases = Cases(
         start_diagonal,
@@ -54,7 +55,6 @@ def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
         wedges.allocate(grid.rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
         overlaps,
     )
-    boxes = boxes_of(batch, link)
     trace = unlinked(boxes.score.copy())
     _sweep(link, boxes, grid, cases, lookahead.allocate(), trace)
     return trace
