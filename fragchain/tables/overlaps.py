@@ -1,9 +1,11 @@
 """An estimate of what chains left out only because anchors overlap. It errs on the low side."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fragchain.native.arrays import Bools, Ints
-from fragchain.native.ranks import row_ranks
+from fragchain.native.arrays import Codes, Ints
+from fragchain.native.jit import helper, kernel
 from fragchain.tables.axes import axes
 from fragchain.tables.chains import Chains
 
@@ -12,6 +14,19 @@ _LEAST_SPAN = 100
 #: Among rearrangements, an anchor this long pays for any link.
 _ALWAYS_WORTH = 1000
 _MOST_CHAINS = 2000
+_BLOCK = 1 << 16
+_FAR = 2**62
+
+
+class _Boxes(NamedTuple):
+    """Y is mirrored on the minus strand."""
+
+    group: Ints
+    line: Ints  # the Y sequence and the strand
+    x0: Ints
+    x1: Ints
+    y0: Ints
+    y1: Ints
 
 
 def lost_to_overlaps(chains: Chains) -> tuple[int, int]:
@@ -31,34 +46,51 @@ def lost_to_overlaps(chains: Chains) -> tuple[int, int]:
         rows, chained = (part[x.seq[part] % step == 0] for part in (rows, chained))
     if not len(rows) or not len(chained):
         return 0, covered
-    both = np.concatenate([chained, rows])
-    group = row_ranks([x.seq[both], *([] if chains.along else [y.seq[both], a.reverse[both]])])
-    x0, x1, y0, y1 = (column[both].astype(np.int64) for column in (x.start, x.end, y.start, y.end))
-    reverse, yseq = a.reverse[both], y.seq[both]
-    y0, y1 = np.where(reverse, -y1, y0), np.where(reverse, -y0, y1)
-    place = row_ranks([group, x0 + (x1 - x0) // 2])
-    order = np.argsort(place[: len(chained)], kind="stable")
-    own = np.arange(len(chained), len(both))
-    gap = np.searchsorted(place[order], place[own])
-    left, right = order[np.maximum(gap - 1, 0)], order[np.minimum(gap, len(order) - 1)]
-    has_left, has_right = (
-        (gap > 0) & (group[left] == group[own]),
-        (gap < len(order)) & (group[right] == group[own]),
-    )
 
-    def link(one: Ints, other: Ints, exists: Bools) -> tuple[Ints, Ints]:
-        """The cut that it needs, and the diagonals that it shifts."""
-        dx, dy = x0[other] - x1[one], y0[other] - y1[one]
-        is_colinear = exists & (reverse[one] == reverse[other]) & (yseq[one] == yseq[other])
-        cut = np.maximum(-(dx if chains.along else np.minimum(dx, dy)), 0) * exists
-        return cut, np.where(is_colinear, np.abs(dx - dy), np.iinfo(np.int64).max)
+    def boxes(part: Codes) -> _Boxes:
+        seq, yseq, x0, x1, y0, y1 = (
+            column[part].astype(np.int64)
+            for column in (x.seq, y.seq, x.start, x.end, y.start, y.end)
+        )
+        reverse = a.reverse[part]
+        line = 2 * yseq + reverse
+        group = seq if chains.along else 2 * len(y.names) * seq + line
+        return _Boxes(group, line, x0, x1, np.where(reverse, -y1, y0), np.where(reverse, -y0, y1))
 
-    (head, to_left), (tail, to_right) = link(left, own, has_left), link(own, right, has_right)
-    gain = x1[own] - x0[own] - head - tail
-    is_worth = np.minimum(to_left, to_right) <= gain
-    if chains.along:
-        is_worth |= gain >= _ALWAYS_WORTH
-    counts = np.flatnonzero(is_worth & (head + tail > 0) & (gain > head + tail))
-    most = np.zeros(2 * len(order) + 2, np.int64)
-    np.maximum.at(most, (2 * gap + has_left)[counts], gain[counts])
+    kept = boxes(chained)
+    kept = boxes(chained[np.lexsort((kept.x0 + (kept.x1 - kept.x0) // 2, kept.group))])
+    most = np.zeros(2 * len(chained) + 2, np.int64)
+    for first in range(0, len(rows), _BLOCK):
+        _weigh(kept, boxes(rows[first : first + _BLOCK]), bool(chains.along), most)
     return int(most.sum()) * step, covered
+
+
+@helper
+def _place(boxes: _Boxes, box: int) -> tuple[int, int]:
+    return boxes.group[box], boxes.x0[box] + (boxes.x1[box] - boxes.x0[box]) // 2
+
+
+@helper
+def _link(before: _Boxes, one: int, after: _Boxes, other: int, may_turn: bool) -> tuple[int, int]:
+    """The cut that it needs, and the diagonals that it shifts."""
+    dx, dy = after.x0[other] - before.x1[one], after.y0[other] - before.y1[one]
+    shift = abs(dx - dy) if before.line[one] == after.line[other] else _FAR
+    return max(0, -(dx if may_turn else min(dx, dy))), shift
+
+
+@kernel
+def _weigh(kept: _Boxes, others: _Boxes, may_turn: bool, most: Ints) -> None:
+    """Raise `most` to what the others would add to each gap between the kept boxes."""
+    for box in range(len(others.group)):
+        gap, stop, place = 0, len(kept.group), _place(others, box)
+        while gap < stop:
+            middle = (gap + stop) // 2
+            gap, stop = (middle + 1, stop) if _place(kept, middle) < place else (gap, middle)
+        has_left = gap > 0 and kept.group[gap - 1] == others.group[box]
+        has_right = gap < len(kept.group) and kept.group[gap] == others.group[box]
+        head, to_left = _link(kept, gap - 1, others, box, may_turn) if has_left else (0, _FAR)
+        tail, to_right = _link(others, box, kept, gap, may_turn) if has_right else (0, _FAR)
+        gain = others.x1[box] - others.x0[box] - head - tail
+        is_worth = min(to_left, to_right) <= gain or (may_turn and gain >= _ALWAYS_WORTH)
+        if is_worth and 0 < head + tail < gain:
+            most[2 * gap + has_left] = max(most[2 * gap + has_left], gain)
