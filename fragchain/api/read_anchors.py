@@ -84,7 +84,7 @@ def read_any(
     parts = [table.finish(several_inputs=len(inputs) > len(tables)) for table in tables]
     if multi.genomes:
         return replace(multi.finish(), skipped=sum((Counter(p.skipped) for p in parts), Counter()))
-    return joining.join(parts, [name_of(item) for item in inputs]) if join else parts[0]
+    return joining.join(parts, list(map(name_of, inputs)), options.threads) if join else parts[0]
 
 
 def _read(item: Input, table: Table, originals: Originals | None) -> None:

@@ -9,19 +9,24 @@ joined          ├──────┤   ├──┤
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from fragchain.errors import DataError
-from fragchain.native.arrays import NONE, Floats, Indexes, Indexes2D, Ints
+from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Indexes2D, Ints
 from fragchain.native.jit import helper, kernel
+from fragchain.native.threads import in_order
 from fragchain.tables.alignments import cut_query
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.multi_anchors import MultiAnchors, check_genome_count
 
 #: Joined anchors times K. A run takes about 100 bytes for each.
 MAX_CELLS = 10**8
+#: So many are worked out at a time, to stay in the cache.
+_BLOCK = 1 << 14
 
 _log = logging.getLogger(__name__)
 
@@ -38,56 +43,72 @@ class _Sweep(NamedTuple):
     choice: Ints  # an odometer, with a wheel for each table
 
 
-def join(tables: Sequence[Anchors], files: Sequence[str]) -> MultiAnchors:
+def join(tables: Sequence[Anchors], files: Sequence[str], threads: int = 1) -> MultiAnchors:
     """The anchors come in order along the target. One table keeps its own order."""
     check_genome_count(len(tables) + 1)
     names, lengths, targets = _shared_targets(tables, files)
     picks = np.arange(len(tables[0]), dtype=np.int32)[None, :]
     if len(tables) > 1:
         picks = _choices(tables, targets)
+    first_names = np.cumsum([len(names), *(len(table.query_names) for table in tables)]).tolist()
     count = picks.shape[1]
-    seq = np.empty((count, len(tables) + 1), np.int32)
-    start, end = np.empty((2, *seq.shape), np.int64)
-    reverse = np.zeros(seq.shape, np.bool_)
-    low, high = np.zeros(count, np.int64), np.full(count, np.iinfo(np.int64).max)
-    for table, rows in zip(tables, picks, strict=True):
-        low = np.maximum(low, table.positions.tstart[rows])
-        high = np.minimum(high, table.positions.tend[rows])
-    seq[:, 0], start[:, 0], end[:, 0] = targets[0][picks[0]], low, high
+    shape = count, len(tables) + 1
+    whole = MultiAnchors(
+        seq=np.empty(shape, np.int32),
+        start=np.empty(shape, np.int64),
+        end=np.empty(shape, np.int64),
+        reverse=np.zeros(shape, np.bool_),
+        score=np.empty(count),
+        matches=np.empty(count, np.int64),
+        names=[*names, *(name for table in tables for name in table.query_names)],
+        lengths=np.concatenate([np.array(lengths, np.int64), *(t.query_lengths for t in tables)]),
+        mixed_units=any(table.mixed_units for table in tables),
+    )
+    is_kept = np.empty(count, np.bool_)
 
-    score, matches = np.full((2, count), np.inf)
-    for genome, (table, rows) in enumerate(zip(tables, picks, strict=True), 1):
-        qstart, qend, tstart, tend = table.positions.take(rows)
-        spans = qend - qstart, tend - tstart
-        head, tail = cut_query(table.alignments, rows, spans, low - tstart, high - tstart)
-        seq[:, genome] = table.query[rows].astype(np.int32) + len(names)
-        reverse[:, genome] = table.reverse[rows]
-        start[:, genome] = np.where(reverse[:, genome], qend - tail, qstart + head)
-        end[:, genome] = start[:, genome] + (tail - head)
-        names += table.query_names
-        lengths += table.query_lengths.tolist()
-        stated = np.where(table.matches[rows] == NONE, np.minimum(*spans), table.matches[rows])
-        score = np.minimum(score, _share(table.score_of(rows), high - low, spans[1]))
-        matches = np.minimum(matches, _share(stated.astype(np.float64), high - low, spans[1]))
+    def fill(first: int) -> None:
+        block = slice(first, first + _BLOCK)
+        part = _rows_of(whole, block)
+        part.seq[:, 0] = targets[0][picks[0, block]]
+        is_kept[block] = _cut(tables, picks[:, block].astype(np.intp), first_names, part)
 
-    shortest = (end - start).min(axis=1)
-    kept = slice(None) if shortest.all() else shortest > 0
-    if lost := np.count_nonzero(shortest == 0):
+    list(in_order(fill, range(0, count, _BLOCK), threads if count > _BLOCK else 1))
+    if lost := count - np.count_nonzero(is_kept):
         _log.warning("the join left out %d anchors that hold no base of some genome", lost)
     if not count and len(tables) > 1:
         _log.warning("no anchors, as no base of the target is matched in every input")
-    return MultiAnchors(
-        seq=seq[kept],
-        start=start[kept],
-        end=end[kept],
-        reverse=reverse[kept],
-        score=score[kept],
-        matches=np.minimum(np.rint(matches).astype(np.int64), shortest)[kept],
-        names=names,
-        lengths=np.array(lengths, np.int64),
-        mixed_units=any(table.mixed_units for table in tables),
-        skipped=sum((Counter(t.skipped) for t in tables), Counter({"empty-after-join": int(lost)})),
-    )
+    skipped = sum((Counter(t.skipped) for t in tables), Counter({"empty-after-join": int(lost)}))
+    return replace(_rows_of(whole, is_kept) if lost else whole, skipped=skipped)
+
+
+def _rows_of(anchors: MultiAnchors, rows: slice | Bools) -> MultiAnchors:
+    columns = "seq", "start", "end", "reverse", "score", "matches"
+    return replace(anchors, **{name: getattr(anchors, name)[rows] for name in columns})
+
+
+def _cut(
+    tables: Sequence[Anchors], picks: Ints, first_names: list[int], out: MultiAnchors
+) -> Bools:
+    """Fill in the picks, cut to what they share. Returns which have a base in every genome."""
+    places = [table.positions.take(rows) for table, rows in zip(tables, picks, strict=True)]
+    low = out.start[:, 0] = reduce(np.maximum, (tstart for _, _, tstart, _ in places))
+    high = out.end[:, 0] = reduce(np.minimum, (tend for *_, tend in places))
+    score, matches = np.full((2, len(low)), np.inf)
+    shared = shortest = high - low
+    for genome, (table, rows, place) in enumerate(zip(tables, picks, places, strict=True), 1):
+        qstart, qend, tstart, tend = place
+        spans, reverse = (qend - qstart, tend - tstart), table.reverse[rows]
+        head, tail = cut_query(table.alignments, rows, spans, low - tstart, high - tstart)
+        out.seq[:, genome] = table.query[rows].astype(np.int32) + first_names[genome - 1]
+        out.reverse[:, genome] = reverse
+        start = out.start[:, genome] = np.where(reverse, qend - tail, qstart + head)
+        out.end[:, genome] = start + (tail - head)
+        shortest = np.minimum(shortest, tail - head)
+        stated = np.where(table.matches[rows] == NONE, np.minimum(*spans), table.matches[rows])
+        score = np.minimum(score, _share(table.score_of(rows), shared, spans[1]))
+        matches = np.minimum(matches, _share(stated.astype(np.float64), shared, spans[1]))
+    out.score[:], out.matches[:] = score, np.minimum(np.rint(matches).astype(np.int64), shortest)
+    return shortest > 0
 
 
 def _share(whole: Floats, part: Ints, span: Ints) -> Floats:

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows
-from fragchain.native.arrays import Floats, Indexes, Ints
+from fragchain.native.arrays import Bools, Floats, Indexes, Ints
+from fragchain.native.jit import kernel
 from fragchain.native.ranks import ranks_by_name, row_ranks
-from fragchain.native.sorting import argsort_within
+from fragchain.native.sorting import sort_packed
 from fragchain.tables.multi_anchors import MAX_POSITION, MultiAnchors
 
 
@@ -33,20 +34,35 @@ class MultiGroups(Grouping):
         return Labels(query, ranks_by_name(self.anchors.names)[seq[:, 0]], strand)
 
     def sort(self) -> None:
-        """By the end in genome 1, then by the other columns."""
-        a, rows = self.anchors, self.rows
-        rows[:] = rows[argsort_within(a.end[rows, 0], self.bounds)]
-        is_new = np.diff(a.end[rows, 0], prepend=-1, append=-1) != 0
-        is_new[self.bounds] = True
-        tied = np.flatnonzero(~(is_new[:-1] & is_new[1:]))
-        run, rest = np.cumsum(is_new)[tied], rows[tied]
-        rows[tied] = rest[np.lexsort((a.score[rest], *a.start[rest].T, *a.end[rest].T, run))]
+        """By the end in genome 1, then by the other columns. Each sorts only what is still tied."""
+        a, bounds, tied = self.anchors, self.bounds, np.arange(len(self))
+        for column in (a.end[:, 0], *a.end.T[:0:-1], *a.start.T[::-1]):
+            rows = self.rows[tied]
+            packed = sort_packed(column[rows].astype(np.int64, copy=False), bounds)
+            self.rows[tied] = rows[packed.order()]
+            is_new = np.diff(packed.words >> packed.index_bits, prepend=-1, append=-1) != 0
+            is_tied = ~(is_new[:-1] & is_new[1:])
+            tied, bounds = tied[is_tied], np.flatnonzero(np.append(is_new[:-1][is_tied], True))
+            if not len(tied):
+                return
+        rows, run = self.rows[tied], np.repeat(bounds[:-1], np.diff(bounds))
+        self.rows[tied] = rows[np.lexsort((a.score[rows], run))]
 
     def corners(self) -> tuple[Ints, Ints]:
         a = self.anchors
-        start, end, reverse = a.start[self.rows], a.end[self.rows], a.reverse[self.rows]
-        start[reverse], end[reverse] = MAX_POSITION - end[reverse], MAX_POSITION - start[reverse]
-        return np.ascontiguousarray(start, np.int64), np.ascontiguousarray(end, np.int64)
+        start, end = (
+            np.ascontiguousarray(corner.take(self.rows, axis=0), np.int64)
+            for corner in (a.start, a.end)
+        )
+        _mirror(start.ravel(), end.ravel(), a.reverse.take(self.rows, axis=0).ravel())
+        return start, end
 
     def score(self) -> Floats:
         return self.anchors.score[self.rows]
+
+
+@kernel
+def _mirror(start: Ints, end: Ints, reverse: Bools) -> None:
+    for i in range(len(start)):
+        if reverse[i]:
+            start[i], end[i] = MAX_POSITION - end[i], MAX_POSITION - start[i]
