@@ -41,3 +41,9 @@ NONE = -1
 def offsets_of(sizes: Codes | Bools) -> Ints:
     """Where each part starts when parts of these sizes lie end to end, and where the last stops."""
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def aligned_words(size: int) -> Ints:
+    """Room from the start of a cache line, which vector reads then never straddle."""
+    words = np.empty(size + 8, np.int64)
+    return words[-words.ctypes.data // 8 % 8 :][:size]

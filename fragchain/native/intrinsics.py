@@ -11,7 +11,7 @@ from fragchain.native.jit import intrinsic
 
 WIDTH = 64
 PADDING = b"\n" * WIDTH
-#: The elements of a short sorted run, which is searched or changed all at once.
+#: The elements of a short run, which is searched or changed all at once.
 LANES = 16
 
 
@@ -104,6 +104,59 @@ def splice(types: Any, array: Any, at: Any, low: Any, high: Any, value: Any, fil
         builder.store(result, address(context, builder, array, data, first, new.type), align=1)
 
     return types.void(array, *[types.int64] * 3, array.dtype, array.dtype), generate
+
+
+def _two_runs(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any]:
+    kind, array = ir.VectorType(ir.DoubleType(), LANES), signature.args[0]
+    one, other = (
+        load(context, builder, array, arguments[i], arguments[i + 1], kind) for i in (0, 2)
+    )
+    return one, other
+
+
+@intrinsic
+def lags(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
+    """A bit for each of the `LANES` pairs of doubles from there on, set where `one` is lower."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_lower = builder.fcmp_ordered("<", *_two_runs(context, builder, signature, arguments))
+        return builder.zext(builder.bitcast(is_lower, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(one, types.int64, other, types.int64), generate
+
+
+@intrinsic
+def least_lead(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
+    """The least of `one` - `other`, over the `LANES` pairs of doubles from there on."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lead = builder.fsub(*_two_runs(context, builder, signature, arguments))
+        while half := lead.type.count // 2:
+            low, high = (
+                builder.shuffle_vector(
+                    lead, lead, ir.VectorType(ir.IntType(32), half)(list(range(i, i + half)))
+                )
+                for i in (0, half)
+            )
+            lead = builder.select(builder.fcmp_ordered("<", low, high), low, high)
+        return builder.extract_element(lead, ir.IntType(32)(0))
+
+    return types.float64(one, types.int64, other, types.int64), generate
+
+
+@intrinsic
+def raise_to(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
+    """Raise `LANES` doubles of `one` to those of `other`. Returns whether any rose."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        old, new = _two_runs(context, builder, signature, arguments)
+        rises = builder.fcmp_ordered("<", old, new)
+        place = address(context, builder, one, arguments[0], arguments[1], old.type)
+        builder.store(builder.select(rises, new, old), place, align=1)
+        bits = builder.bitcast(rises, ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(one, types.int64, other, types.int64), generate
 
 
 @intrinsic

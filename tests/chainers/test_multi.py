@@ -8,7 +8,7 @@ import pytest
 
 import fragchain
 from fragchain.chainers.batches import further
-from fragchain.chainers.multi import auto, cases, dominance, tree
+from fragchain.chainers.multi import auto, cases, dominance, facets, tree
 from tests.makers.cases import close, random_anchors, random_linear_terms
 from tests.twins import colinear as plain
 from tests.twins import multi as plain_multi
@@ -111,7 +111,7 @@ def test_larger_groups_agree_with_naive(genomes):
 
 @pytest.mark.usefixtures("no_shortcuts")
 def test_the_cases_take_over_where_the_tree_costs_too_much(monkeypatch):
-    monkeypatch.setattr(tree, "_SAVINGS", 3)
+    monkeypatch.setattr(tree, "SAVINGS", 3)
     monkeypatch.setattr(auto, "_ENTRIES_PER_CASE", 0.01)
     handed_over, finish = [], cases.finish
 
@@ -124,6 +124,33 @@ def test_the_cases_take_over_where_the_tree_costs_too_much(monkeypatch):
     for _ in range(40):
         check(random_multi(rng, 3, most=70), random_rules(rng, rng.choice(MODELS), False))
     assert sum(handed_over) >= 10
+
+
+@pytest.mark.parametrize("hands_on", [False, True])
+@pytest.mark.parametrize("genomes", range(2, 6))
+def test_the_facets_take_over_in_a_crowd_and_may_hand_on(genomes, hands_on, monkeypatch):
+    monkeypatch.setattr(tree, "SAVINGS", 3)
+    monkeypatch.setattr(auto, "_CROWDED", 0.5)
+    shares, resume = [], facets.resume
+
+    def spy(link, boxes, trace, done, allowance):
+        reached = resume(link, boxes, trace, done, (0, 30) if hands_on else (np.inf, np.inf))
+        shares.append((reached - done) / (len(boxes.score) - done))
+        return reached
+
+    monkeypatch.setattr(facets, "resume", spy)
+    rng = random.Random(genomes)
+    for number in range(80):
+        rules = random_rules(rng, rng.choice(MODELS[:2]), False)
+        if number % 4 == 0:
+            check(random_multi(rng, genomes, most=70), rules, top=2)
+        table = plain_multi.table(random_multi(rng, genomes, most=600))
+        found, wanted = (
+            fragchain.chain_multi(table, backtrace=True, **rules.options(), **way).backtrace.best
+            for way in ({}, {"algo": "naive"})
+        )
+        np.testing.assert_allclose(found, wanted, atol=1e-7)
+    assert sum(0 < share < 1 if hands_on else share == 1 for share in shares) >= 5
 
 
 def test_two_genomes_equal_gapcost():

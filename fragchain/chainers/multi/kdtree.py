@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.chainers.batches.trace import Trace
+from fragchain.chainers.multi.layout import lay_out
 from fragchain.chainers.multi.link import Boxes, Link, has_pair_terms, link_cost
 from fragchain.chainers.structures.kdtree import Stack, leaf_count, new_stack, promising_on_top
 from fragchain.native.arrays import Floats, Indexes, Ints, Ints2D, Ints3D
@@ -61,53 +62,14 @@ def allocate(boxes: Boxes) -> Tree:
 
 
 @helper
-def _widest(items: Indexes, end: Ints) -> int:
-    """The genome in which a sample of the boxes spreads most."""
-    widest = width = 0
-    for genome in range(end.shape[1]):
-        low, high = _FAR, -_FAR
-        for i in range(0, len(items), len(items) // 32 + 1):
-            low, high = min(low, end[items[i], genome]), max(high, end[items[i], genome])
-        if high - low > width:
-            widest, width = genome, high - low
-    return widest
-
-
-@helper
-def _select(items: Indexes, half: int, end: Ints, genome: int) -> None:
-    """Move the `half` lowest ends to the front. Scattered pivots keep any order of input linear."""
-    low, high, seed = 0, len(items) - 1, len(items)
-    while low < high:
-        seed = (seed * 1103515245 + 12345) & 0x7FFFFFFF
-        pivot = end[items[low + (seed * (high - low + 1) >> 31)], genome]
-        left, right = low, high
-        while left <= right:
-            while end[items[left], genome] < pivot:
-                left += 1
-            while end[items[right], genome] > pivot:
-                right -= 1
-            if left <= right:
-                items[left], items[right] = items[right], items[left]
-                left += 1
-                right -= 1
-        low, high = left if right < half else low, right if half < left else high
-
-
-@helper
 def build(tree: Tree, boxes: Boxes, first: int, stop: int) -> None:
     """Lay out the boxes `first` up to `stop`, none of them active. Leaves fill from the left."""
     count = stop - first
     leaves = leaf_count(count, _LEAF)
     tree.leaves[0], tree.strong[0] = leaves, 0.0
     for slot in range(count):
-        tree.item[slot] = first + slot
         tree.strong[0] += abs(boxes.score[first + slot]) * _STRONG / count
-    half = leaves * _LEAF // 2
-    while half >= _LEAF:
-        for low in range(0, count - half, 2 * half):
-            items = tree.item[low : min(low + 2 * half, count)]
-            _select(items, half, boxes.end, _widest(items, boxes.end))
-        half //= 2
+    lay_out(tree.item[:count], boxes.end, first, _LEAF)
 
     # Later boxes first in each leaf: they tend to be the better ones, and spare us the others.
     for slot in range(count):

@@ -11,7 +11,7 @@ from fragchain.native.arrays import Floats, Ints
 from fragchain.native.jit import kernel
 
 #: The search may save up the allowance of this many boxes, to spend on a hard stretch.
-_SAVINGS = 2000
+SAVINGS = 2000
 
 
 def chain(batch: MultiGroups, link: Link) -> Trace:
@@ -27,7 +27,7 @@ def search(link: Link, boxes: Boxes, trace: Trace, allowance: Floats) -> Ints:
     Returns each group's first box that is not done.
     """
     reached = np.empty(len(allowance), np.int64)
-    _search(link, boxes, kdtree.allocate(boxes), trace, allowance, float(_SAVINGS), reached)
+    _search(link, boxes, kdtree.allocate(boxes), trace, allowance, float(SAVINGS), reached)
     return reached
 
 

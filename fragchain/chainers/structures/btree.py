@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from fragchain.native.arrays import NONE, Floats, Indexes, Ints
+from fragchain.native.arrays import NONE, Floats, Indexes, Ints, aligned_words
 from fragchain.native.intrinsics import LANES, count_at_most, prefetch, splice
 from fragchain.native.jit import helper
 
@@ -37,9 +37,7 @@ class BTree(NamedTuple):
 
 def allocate(additions: int) -> BTree:
     """Call `clear` before use. Room that is never used takes no memory."""
-    size = _NODE * (int(additions) // (_HALF - 1) + _MAX_HEIGHT)
-    words = np.empty(size + 8, np.int64)
-    words = words[-words.ctypes.data // 8 % 8 :][:size]  # from the start of a cache line
+    words = aligned_words(_NODE * (int(additions) // (_HALF - 1) + _MAX_HEIGHT))
     state = np.empty(_PATH + _MAX_HEIGHT, np.int64)
     return BTree(words, words.view(np.float64), words.view(np.int32), state)
 
