@@ -30,9 +30,9 @@ from fragchain.chainers.rearranged.link import (
     offer,
 )
 from fragchain.chainers.rearranged.overlaps import Overlaps
-from fragchain.chainers.structures import bitset, staircase, wedges
-from fragchain.chainers.structures.planes import Planes, add_step
-from fragchain.chainers.structures.staircase import Staircase
+from fragchain.chainers.structures import steps, wedges
+from fragchain.chainers.structures.planes import Planes
+from fragchain.chainers.structures.steps import Steps
 from fragchain.chainers.structures.wedges import Wedges
 from fragchain.model.glocal_costs import CASES
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
@@ -53,7 +53,7 @@ class Side(NamedTuple):
 
 class Cases(NamedTuple):
     sides: tuple[Side, Side]
-    steep: Annotated[tuple[Staircase, ...], len(CASES)]
+    steep: Annotated[tuple[Steps, ...], len(CASES)]
     flat: Annotated[tuple[Wedges, ...], len(CASES)]
     horizon: Horizon
     is_used: Bools
@@ -72,7 +72,7 @@ def chain(batch: AxisGroups, link: Link) -> Trace:
     diagonals = max(side.end_diagonal.max() for side in sides)
     cases = Cases(
         sides,
-        tuple(staircase.allocate(diagonals) for _ in CASES),
+        tuple(steps.allocate(diagonals) for _ in CASES),
         tuple(wedges.allocate(rows, diagonals, np.diff(boxes.bounds).max()) for _ in CASES),
         horizon.allocate(link),
         np.zeros(len(CASES), np.bool_),
@@ -111,7 +111,7 @@ def _end(
             horizon.note(cases.horizon, boxes, trace.best, case, box, side.yend[box], first)
             cases.is_used[case], envelope = True, cases.flat[case]
             steep, flat = _planes(link, boxes, side, trace.best, case)
-            add_step(cases.steep[case], side.end_diagonal[box], box, steep)
+            steps.add(cases.steep[case], side.end_diagonal[box], box, steep)
             wedges.advance(envelope, flat, boxes.xend[box])
             wedges.add(envelope, flat, box, side.end_row[box], side.end_diagonal[box])
 
@@ -129,7 +129,7 @@ def _start(link: Link, boxes: Boxes, cases: Cases, trace: Trace, box: int, first
             side, envelope = cases.sides[to], cases.flat[case]
             wedges.advance(envelope, _planes(link, boxes, side, trace.best, case)[1], x)
             for before in (
-                staircase.best_at_most(cases.steep[case], side.start_diagonal[box]),
+                steps.best_at_most(cases.steep[case], side.start_diagonal[box]),
                 wedges.owner(envelope, x, side.start_row[box], side.start_diagonal[box]),
             ):
                 if before != NONE:
@@ -171,5 +171,5 @@ def _sweep(
         for case in range(len(cases.is_used)):
             if cases.is_used[case]:
                 cases.is_used[case] = False
-                bitset.clear(cases.steep[case].steps)
+                steps.clear(cases.steep[case])
                 wedges.clear(cases.flat[case])

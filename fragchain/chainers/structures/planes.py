@@ -7,7 +7,6 @@ is the better wherever both may be used.
 
 from typing import NamedTuple
 
-from fragchain.chainers.structures import staircase
 from fragchain.native.arrays import Floats, Indexes, Ints
 from fragchain.native.jit import helper
 
@@ -30,6 +29,3 @@ def outranks(planes: Planes, one: int, other: int) -> bool:
         return planes.tier[one] > planes.tier[other]
     dx, dy = planes.xend[one] - planes.xend[other], planes.yend[one] - planes.yend[other]
     return planes.best[one] + (planes.per_x * dx + planes.per_y * dy) >= planes.best[other]
-
-
-add_step = staircase.adder(outranks)

@@ -11,7 +11,7 @@ On the sweep line that is an interval whose floor stays put while its ceiling ri
 
 Values are parallel planes, so each point of the line belongs to the best wedge that covers it.
 We keep the visible floors and ceilings in a linked list, bottom to top. Floors never move and
-ceilings keep their diagonals, so two bitsets, by row and by diagonal, locate any point.
+ceilings keep their diagonals, so two indexes, by row and by diagonal, locate any point.
 
 The list changes only when a wedge is added or a ceiling meets the floor above it. The better
 wedge's border then hides the other's for good. Each meeting removes a border and each wedge adds
@@ -24,49 +24,51 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fragchain.chainers.structures import bitset, heap, staircase
+from fragchain.chainers.structures import buckets, heap
+from fragchain.chainers.structures.buckets import Buckets
 from fragchain.chainers.structures.heap import Heap
 from fragchain.chainers.structures.planes import Planes, outranks
-from fragchain.chainers.structures.staircase import Staircase
 from fragchain.native.arrays import NONE, Ints, Layout
 from fragchain.native.jit import helper
 
 _BORDER = np.dtype(
     [
         ("place", np.int64),  # a floor's y; a ceiling's diagonal, y - x
-        ("rank", np.int32),  # of that place
+        *buckets.LINKS,  # among the borders of its kind, by the rank of that place
         ("box", np.int32),  # whose wedge it bounds
         ("owner", np.int32),  # the box that owns the line from here to the next border, or NONE
         ("below", np.int32),
-        ("above", np.int32),  # in a free record, the next free one
+        ("above", np.int32),
         ("is_ceiling", np.bool_),
     ],
     align=True,
 )
 #: The record that closes the list into a ring. It acts as a ceiling below all others.
 _RIM = 0
+#: A floor below even that, which is in the index but not in the list.
+_CELLAR = 1
 _NEVER = 2**63 - 1
 
 
 class Wedges(NamedTuple):
-    floors: Staircase  # used as plain ordered maps, from rank to border
-    ceilings: Staircase
-    borders: Annotated[NDArray[Any], Layout((_BORDER,))]  # used again, to stay in the cache
-    pool: Ints  # the first free record or _RIM, and the count of records ever used
+    floors: Buckets
+    ceilings: Buckets
+    borders: Annotated[NDArray[Any], Layout((_BORDER,))]
+    pool: Ints
     meetings: Heap  # (x, border): that ceiling may meet a floor there
 
 
 def allocate(rows: int, diagonals: int, largest_group: int) -> Wedges:
-    wedges = Wedges(
-        staircase.allocate(rows),
-        staircase.allocate(diagonals),
-        np.empty(2 * largest_group + 1, _BORDER),
-        np.array([_RIM, 1]),
+    borders = np.empty(2 * largest_group + 2, _BORDER)
+    borders[_RIM] = (-(2**62), 0, NONE, NONE, NONE, NONE, _RIM, _RIM, True)
+    borders["place"][_CELLAR] = -_NEVER
+    return Wedges(
+        buckets.allocate(rows, borders, _CELLAR),
+        buckets.allocate(diagonals, borders, _RIM),
+        borders,
+        buckets.new_pool(2),
         heap.allocate(4 * largest_group),  # two for each wedge, one for each meeting
     )
-    wedges.floors.holder[0] = wedges.ceilings.holder[0] = _RIM
-    wedges.borders[_RIM] = (-(2**62), 0, NONE, NONE, _RIM, _RIM, True)
-    return wedges
 
 
 @helper
@@ -79,8 +81,8 @@ def clear(wedges: Wedges) -> None:
 @helper
 def _locate(wedges: Wedges, x: int, row: int, diagonal: int) -> int:
     """The last border at or below the point of the line at `x` that has these ranks."""
-    floor = staircase.best_at_most(wedges.floors, row)
-    ceiling = staircase.best_at_most(wedges.ceilings, diagonal)
+    floor = buckets.at_most(wedges.floors, wedges.borders, row)
+    ceiling = buckets.at_most(wedges.ceilings, wedges.borders, diagonal)
     return (
         floor if wedges.borders[floor]["place"] > x + wedges.borders[ceiling]["place"] else ceiling
     )
@@ -111,20 +113,16 @@ def _schedule(wedges: Wedges, border: int) -> None:
 
 @helper
 def _insert(wedges: Wedges, below: int, box: int, is_ceiling: bool, place: int, rank: int) -> int:
-    border = wedges.pool[0]
-    if border == _RIM:
-        border = wedges.pool[1]
-        wedges.pool[1] += 1
-    else:
-        wedges.pool[0] = wedges.borders[border]["above"]
+    border = buckets.take(wedges.pool, wedges.borders)
     record, above = wedges.borders[border], wedges.borders[below]["above"]
     record["box"] = record["owner"] = box
-    record["is_ceiling"], record["place"], record["rank"] = is_ceiling, place, rank
+    record["is_ceiling"], record["place"] = is_ceiling, place
     record["below"], record["above"] = below, above
     wedges.borders[below]["above"] = wedges.borders[above]["below"] = border
     index = wedges.ceilings if is_ceiling else wedges.floors
-    bitset.add(index.steps, rank)
-    index.holder[rank] = border
+    buckets.insert(
+        index, wedges.borders, buckets.at_most(index, wedges.borders, rank), border, rank
+    )
     return border
 
 
@@ -135,9 +133,9 @@ def _remove(wedges: Wedges, border: int) -> int:
     below, above = record["below"], record["above"]
     wedges.borders[below]["above"], wedges.borders[above]["below"] = above, below
     index = wedges.ceilings if record["is_ceiling"] else wedges.floors
-    bitset.remove(index.steps, record["rank"])
+    buckets.remove(index, wedges.borders, border)
     record["is_ceiling"] = False  # voids its meeting
-    record["above"], wedges.pool[0] = wedges.pool[0], border
+    buckets.give_back(wedges.pool, wedges.borders, border)
     return below
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import fragchain
 from fragchain.chainers.colinear.gapcost import strips
+from fragchain.chainers.structures import buckets
 from tests.makers.cases import check, random_anchors, random_linear_terms, random_rules
 from tests.twins import colinear as plain
 from tests.twins.colinear import Anchor, Rules
@@ -18,7 +19,9 @@ def test_any_combination_of_options_equals_the_plain_search(algo):
         check(anchors, random_rules(rng, anchors), algo, rng.choice(["pair", "strand", "query"]))
 
 
-def test_linear_costs_equal_the_plain_search():
+@pytest.mark.parametrize("bucket_bits", [1, 3, 15])
+def test_linear_costs_equal_the_plain_search(bucket_bits, monkeypatch):
+    monkeypatch.setattr(buckets, "_BUCKET_BITS", bucket_bits)
     for seed in range(400):
         rng = Random(seed)
         check(random_anchors(rng, 80, groups=False), Rules(**random_linear_terms(rng)), "gapcost")

@@ -22,10 +22,10 @@ from fragchain.chainers.colinear.gapcost.strips import Strips
 from fragchain.chainers.colinear.grid import Grid, grid_of
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
-from fragchain.chainers.structures import bitset, lookahead, staircase, wedges
+from fragchain.chainers.structures import lookahead, steps, wedges
 from fragchain.chainers.structures.lookahead import Window
-from fragchain.chainers.structures.planes import Planes, add_step, outranks
-from fragchain.chainers.structures.staircase import Staircase
+from fragchain.chainers.structures.planes import Planes, outranks
+from fragchain.chainers.structures.steps import Steps
 from fragchain.chainers.structures.wedges import Wedges
 from fragchain.native.arrays import NONE, Indexes
 from fragchain.native.jit import kernel
@@ -35,7 +35,7 @@ from fragchain.native.ranks import rank_within
 class Cases(NamedTuple):
     start_diagonal: Indexes  # ranks of y - x
     end_diagonal: Indexes
-    steep: Staircase
+    steep: Steps
     level: Indexes
     flat: Wedges
     overlaps: Strips
@@ -50,7 +50,7 @@ def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
     cases = Cases(
         start_diagonal,
         end_diagonal,
-        staircase.allocate(diagonals.max()),
+        steps.allocate(diagonals.max()),
         np.full(diagonals.max() + 1, NONE, np.int32),
         wedges.allocate(grid.rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
         overlaps,
@@ -89,7 +89,7 @@ def _sweep(
                 diagonal = cases.end_diagonal[box]
                 if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
                     cases.level[diagonal] = box
-                add_step(cases.steep, diagonal, box, steep)
+                steps.add(cases.steep, diagonal, box, steep)
                 wedges.add(cases.flat, flat, box, grid.end_row[box], diagonal)
             else:
                 started += 1
@@ -98,10 +98,10 @@ def _sweep(
                 diagonal = cases.start_diagonal[box]
                 for before in (
                     cases.level[diagonal],
-                    staircase.best_at_most(cases.steep, diagonal),
+                    steps.best_at_most(cases.steep, diagonal),
                     wedges.owner(cases.flat, x, grid.start_row[box], diagonal),
                 ):
                     if before >= first:  # neither NONE nor left from an earlier group
                         offer(link, boxes, trace, box, before)
-        bitset.clear(cases.steep.steps)
+        steps.clear(cases.steep)
         wedges.clear(cases.flat)

@@ -11,9 +11,9 @@ from fragchain.chainers.colinear import sweep
 from fragchain.chainers.colinear.grid import Grid, grid_of
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
-from fragchain.chainers.structures import bitset, staircase
-from fragchain.chainers.structures.planes import Planes, add_step
-from fragchain.chainers.structures.staircase import Staircase
+from fragchain.chainers.structures import steps
+from fragchain.chainers.structures.planes import Planes
+from fragchain.chainers.structures.steps import Steps
 from fragchain.native.arrays import NONE
 from fragchain.native.jit import kernel
 
@@ -24,7 +24,7 @@ def chain(batch: Groups, link: Link) -> Trace:
     boxes = boxes_of(batch, link)
     grid = grid_of(boxes)
     trace = unlinked(boxes.score.copy())
-    _sweep(link, boxes, grid, staircase.allocate(grid.rows.max()), trace)
+    _sweep(link, boxes, grid, steps.allocate(grid.rows.max()), trace)
     return trace
 
 
@@ -40,17 +40,17 @@ def _adds_up_exactly(batch: Groups, link: Link) -> bool:
 
 
 @kernel
-def _sweep(link: Link, boxes: Boxes, grid: Grid, stairs: Staircase, trace: Trace) -> None:
+def _sweep(link: Link, boxes: Boxes, grid: Grid, stairs: Steps, trace: Trace) -> None:
     planes = Planes(link.indel, link.indel, boxes.xend, boxes.yend, trace.best, trace.prev[:0])
     for group in range(len(grid.rows)):
         ended = grid.bounds[group]
         for i in range(grid.bounds[group], grid.bounds[group + 1]):
             while ended < grid.ended[i]:
-                add_step(stairs, grid.end_row[ended], ended, planes)
+                steps.add(stairs, grid.end_row[ended], ended, planes)
                 ended += 1
             box = grid.by_start[i]
             start_alone(link, boxes, trace, box)
-            before = staircase.best_at_most(stairs, grid.start_row[box])
+            before = steps.best_at_most(stairs, grid.start_row[box])
             if before != NONE:
                 offer(link, boxes, trace, box, before)
-        bitset.clear(stairs.steps)
+        steps.clear(stairs)
