@@ -28,8 +28,12 @@ from fragchain.chainers.structures.planes import Planes, outranks
 from fragchain.chainers.structures.steps import Steps
 from fragchain.chainers.structures.wedges import Wedges
 from fragchain.native.arrays import NONE, Indexes
+from fragchain.native.intrinsics import prefetch
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import rank_within
+
+#: `level` is too large for the cache, so a box's slot is fetched this many boxes early.
+_AHEAD = 16
 
 
 class Cases(NamedTuple):
@@ -93,6 +97,7 @@ def _sweep(
                 wedges.add(cases.flat, flat, box, grid.end_row[box], diagonal)
             else:
                 started += 1
+                prefetch(cases.level, cases.start_diagonal[min(box + _AHEAD, stop - 1)])
                 lookahead.count(window, boxes.ystart[box], -1)
                 start_alone(link, boxes, trace, box)
                 diagonal = cases.start_diagonal[box]
