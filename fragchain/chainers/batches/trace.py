@@ -23,9 +23,9 @@ class Trace(NamedTuple):
     prev: Indexes
 
 
-def unlinked(score: Floats, count: int | None = None) -> Trace:
+def unlinked(score: Floats) -> Trace:
     """Each box as a chain of its own. The trace takes over `score`."""
-    trace = Trace(score, np.full(count or len(score), NONE, np.int32))
+    trace = Trace(score, np.full(len(score), NONE, np.int32))
     _IN_HAND[get_ident()] = trace.prev
     return trace
 

@@ -37,8 +37,9 @@ class _Scores(NamedTuple):
     scale: float
     #: Whether the trace starts out with the boxes' scores. If not, they are the shorter spans.
     are_stated: bool
-    #: A box's place in the trace's `best` is its number and this.
+    #: A box's place in the trace is its number and this.
     mask: int
+    links: Indexes  # where a box's predecessor goes once the box has ended
     last: Ints  # for each group, the first box in which a best chain ends
     top: Floats  # and the score of that chain
 
@@ -48,12 +49,12 @@ def chain(batch: Groups, link: Link) -> Trace:
 
 
 def best_chains(batch: Groups, link: Link, depth: Ints | None = None) -> Paths:
-    """It holds a score only for the boxes that the line is in, which `depths` bounds."""
+    """Its trace holds only the boxes that the line is in, which `depths` bounds."""
     ring = None
     if batch.anchors.stated_score is None:
         ring = int((depths(batch.plane()) if depth is None else depth).max())
-    trace, scores = _run(batch, link, ring)
-    return follow(scores.last, scores.top, trace.prev)
+    scores = _run(batch, link, ring)[1]
+    return follow(scores.last, scores.top, scores.links)
 
 
 def _run(batch: Groups, link: Link, ring: int | None) -> tuple[Trace, _Scores]:
@@ -63,8 +64,9 @@ def _run(batch: Groups, link: Link, ring: int | None) -> tuple[Trace, _Scores]:
     if are_stated:
         best *= link.scale
     ends = np.empty(groups, np.int64), np.full(groups, -np.inf)
-    scores = _Scores(link.indel, link.scale, are_stated, (ring or 0) - 1, *ends)
-    trace = unlinked(best, len(batch))
+    trace = Trace(best, np.empty(ring, np.int32)) if ring else unlinked(best)
+    links = by_start if ring else trace.prev  # the line has passed more starts than ends
+    scores = _Scores(link.indel, link.scale, are_stated, (ring or 0) - 1, links, *ends)
     guesses = _Guesses(*(np.empty(size, np.int64) for size in (_AHEAD, _AHEAD, _REMEMBERED)))
     stairs = btree.allocate(np.diff(batch.bounds).max())
     _sweep(batch.plane(), by_start, scores, stairs, guesses, trace)
@@ -96,6 +98,7 @@ def _sweep(
             line = xstart(plane, x, box)
             while ended < stop and (i == stop or xend(plane, x, ended) <= line):
                 best, y = trace.best[uint64(ended & mask)], at.tend[row_of(plane, ended)]
+                scores.links[uint64(ended)] = trace.prev[uint64(ended & mask)]
                 if best > scores.top[group]:
                     scores.top[group], scores.last[group] = best, ended
                 if best > 0:
@@ -117,4 +120,4 @@ def _sweep(
             )
             gain -= rate * (line + at.tstart[row])
             trace.best[place] = own + max(gain, 0.0)
-            trace.prev[uint64(box)] = before if gain > 0 else NONE
+            trace.prev[place] = before if gain > 0 else NONE
