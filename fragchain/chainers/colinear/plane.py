@@ -80,12 +80,28 @@ def sort_by_end(plane: Plane, score: Scores) -> bool:
     return True
 
 
+@helper
+def _restore_order(plane: Plane, x: XAxis, first: int, stop: int, order: Indexes) -> bool:
+    """The table's own order serves if the group is one run of its rows, in order of start."""
+    low = high = plane.rows[first]
+    for box in range(first, stop):
+        low, high = min(low, plane.rows[uint64(box)]), max(high, plane.rows[uint64(box)])
+    rises = high - low == stop - first - 1
+    for box in range(first, stop if rises else first):
+        order[uint64(first + plane.rows[uint64(box)] - low)] = box
+    for row in range(low, high if rises else low):
+        rises &= x.sign * x.start[uint64(row)] <= x.sign * x.start[uint64(row + 1)]
+    return rises
+
+
 @kernel
 def order_by_start(plane: Plane, order: Indexes) -> bool:
     """Fill `order` with the boxes in order of their x starts. Returns whether it did."""
     credit = FIRST_CREDIT
     for group in range(len(plane.is_mirrored)):
         x, first = x_axis(plane, group), plane.bounds[group]
+        if _restore_order(plane, x, first, plane.bounds[group + 1], order):
+            continue
         for box in range(first, plane.bounds[group + 1]):
             place, start = box, xstart(plane, x, box)
             while place > first and xstart(plane, x, order[uint64(place - 1)]) > start:

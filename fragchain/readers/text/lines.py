@@ -23,6 +23,7 @@ class Prepared:
 
     #: By place in the line, the fields as `parse_integers` reads them.
     integers: dict[int, Ints] = dataclasses.field(default_factory=dict)
+    with_holes: set[int] = dataclasses.field(default_factory=set)  #: where some may be UNREAD
     #: The places where all lines have the same text.
     constant: set[int] = dataclasses.field(default_factory=set)
     is_all_rows: bool = False  #: no line is a comment or a remark
@@ -53,6 +54,7 @@ class Lines(Origin):
             self, number=self.number[rows], first=self.first[rows], count=self.count[rows]
         )
         some.prepared.constant = self.prepared.constant
+        some.prepared.with_holes = self.prepared.with_holes
         if not isinstance(rows, slice) and 2 * len(some) > len(self):
             some.prepared.integers = {at: v[rows] for at, v in self.prepared.integers.items()}
         return some
@@ -147,7 +149,8 @@ class _Column(Field):
         if self._is_constant:
             return self._first().integers(what).repeat(len(self))
         values = self._lines.prepared.integers.pop(self._index, None)  # ours to change
-        if values is None or values.min(initial=0) == scanner.UNREAD:
+        may_fail = self._index in self._lines.prepared.with_holes
+        if values is None or (may_fail and values.min(initial=0) == scanner.UNREAD):
             return super().integers(what)
         return values
 

@@ -82,6 +82,7 @@ class Splitter:
         where = start, end, first[:kept], places.fields
         lines = Lines(self._file, places.number, self._numerals, data, *where)
         lines.prepared.is_all_rows = not has_remarks
+        lines.prepared.with_holes = set(np.flatnonzero(places.unread).tolist())
         for place, (values, state) in enumerate(zip(places.integers, places.state, strict=False)):
             if state == _CONSTANT:
                 lines.prepared.constant.add(place)
