@@ -32,7 +32,8 @@ def rank_within(
 
     An end is at most a start exactly when its rank is, and ends keep their order and their ties.
     Returns the ranks of the starts, those of the ends, and each group's highest rank. The
-    values come from functions so that a large group need not hold both arrays at once.
+    values come from functions so that a large group need not hold both arrays at once. The two
+    may return the same room.
     """
     end = get_end()
     start_rank, end_rank = np.empty(len(end), np.int32), np.empty(len(end), np.int32)
@@ -50,6 +51,7 @@ def rank_within(
         del end
         _count_marks(get_start(), low, marks, earlier, start_rank)
     else:
+        end = end.copy()
         start = get_start()
         by_start, by_end = argsort_within(start, bounds), argsort_within(end, bounds)
         _merge_ranks(start, end, by_start, by_end, bounds, start_rank, end_rank, highest)

@@ -11,7 +11,6 @@ from numpy import uint64
 
 from fragchain.chainers.batches.borders import order_borders
 from fragchain.chainers.colinear.groups import Groups
-from fragchain.chainers.colinear.link import Boxes
 from fragchain.native.arrays import Indexes, Ints
 from fragchain.native.jit import helper
 from fragchain.native.ranks import rank_within
@@ -40,13 +39,6 @@ def compact(batch: Groups) -> Grid:
     by_start, ended, columns = order_borders(batch.xstart(), batch.xend(), batch.bounds)
     start_row, end_row, rows = rank_within(batch.ystart, batch.yend, batch.bounds)
     return Grid(batch.bounds, by_start, ended, start_row, end_row, rows, columns)
-
-
-def grid_of(boxes: Boxes) -> Grid:
-    """As `compact`, for a batch that is in memory anyway."""
-    by_start, ended, columns = order_borders(boxes.xstart, boxes.xend, boxes.bounds)
-    start_row, end_row, rows = rank_within(lambda: boxes.ystart, lambda: boxes.yend, boxes.bounds)
-    return Grid(boxes.bounds, by_start, ended, start_row, end_row, rows, columns)
 
 
 @helper

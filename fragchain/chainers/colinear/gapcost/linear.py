@@ -18,8 +18,8 @@ import numpy as np
 
 from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.colinear.gapcost import strips
+from fragchain.chainers.colinear.gapcost.layout import Layout, layout_of
 from fragchain.chainers.colinear.gapcost.strips import Strips
-from fragchain.chainers.colinear.grid import Grid, grid_of
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
 from fragchain.chainers.structures import lookahead, steps, wedges
@@ -47,39 +47,42 @@ class Cases(NamedTuple):
 
 def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
     boxes = boxes_of(batch, link)
-    grid = grid_of(boxes)
+    layout = layout_of(batch, boxes)
+    trace = unlinked(np.empty(len(batch)))
+    spare = trace.best.view(np.int64)
     start_diagonal, end_diagonal, diagonals = rank_within(
-        lambda: boxes.ystart - boxes.xstart, lambda: boxes.yend - boxes.xend, batch.bounds
+        lambda: np.subtract(boxes.ystart, boxes.xstart, out=spare),
+        lambda: np.subtract(boxes.yend, boxes.xend, out=spare),
+        batch.bounds,
     )
     cases = Cases(
         start_diagonal,
         end_diagonal,
         steps.allocate(diagonals.max()),
         np.full(diagonals.max() + 1, NONE, np.int32),
-        wedges.allocate(grid.rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
+        wedges.allocate(layout.rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
         overlaps,
     )
-    trace = unlinked(boxes.score.copy())
-    _sweep(link, boxes, grid, cases, lookahead.allocate(), trace)
+    _sweep(link, boxes, layout, cases, lookahead.allocate(), trace)
     return trace
 
 
 @kernel
 def _sweep(
-    link: Link, boxes: Boxes, grid: Grid, cases: Cases, window: Window, trace: Trace
+    link: Link, boxes: Boxes, layout: Layout, cases: Cases, window: Window, trace: Trace
 ) -> None:
     rest, no_tiers = link.mismatch - link.indel, trace.prev[:0]
     steep = Planes(rest, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
     flat = Planes(link.indel, rest, boxes.xend, boxes.yend, trace.best, no_tiers)
-    for group in range(len(grid.rows)):
-        first, stop = grid.bounds[group], grid.bounds[group + 1]
+    for group in range(len(layout.rows)):
+        first, stop = boxes.bounds[group], boxes.bounds[group + 1]
         lookahead.open_on(window, boxes, first, stop, lookahead.STARTS_PER_SQUARE)
         started = ended = first
         while ended < stop:
-            is_end = started == stop or ended < grid.ended[started]
-            box = ended if is_end else grid.by_start[started]
+            is_end = started == stop or boxes.xend[ended] <= boxes.xstart[layout.by_start[started]]
+            box = ended if is_end else layout.by_start[started]
             x = boxes.xend[box] if is_end else boxes.xstart[box]
-            lookahead.advance(window, boxes, grid.by_start, stop, x)
+            lookahead.advance(window, boxes, layout.by_start, stop, x)
             wedges.advance(cases.flat, flat, x)
             if is_end:
                 ended += 1
@@ -94,7 +97,7 @@ def _sweep(
                 if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
                     cases.level[diagonal] = box
                 steps.add(cases.steep, diagonal, box, steep)
-                wedges.add(cases.flat, flat, box, grid.end_row[box], diagonal)
+                wedges.add(cases.flat, flat, box, layout.end_row[box], diagonal)
             else:
                 started += 1
                 prefetch(cases.level, cases.start_diagonal[min(box + _AHEAD, stop - 1)])
@@ -104,7 +107,7 @@ def _sweep(
                 for before in (
                     cases.level[diagonal],
                     steps.best_at_most(cases.steep, diagonal),
-                    wedges.owner(cases.flat, x, grid.start_row[box], diagonal),
+                    wedges.owner(cases.flat, x, layout.start_row[box], diagonal),
                 ):
                     if before >= first:  # neither NONE nor left from an earlier group
                         offer(link, boxes, trace, box, before)

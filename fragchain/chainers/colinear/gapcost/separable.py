@@ -8,7 +8,7 @@ import numpy as np
 
 from fragchain.chainers.batches.trace import Trace, unlinked
 from fragchain.chainers.colinear import sweep
-from fragchain.chainers.colinear.grid import Grid, grid_of
+from fragchain.chainers.colinear.gapcost.layout import Layout, layout_of
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
 from fragchain.chainers.structures import steps
@@ -22,9 +22,9 @@ def chain(batch: Groups, link: Link) -> Trace:
     if not link.global_ends and _adds_up_exactly(batch, link):
         return sweep.chain(batch, link)
     boxes = boxes_of(batch, link)
-    grid = grid_of(boxes)
-    trace = unlinked(boxes.score.copy())
-    _sweep(link, boxes, grid, steps.allocate(grid.rows.max()), trace)
+    layout = layout_of(batch, boxes)
+    trace = unlinked(np.empty(len(batch)))
+    _sweep(link, boxes, layout, steps.allocate(layout.rows.max()), trace)
     return trace
 
 
@@ -40,17 +40,17 @@ def _adds_up_exactly(batch: Groups, link: Link) -> bool:
 
 
 @kernel
-def _sweep(link: Link, boxes: Boxes, grid: Grid, stairs: Steps, trace: Trace) -> None:
+def _sweep(link: Link, boxes: Boxes, layout: Layout, stairs: Steps, trace: Trace) -> None:
     planes = Planes(link.indel, link.indel, boxes.xend, boxes.yend, trace.best, trace.prev[:0])
-    for group in range(len(grid.rows)):
-        ended = grid.bounds[group]
-        for i in range(grid.bounds[group], grid.bounds[group + 1]):
-            while ended < grid.ended[i]:
-                steps.add(stairs, grid.end_row[ended], ended, planes)
+    for group in range(len(layout.rows)):
+        ended = boxes.bounds[group]
+        for i in range(boxes.bounds[group], boxes.bounds[group + 1]):
+            while boxes.xend[ended] <= boxes.xstart[layout.by_start[i]]:
+                steps.add(stairs, layout.end_row[ended], ended, planes)
                 ended += 1
-            box = grid.by_start[i]
+            box = layout.by_start[i]
             start_alone(link, boxes, trace, box)
-            before = steps.best_at_most(stairs, grid.start_row[box])
+            before = steps.best_at_most(stairs, layout.start_row[box])
             if before != NONE:
                 offer(link, boxes, trace, box, before)
         steps.clear(stairs)
