@@ -107,8 +107,8 @@ def test_a_terminal_shows_the_first_compile_progress_and_a_summary(tmp_path):
     assert "chaining" in first
     assert "1 chain using" in first
     compiled = {path.name.partition(".")[0] for path in Path(tmp_path).rglob("*.o")}
-    assert "hybrid" in compiled
-    assert compiled.isdisjoint({"dp", "sweep", "naive", "linear", "search", "further"})
+    assert "sweep" in compiled
+    assert compiled.isdisjoint({"dp", "naive", "linear", "search", "further"})
     assert "compiling" not in on_a_terminal(*args, **cache)
     assert on_a_terminal(*args, "--quiet", **cache) == ""
 
