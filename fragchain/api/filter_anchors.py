@@ -12,6 +12,7 @@ from fragchain.chainers.filter import best_along, best_colinear, in_fixed_order
 from fragchain.errors import DataError, UsageError
 from fragchain.model.options import ALONG
 from fragchain.native.arrays import Bools, Indexes
+from fragchain.native.pace import watched
 from fragchain.native.ranks import row_ranks
 from fragchain.tables.anchors import Anchors, as_anchors
 from fragchain.tables.axes import Axis, axes
@@ -19,6 +20,7 @@ from fragchain.tables.multi_anchors import MAX_POSITION
 
 #: An identity that is the limit in decimals must not fall below it in binary.
 _HAIR = 1e-9
+_REMEDY = "drop short alignments with -l, or tile the queries with fragchain chain -a tile"
 
 
 def filter_anchors(
@@ -57,16 +59,21 @@ def filter_anchors(
     if min_unique:
         for axis in axes(table, "target"):
             rows = rows[_unique_share(axis, rows) * 100 >= min_unique - _HAIR]
-    if query or reference or colinear or many_to_many or one_to_one:
+    rounds = sum(map(bool, (query, reference, colinear, *(many_to_many, one_to_one) * 2)))
+    if rounds:
         rows = in_fixed_order(table, rows)
-    for is_wanted, side in ((query, "query"), (reference, "target")):
-        if is_wanted:
-            rows = rows[best_along(table, rows, side, max_overlap)]
-    if colinear:
-        rows = rows[best_colinear(table, rows)]
-    for is_wanted, combine in ((many_to_many, np.logical_or), (one_to_one, np.logical_and)):
-        if is_wanted:
-            rows = rows[combine(*(best_along(table, rows, x, max_overlap) for x in ALONG))]
+    done, work = np.zeros(1, np.int64), max(rounds * len(rows), 1)
+    with watched(f"filtering {len(rows):,} alignments", _REMEDY, lambda: done[0] / work):
+        for is_wanted, side in ((query, "query"), (reference, "target")):
+            if is_wanted:
+                rows = rows[best_along(table, rows, side, max_overlap, done)]
+        if colinear:
+            rows = rows[best_colinear(table, rows, done)]
+        for is_wanted, combine in ((many_to_many, np.logical_or), (one_to_one, np.logical_and)):
+            if is_wanted:
+                rows = rows[
+                    combine(*(best_along(table, rows, x, max_overlap, done) for x in ALONG))
+                ]
     keep = np.zeros(len(table), np.bool_)
     keep[rows] = True
     return keep

@@ -1,6 +1,8 @@
 import io
 import random
+from contextlib import contextmanager
 from fractions import Fraction
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -75,3 +77,18 @@ def test_an_alignment_that_ties_with_its_reverse_copy_survives(strands):
 def test_bad_limits_are_refused():
     with pytest.raises(fragchain.UsageError, match="min_identity takes a percentage"):
         fragchain.filter_anchors(np.array([[0, 9, 0, 9]]), min_identity=101)
+
+
+@pytest.mark.parametrize("flag", FLAGS)
+def test_the_forecast_runs_from_nothing_to_all(flag, monkeypatch):
+    shares = []
+
+    @contextmanager
+    def watched(work, remedy, share_done):
+        shares.append(share_done())
+        yield
+        shares.append(share_done())
+
+    monkeypatch.setattr(import_module("fragchain.api.filter_anchors"), "watched", watched)
+    kept(random_hits(random.Random(1), 90), **{flag: True})
+    assert shares == [0, 1]

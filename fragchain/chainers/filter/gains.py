@@ -23,7 +23,7 @@ from fragchain.chainers.structures.kdtree import LEAF, MAX_DEPTH, lay_out, leaf_
 from fragchain.native.arrays import NONE, Bools, Floats, Floats2D, Indexes, Ints
 from fragchain.native.jit import helper, kernel
 from fragchain.native.paths import mark_paths
-from fragchain.native.sorting import argsort_within
+from fragchain.native.sorting import argsort_within, order_by
 
 #: Lifts a product that is whole in decimals over the rounding of its factors.
 _LIFT = 1 + 2.0**-48
@@ -66,8 +66,11 @@ class Search(NamedTuple):
     waiting_bound: Floats2D
 
 
-def best_chains(a: Boxes, contest: Ints, max_overlap: float | None) -> Bools:
-    """Mark the best chain of each contest. No `max_overlap` chains on both axes."""
+def best_chains(a: Boxes, contest: Ints, max_overlap: float | None, done: Ints) -> Bools:
+    """Mark the best chain of each contest, which is a run of groups.
+
+    No `max_overlap` chains on both axes. `done[0]` counts the alignments as they are linked.
+    """
     count, largest = len(a.rank), int(np.diff(a.bounds).max())
     length, item = a.xend - a.xstart, np.arange(count, dtype=np.int32)
     if max_overlap is None:
@@ -91,14 +94,20 @@ def best_chains(a: Boxes, contest: Ints, max_overlap: float | None) -> Bools:
         waiting=np.empty(MAX_DEPTH, np.int64),
         waiting_bound=np.empty((MAX_DEPTH, 2)),
     )
-    group = np.repeat(np.arange(len(a.bounds) - 1), np.diff(a.bounds))
-    gain = np.trunc((a.xend - a.xstart) * a.weight * _LIFT)
-    _solve(a, search, np.lexsort((a.rank, -gain, a.xstart, group)))
-
-    ranked = np.lexsort((a.rank, search.distance, -search.score, contest))
+    gain = ((a.xend - a.xstart) * a.weight * _LIFT).astype(np.int64)
+    _solve(a, search, order_by([a.xstart, -gain, a.rank.astype(np.int64)], a.bounds), done)
     chained = np.zeros(count, np.bool_)
-    mark_paths(ranked[np.diff(contest[ranked], prepend=-1) > 0], search.prev, chained)
+    mark_paths(_winners(a, search, contest), search.prev, chained)
     return chained
+
+
+def _winners(a: Boxes, search: Search, contest: Ints) -> Ints:
+    """The end of each contest's best chain."""
+    firsts = np.flatnonzero(np.diff(contest, prepend=-1))
+    best = np.maximum.reduceat(search.score, firsts)
+    tied = np.flatnonzero(search.score == best.repeat(np.diff(firsts, append=len(contest))))
+    tied = tied[np.lexsort((a.rank[tied], search.distance[tied], contest[tied]))]
+    return tied[np.diff(contest[tied], prepend=-1) > 0]
 
 
 @kernel
@@ -238,7 +247,7 @@ def _improve(a: Boxes, search: Search, i: int, leaves: int, first: int, stop: in
 
 
 @kernel
-def _solve(a: Boxes, search: Search, by_start: Ints) -> None:
+def _solve(a: Boxes, search: Search, by_start: Indexes, done: Ints) -> None:
     pending = search.pending
     for group in range(len(a.bounds) - 1):
         first, stop = a.bounds[group], a.bounds[group + 1]
@@ -260,3 +269,4 @@ def _solve(a: Boxes, search: Search, by_start: Ints) -> None:
                 if search.prev[i] != NONE:
                     serves_from = max(serves_from, a.xend[search.prev[i]])
             heap.push(pending, serves_from, i)
+            done[0] += 1
