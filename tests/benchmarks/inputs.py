@@ -91,11 +91,14 @@ def fasta(name, sequences):
     return once(f"{name}_{zlib.crc32(text):08x}.fa", lambda path: path.write_bytes(text))
 
 
-def matches(target, query, length):
-    """All maximal exact matches on both strands."""
+def mummer(target, query, length):
+    """The command for all maximal exact matches on both strands."""
+    return ["mummer", "-maxmatch", "-b", "-c", "-F", "-L", "-l", str(length), target, query]
 
+
+def matches(target, query, length):
     def run(path):
-        command = ["mummer", "-maxmatch", "-b", "-c", "-F", "-L", "-l", str(length), target, query]
+        command = mummer(target, query, length)
         with path.open("wb") as out:
             subprocess.run(command, stdout=out, stderr=subprocess.DEVNULL, check=True)
 
@@ -107,6 +110,10 @@ def enterobacteria(length):
 
 
 def tandem_repeat(copies):
+    return matches(*tandem_arrays(copies), 14)
+
+
+def tandem_arrays(copies):
     """Two arrays of a 171-base unit, each copy 2% off, so every copy matches every other."""
     rng = np.random.default_rng(1)
     perfect = np.tile(rng.integers(0, 4, 171), copies)
@@ -114,7 +121,21 @@ def tandem_repeat(copies):
     for side in ("target", "query"):
         changes = (rng.random(len(perfect)) < 0.02) * rng.integers(1, 4, len(perfect))
         arrays.append(fasta(f"tandem{copies}{side}", {side: (perfect + changes) % 4}))
-    return matches(*arrays, 14)
+    return arrays
+
+
+def pieces(name, count, length, changed):
+    """Random stretches of a genome, half of them reversed, with this share of bases changed."""
+    rng, bases, found = np.random.default_rng(1), bases_of(genome(name)), {}
+    for number, at in enumerate(rng.integers(0, len(bases) - length, count)):
+        changes = (rng.random(length) < changed) * rng.integers(1, 4, length)
+        piece = (bases[at : at + length] + changes) % 4
+        found[f"piece{number}"] = 3 - piece[::-1] if number % 2 else piece
+    return fasta(f"{name}{count}pieces", found)
+
+
+def head_of(name, length):
+    return fasta(f"{name}{length}", {name: bases_of(genome(name))[:length]})
 
 
 def backbone(genomes, count):

@@ -29,6 +29,7 @@ SECTIONS = (
     scale.size,
     scale.reading,
     cliffs.cliffs,
+    cliffs.shapes,
     k_way.multi,
     rearrangements.glocal,
     rearrangements.blocks,
