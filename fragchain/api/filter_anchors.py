@@ -60,10 +60,11 @@ def filter_anchors(
         for axis in axes(table, "target"):
             rows = rows[_unique_share(axis, rows) * 100 >= min_unique - _HAIR]
     rounds = sum(map(bool, (query, reference, colinear, *(many_to_many, one_to_one) * 2)))
-    if rounds:
-        rows = in_fixed_order(table, rows)
-    done, work = np.zeros(1, np.int64), max(rounds * len(rows), 1)
+    done = np.full(1, len(rows) // 4)  # for the sorting, so that the clock runs through that too
+    work = max(int(done[0]) + rounds * len(rows), 1)
     with watched(f"filtering {len(rows):,} alignments", _REMEDY, lambda: done[0] / work):
+        if rounds:
+            rows = in_fixed_order(table, rows)
         for is_wanted, side in ((query, "query"), (reference, "target")):
             if is_wanted:
                 rows = rows[best_along(table, rows, side, max_overlap, done)]

@@ -80,7 +80,7 @@ def test_bad_limits_are_refused():
 
 
 @pytest.mark.parametrize("flag", FLAGS)
-def test_the_forecast_runs_from_nothing_to_all(flag, monkeypatch):
+def test_the_forecast_starts_at_once_and_ends_at_all(flag, monkeypatch):
     shares = []
 
     @contextmanager
@@ -91,4 +91,5 @@ def test_the_forecast_runs_from_nothing_to_all(flag, monkeypatch):
 
     monkeypatch.setattr(import_module("fragchain.api.filter_anchors"), "watched", watched)
     kept(random_hits(random.Random(1), 90), **{flag: True})
-    assert shares == [0, 1]
+    assert 0 < shares[0] <= 0.2
+    assert shares[1] == 1
