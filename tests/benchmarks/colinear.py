@@ -36,13 +36,19 @@ def peer():
     def compare(mode, *variants):
         variants = [f"{options} --per strand" for options in variants]
         warm(*variants)
-        theirs, *results = side_by_side(chain2dim(mode, large), *(ours(v, large) for v in variants))
-        for options, result in zip(variants, results, strict=True):
+        jobs = chain2dim(mode, large), *(ours(options, large) for options in variants)
+        # A virtual machine may take back idle memory, which a second run at once need not wait for.
+        runs = side_by_side(*(job for job in jobs for _ in range(2)))
+        (theirs, *results), (theirs_again, *repeats) = runs[::2], runs[1::2]
+        for options, result, again in zip(variants, results, repeats, strict=True):
             ratio = f"{theirs.seconds / result.seconds:.1f}"
-            row(f"`{options}`", usage(result), f"`{mode}`", usage(theirs), ratio)
+            repeated = f"{again.seconds:.2f} s, {theirs_again.seconds:.2f} s"
+            repeated += f": {theirs_again.seconds / again.seconds:.1f}"
+            row(f"`{options}`", usage(result), f"`{mode}`", usage(theirs), ratio, repeated)
         return peer_scores(theirs), *map(scores_of, results)
 
-    heading("fragchain chain", "time, memory", "gt chain2dim", "time, memory", "times as fast")
+    tools = "fragchain chain", "time, memory", "gt chain2dim", "time, memory"
+    heading(*tools, "times as fast", "each run again at once")
     wanted, *found = compare("-global", "-a hybrid", "-a hybrid -t 1")
     for scores in found:
         agree(scores, wanted)
