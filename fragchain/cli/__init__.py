@@ -106,6 +106,8 @@ def main() -> NoReturn:
     gc.set_threshold(1_000_000)
     # We call no BLAS, whose threads would only spin beside ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # numpy asks for huge pages. They gain us little, and a busy machine takes long to supply them.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     allocator.share_among_threads()
     status = (
         stoppable(run) if _memory_limit() >= _LEAST_MEMORY else _fail(_TOO_LITTLE_MEMORY, BAD_DATA)

@@ -39,6 +39,18 @@ def test_a_plain_run_imports_only_what_it_uses():
     assert imported_by("chain", MUMS).isdisjoint(unused)
 
 
+@pytest.mark.parametrize(("setting", "asked"), [(None, "False"), ("1", "True")])
+def test_huge_pages_are_asked_for_only_if_the_user_says_so(monkeypatch, setting, asked):
+    monkeypatch.delenv("NUMPY_MADVISE_HUGEPAGE", raising=False)
+    if setting:
+        monkeypatch.setenv("NUMPY_MADVISE_HUGEPAGE", setting)
+    code = (
+        "import os; from fragchain.cli import main; os._exit = int; main(); "
+        "import numpy; print(numpy._core.multiarray._get_madvise_hugepage())"
+    )
+    assert python(code, "chain", MUMS).out.splitlines()[-1] == asked
+
+
 @pytest.mark.parametrize("args", [[], ["-"], ["/dev/stdin", "-o", "/dev/stdout"]])
 def test_a_compressed_pipe(run, args):
     done = subprocess.run([*CHAIN, *args], input=MUMS.read_bytes(), capture_output=True)
