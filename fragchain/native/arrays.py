@@ -43,6 +43,28 @@ def offsets_of(sizes: Codes | Bools) -> Ints:
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
+def spread_out(counts: Ints) -> tuple[Ints, Ints]:
+    """Number the items of parts that have these counts: return each one's part and rank in it.
+
+    The counts [2, 0, 1] give the parts [0, 0, 2] and the ranks [0, 1, 0].
+    """
+    part = np.arange(len(counts)).repeat(counts)
+    return part, np.arange(len(part)) - offsets_of(counts)[part]
+
+
+def cut_evenly(start: Ints, end: Ints, longest: int) -> tuple[Ints, Ints, Ints]:
+    """Cut each interval into equal parts of at most `longest`.
+
+    Return each part's interval, its start and its end.
+    """
+    length = end - start
+    counts = -(-length // longest)
+    whole, rank = spread_out(counts)
+    part_start = start[whole] + length[whole] * rank // counts[whole]
+    part_end = start[whole] + length[whole] * (rank + 1) // counts[whole]
+    return whole, part_start, part_end
+
+
 def aligned_words(size: int) -> Ints:
     """Room from the start of a cache line, which vector reads then never straddle."""
     words = np.empty(size + 8, np.int64)

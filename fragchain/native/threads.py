@@ -10,6 +10,10 @@ from typing import TypeVar, cast
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+#: Several batches for each thread even out their work. A batch of small items must be worth a call
+#: from Python, and yet keep its memory small.
+_BATCHES_PER_THREAD, _LEAST_BATCH, _MOST_BATCH = 4, 32, 1024
+
 
 def in_order(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int, lead: int | None = None
@@ -26,6 +30,14 @@ def in_order(
             yield running.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # one may be waiting on a pipe
+
+
+def in_batches(work: Callable[[tuple[int, int]], Result], count: int, threads: int) -> list[Result]:
+    """Cut the numbers up to `count` into ranges, and return the work's result for each range."""
+    size = -(-count // (_BATCHES_PER_THREAD * threads))
+    size = min(max(size, _LEAST_BATCH), _MOST_BATCH)
+    ranges = [(first, min(first + size, count)) for first in range(0, count, size)]
+    return list(in_order(work, ranges, threads, len(ranges)))
 
 
 def ahead(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -30,6 +30,8 @@ class Grouping(ABC):
 
     rows: Indexes
     bounds: Ints
+    #: A batch of fewer anchors would take longer to set up than to chain.
+    least_batch: ClassVar[int] = 1
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -44,7 +46,7 @@ class Grouping(ABC):
 
     def batches(self, threads: int) -> list[Self]:
         """Runs of groups, the largest run first."""
-        size = min(_BATCH_SIZE, len(self) // (2 * threads) + 1)
+        size = min(_BATCH_SIZE, max(len(self) // (2 * threads) + 1, self.least_batch))
         runs = [self.bounds[first : last + 1] for first, last in cut_runs(self.bounds, size)]
         batches = [replace(self, rows=self.rows[b[0] : b[-1]], bounds=b - b[0]) for b in runs]
         return sorted(batches, key=len, reverse=True)

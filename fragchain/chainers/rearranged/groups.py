@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class AxisGroups(Grouping):
     #: For each Y sequence, its place in order of name, and what lays it end to end in that order.
     tier: Indexes
     shift: Ints
+    least_batch: ClassVar[int] = 1 << 13
 
     @classmethod
     def of(cls, anchors: Anchors, along: str) -> AxisGroups:

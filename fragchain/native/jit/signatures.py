@@ -7,6 +7,7 @@ its shape. A tuple is its items in order.
 import ctypes
 import struct
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import product
 from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -32,6 +33,7 @@ class Bundle(NamedTuple):
 Kind = Bundle | Layout | type
 
 
+@cache
 def _kind_of(hint: Any) -> Kind:
     """`Annotated[tuple[Item, ...], 8]` is a tuple of eight."""
     if get_origin(hint) is Annotated:
