@@ -8,20 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import Bytes, Ints, offsets_of
+from fragchain.native.arrays import Bools, Bytes, Ints, Ints2D, offsets_of
 from fragchain.native.intrinsics import WIDTH
-from fragchain.native.jit import kernel
+from fragchain.native.jit import helper, kernel
 
 #: A, C, G and T or U are 0 to 3, so that 3 - code is the complement, and a transition flips bit 1.
 #: N and the other IUPAC letters keep their ASCII codes.
 BASES = 4
 AMINO_ACID, NO_LETTER = 5, 6
+#: A `Record` adds this bit to the code of a base that its file has in lower case.
+SOFT_MASKED = 0x80
 _AMBIGUOUS, _COMPLEMENTS = b"NRYSWKMBDHV", b"NYRSWMKVHDB"
 _N, _LOWER_CASE = ord("N"), 0x20
 #: Shorter runs of N are uncertain bases, and longer ones stand for sequence that is missing.
 _LEAST_RUN = 10
-#: Filler between sequences, and at both ends, where wide reads may overshoot.
-SPACER, _MARGIN, _FILLER = 32, 4 * WIDTH, ord("@")
+#: Filler lies between sequences and at both ends, so that no wide read sees another sequence.
+SPACER, _MARGIN, _FILLER = WIDTH, 4 * WIDTH, ord("@")
 
 
 def _tables() -> tuple[Bytes, Bytes, Bytes]:
@@ -30,6 +32,7 @@ def _tables() -> tuple[Bytes, Bytes, Bytes]:
     groups = {0: b"A", 1: b"C", 2: b"G", 3: b"TU", _N: b"X", AMINO_ACID: b"EFIJLOPQZ*"}
     for value, letters in groups.items():
         code[list(letters + letters.lower())] = value
+    code[list(b"acgtu")] |= SOFT_MASKED
     code[list(_AMBIGUOUS + _AMBIGUOUS.lower())] = list(2 * _AMBIGUOUS)
     complement[[0, 1, 2, 3, *_AMBIGUOUS, *_AMBIGUOUS.lower()]] = [
         3,
@@ -70,6 +73,8 @@ class Sequences:
     lengths: Ints
     #: The long runs of N, by name.
     unknown: dict[str, Ints]
+    #: The soft-masked stretches, in order, as rows of a start and an end in `codes`.
+    masked: Ints2D
 
     @classmethod
     def of(cls, records: Sequence[Record], is_query: bool) -> Sequences:
@@ -78,11 +83,19 @@ class Sequences:
         parts = [part for record in records for part in (*record.parts, filler[:SPACER])]
         codes = np.concatenate([filler, *parts, filler])
         start, unknown = _MARGIN + offsets_of(lengths + SPACER)[:-1], {}
+        masked = [np.empty((0, 2), np.int64)]
         for record, first, size in zip(records, start.tolist(), lengths.tolist(), strict=True):
-            if (own := codes[first : first + size]).max(initial=0) >= BASES:
+            own = codes[first : first + size]
+            highest = own.max(initial=0)
+            if highest >= SOFT_MASKED:
+                masked.append(first + _masked_runs(own))
+                own &= SOFT_MASKED - 1
+                highest = own.max()
+            if highest >= BASES:
                 unknown[record.name] = unknown_runs(own)
                 own[own > _FILLER] |= _LOWER_CASE * is_query
-        return cls([record.name for record in records], codes, start, lengths, unknown)
+        names = [record.name for record in records]
+        return cls(names, codes, start, lengths, unknown, np.concatenate(masked))
 
     def __len__(self) -> int:
         return len(self.names)
@@ -98,10 +111,35 @@ def encode(letters: bytes) -> Bytes:
     return CODE_OF[np.frombuffer(letters, np.uint8)]
 
 
+@helper
+def is_transition(one: int, other: int) -> bool:
+    """Tell whether two codes are A and G, or C and T."""
+    return one ^ other == 2
+
+
+def has_only_bases(codes: Bytes) -> bool:
+    """Tell whether a part of a `Record` is all A, C, G and T, in either case."""
+    return not np.bitwise_or.reduce(codes) & (SOFT_MASKED - BASES)
+
+
 def unknown_runs(codes: Bytes) -> Ints:
-    """A row of start and end for each long run of N."""
-    runs = np.flatnonzero(np.diff(codes == _N, prepend=False, append=False)).reshape(-1, 2)
+    """Return a row of start and end for each long run of N."""
+    runs = _runs_of(codes == _N)
     return runs[runs[:, 1] - runs[:, 0] >= _LEAST_RUN]
+
+
+def _masked_runs(codes: Bytes) -> Ints2D:
+    """Return a row of start and end for each soft-masked stretch of one sequence.
+
+    A sequence with no base in upper case is not masked: that is only how its file is written.
+    """
+    has_upper_case = codes.min() < BASES
+    return _runs_of(codes >= SOFT_MASKED) if has_upper_case else np.empty((0, 2), np.int64)
+
+
+def _runs_of(flags: Bools) -> Ints2D:
+    """Return a row of start and end for each run of true flags."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def reverse_complement(codes: Bytes, out: Bytes | None = None) -> Bytes:

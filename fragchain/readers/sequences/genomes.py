@@ -13,7 +13,14 @@ from fragchain.errors import DataError
 from fragchain.readers.sequences import open_sequences
 from fragchain.readers.text.fields import MAX_NAME
 from fragchain.readers.text.streams import Input, name_of
-from fragchain.tables.sequences import AMINO_ACID, BASES, NO_LETTER, Record, Sequences, encode
+from fragchain.tables.sequences import (
+    AMINO_ACID,
+    NO_LETTER,
+    Record,
+    Sequences,
+    encode,
+    has_only_bases,
+)
 
 #: A file; bases as a string or a Biopython `Seq`; a `SeqRecord`; or several, listed or by name.
 Genome = Input | bytes | Mapping[str, Any] | Iterable[Any] | Any
@@ -88,7 +95,7 @@ def _check(record: Record, seen: set[str], file: str) -> None:
     seen.add(name)
     done = 0
     for part in record.parts:
-        if part.max(initial=0) >= BASES:
+        if not has_only_bases(part):
             is_bad = (part == AMINO_ACID) | (part == NO_LETTER)
             if np.count_nonzero(part == AMINO_ACID) > _PROTEIN_SHARE * max(len(part), 20):
                 raise DataError(

@@ -13,7 +13,7 @@ from fragchain.readers.text.numerals import Numerals
 from fragchain.readers.text.small_table import cells_of
 from fragchain.readers.text.source import lines_of
 from fragchain.readers.text.streams import Input, name_of
-from fragchain.tables.sequences import BASES, Record, unknown_runs
+from fragchain.tables.sequences import Record, has_only_bases, unknown_runs
 
 _MOST_TITLES = 5
 
@@ -33,7 +33,7 @@ def read_lengths(source: Input, decimal_mark: str = "auto") -> Lengths:
     file, lengths = name_of(source), Lengths()
 
     def measure(record: Record) -> tuple[str, int]:
-        if any(part.max(initial=0) >= BASES for part in record.parts):
+        if not all(map(has_only_bases, record.parts)):
             lengths.unknown[record.name] = unknown_runs(np.concatenate(record.parts))
         return record.name, record.size()
 
