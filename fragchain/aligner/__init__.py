@@ -1,82 +1,36 @@
-"""Two genomes to their alignment. docs/align.md tells which steps are exact.
+"""Aligns two genomes base by base. docs/align.md tells which steps are exact.
 
-sequences ─ seeds ─ hits ─ glocal chain ─ closed gaps and ends ─ records
-              └──────── again, on what is still bare ────┘
+    sequences ─▶ seeds ─▶ hits ─▶ chain ─▶ bases ─▶ evidence ─▶ finishing ─▶ records
+                   ▲                                    │
+                   └───── what is still unaligned ──────┘
+
+These words are used throughout:
+
+| word | meaning |
+|---|---|
+| seed | a short word of DNA that is looked up in the target |
+| hit | a match without gaps, grown from a seed |
+| jump | a link of a chain that goes anywhere on the target, and not on to a colinear hit |
+| band | dynamic programming near one diagonal, which stops when its score has dropped too far |
+| run, path | aligned pairs without a gap; and a series of runs with gaps between them |
+| piece | a path with no gap over 64 bases. Pieces are kept or dropped whole |
+| block | a path with no gap over 20 kb. Each block is one record of the output |
+| stretch, flank | a part of a query that is still unaligned; and the alignment beside it |
+
+| file | job |
+|---|---|
+| `genomes.py` | the whole run; start reading here |
+| `settings.py` | every tuned number, with its reason |
+| `rounds.py` | the loop above |
+| `seeds/` | finds hits: gapless matches |
+| `given.py` | takes another program's anchors as hits |
+| `chaining.py` | chooses among the hits |
+| `bases/` | aligns the bases between the chosen hits, and beyond them |
+| `evidence/` | keeps what chance and repeats cannot explain, and gives mapping qualities |
+| `finishing/` | puts breakpoints, gaps and ends in their best places |
+| `records.py`, `result.py` | turn the alignment into what users get |
+| `orientation.py` | makes the result the same for either strand of a query |
+| `pair.py`, `paths.py`, `stretches.py` | the data: genomes, alignments, and what is unaligned |
+| `intervals.py` | counts the bases that intervals share |
+| `exact.py` | `fragchain anchors`, which uses the same seeds |
 """
-
-import logging
-from collections.abc import Callable
-from dataclasses import replace
-
-import numpy as np
-
-from fragchain.aligner.pair import Pair
-from fragchain.aligner.records import records_of
-from fragchain.aligner.result import result_of
-from fragchain.aligner.rounds import align_runs, whole
-from fragchain.native.arrays import Ints
-from fragchain.tables.anchors import Anchors
-from fragchain.tables.genome_alignment import GenomeAlignment
-from fragchain.tables.sequences import Sequences
-
-_log = logging.getLogger(__name__)
-
-
-def align_sequences(
-    targets: Sequences,
-    queries: Sequences,
-    wanted: Ints,
-    anchors: Anchors | None,
-    along: str,
-    threads: int,
-    progress: Callable[[str], None],
-) -> GenomeAlignment:
-    """Of the `wanted` queries. With `anchors`, only sequences that have some are aligned."""
-    pair = Pair(targets, queries) if along == "query" else Pair(queries, targets)
-    chosen, given = wanted if along == "query" else np.arange(len(targets)), None
-    if anchors is not None:
-        from fragchain.aligner.given import hits_of
-
-        given = hits_of(pair, anchors, along)
-        owner = pair.query.locate(given.query)
-        chosen = np.intersect1d(chosen, owner)
-        given = given.take(np.isin(owner, chosen))
-    records = records_of(pair, *align_runs(pair, chosen, given, threads, progress))
-    del pair
-    if not len(records.reverse):
-        why = "the sequences share nothing" if len(chosen) else "no query is left to align"
-        _log.warning("no alignments, as %s", why)
-    return result_of(records, targets, queries, along, wanted)
-
-
-def exact_matches(
-    targets: Sequences,
-    queries: Sequences,
-    min_length: int | None,
-    max_copies: int | None,
-    threads: int,
-) -> Anchors:
-    from fragchain.aligner.seeds.matches import find_matches
-
-    pair = Pair(targets, queries)
-    runs = find_matches(pair, whole(pair, np.arange(len(queries))), min_length, max_copies, threads)
-    query, (target, tstart, reverse) = (
-        queries.locate(runs.query),
-        pair.on_target(runs.target, runs.size),
-    )
-    if not len(query):
-        _log.warning("no anchors, as the sequences share no match that is long enough")
-    anchors = Anchors.of_matches(
-        (query, runs.query - queries.start[query], queries.names, queries.lengths),
-        (target, tstart, targets.names, targets.lengths),
-        runs.size,
-        reverse,
-    )
-    unused = np.flatnonzero(np.bincount(query, minlength=len(queries)) == 0).tolist()
-    unanchored = {queries.names[at]: int(queries.lengths[at]) for at in unused}
-    return replace(
-        anchors,
-        unanchored=unanchored,
-        query_unknown=queries.unknown,
-        target_unknown=targets.unknown,
-    )

@@ -1,86 +1,111 @@
-"""Another program's anchors as hits, checked against the sequences."""
+"""Takes another program's anchors as hits, and checks them against the sequences."""
 
 import logging
+from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.aligner.pair import Hits, Pair
+from fragchain.aligner import settings
+from fragchain.aligner.pair import Pair
+from fragchain.aligner.seeds.hits import Hits
 from fragchain.errors import DataError
-from fragchain.native.arrays import NONE, Ints
+from fragchain.native.arrays import NONE, Bools, Ints
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.axes import axes
+from fragchain.tables.axes import Axis, axes
 from fragchain.tables.columns import count_differences
+from fragchain.tables.sequences import Sequences
 
-#: Of an anchor whose gaps are not known, only its ends are trusted, for so many bases.
-_END = 16
-#: Anchors of which more than this share is no better than chance come from other sequences.
-_MOST_WRONG = 0.25
 OTHER_SEQUENCES = "do the anchors come from other sequences, or are TARGET and QUERY swapped?"
 
 _log = logging.getLogger(__name__)
 
 
-def hits_of(pair: Pair, anchors: Anchors, along: str) -> Hits:
-    """The pair's query is the side that `along` names."""
+class _Parts(NamedTuple):
+    """The gapless parts of anchors. Offsets count along the target, from the anchor's head."""
+
+    anchor: Ints
+    query_offset: Ints
+    target_offset: Ints
+    size: Ints
+    is_end: Ints  # 1 if it is one of the two ends of an anchor whose gaps are not known
+
+
+def convert_anchors(pair: Pair, anchors: Anchors, along: str, was_turned: Bools) -> Hits:
+    """Return the gapless parts of the anchors as hits.
+
+    The pair's query is the side that `along` names. `was_turned` flags the user's queries that
+    `orient` turned.
+    """
     if anchors.mixed_units:
         raise DataError("the anchors are from a translated search, and align needs bases")
-    x, y = axes(anchors, along)
-    sequences = []
-    for axis, known in ((x, pair.query), (y, pair.target)):
-        code_of = {name: code for code, name in enumerate(known.names)}
-        codes = np.array([code_of.get(name, NONE) for name in axis.names], np.int64)[axis.seq]
-        is_lost = (codes == NONE) | (axis.end > known.lengths[codes])
-        if is_lost.any():
-            row = int(np.argmax(is_lost))
-            fault = (
-                "is not among the sequences"
-                if codes[row] == NONE
-                else "is too short for its anchors"
-            )
-            raise DataError(f"{axis.names[axis.seq[row]]} {fault}; {OTHER_SEQUENCES}")
-        sequences.append(codes)
+    queries, targets = (pair.query, pair.target) if along == "query" else (pair.target, pair.query)
+    query_axis, target_axis = axes(anchors, "query")
+    parts = _split_anchors(anchors)
+    anchor, size = parts.anchor, parts.size
+    query = _find_sequences(query_axis, queries)[anchor]
+    target = _find_sequences(target_axis, targets)[anchor]
 
-    owner, on_query, on_target, size, is_guess = _blocks(anchors)
-    qstart, qend, tstart, _ = anchors.positions.take(owner)
-    reverse = anchors.reverse[owner]
-    starts = np.where(reverse, qend - on_query - size, qstart + on_query), tstart + on_target
-    xstart, ystart = starts if along == "query" else starts[::-1]
-    query = pair.query.start[sequences[0][owner]] + xstart
-    target = pair.in_codes(sequences[1][owner], ystart, size, reverse)
-    score = size - 2 * count_differences(*pair.codes, query, target, size)
-    is_wrong = np.bincount(owner, score, len(anchors)) <= 0
-    if (wrong := int(is_wrong.sum())) > _MOST_WRONG * len(anchors):
-        raise DataError(
-            f"{wrong:,} of {len(anchors):,} anchors do not match the bases; {OTHER_SEQUENCES}"
-        )
+    reverse = anchors.reverse[anchor]
+    tstart = target_axis.start[anchor] + parts.target_offset
+    qstart = np.where(
+        reverse,
+        query_axis.end[anchor] - parts.query_offset - size,
+        query_axis.start[anchor] + parts.query_offset,
+    )
+    qstart = np.where(was_turned[query], queries.lengths[query] - qstart - size, qstart)
+    reverse = reverse ^ was_turned[query]
+    if along == "query":
+        places = queries.start[query] + qstart, pair.target_places(target, tstart, size, reverse)
+    else:
+        places = targets.start[target] + tstart, pair.target_places(query, qstart, size, reverse)
+
+    score = size - 2 * count_differences(*pair.codes, *places, size)
+    is_wrong = np.bincount(anchor, score, len(anchors)) <= 0
+    _report_wrong(int(is_wrong.sum()), len(anchors))
+    # Each end of an anchor stands for half of it.
+    span = (query_axis.end - query_axis.start)[anchor]
+    score = np.where(parts.is_end, score * span // (2 * size), score)
+    return Hits(*places, size, score).take(~is_wrong[anchor] & (score > 0))
+
+
+def _find_sequences(axis: Axis, sequences: Sequences) -> Ints:
+    """Return the sequence of each anchor on one side, or raise `DataError` if one does not fit."""
+    index_of = {name: index for index, name in enumerate(sequences.names)}
+    found = np.array([index_of.get(name, NONE) for name in axis.names], np.int64)[axis.seq]
+    is_lost = (found == NONE) | (axis.end > sequences.lengths[found])
+    if is_lost.any():
+        row = int(np.argmax(is_lost))
+        is_missing = found[row] == NONE
+        fault = "is not among the sequences" if is_missing else "is too short for its anchors"
+        raise DataError(f"{axis.names[axis.seq[row]]} {fault}; {OTHER_SEQUENCES}")
+    return found
+
+
+def _report_wrong(wrong: int, total: int) -> None:
+    """Warn of the anchors that do not match the bases, or raise `DataError` if they are many."""
+    if wrong > settings.MOST_WRONG_ANCHORS * total:
+        raise DataError(f"{wrong:,} of {total:,} anchors do not match the bases; {OTHER_SEQUENCES}")
     if wrong:
         _log.warning("left out %s anchors that do not match the bases", f"{wrong:,}")
-    span = (x.end - x.start)[owner]
-    score = np.where(is_guess, score * span // (2 * size), score)
-    return Hits(query, target, size, score).take(~is_wrong[owner] & (score > 0))
 
 
-def _blocks(anchors: Anchors) -> tuple[Ints, ...]:
-    """Each block's anchor, its places from that one's head, its size, and whether it is a guess."""
-    known = anchors.alignments or Alignments.unknown(len(anchors))
+def _split_anchors(anchors: Anchors) -> _Parts:
+    """Return the stated blocks of each anchor; or all of it, if it is gapless; or else its ends."""
+    stated = anchors.alignments or Alignments.unknown(len(anchors))
     qstart, qend, tstart, tend = anchors.positions.take(slice(None))
-    qspan, tspan, zero = qend - qstart, tend - tstart, np.zeros(len(anchors), np.int64)
-    rows, end = np.arange(len(anchors)), np.minimum(np.minimum(qspan, tspan) // 2, _END)
-    is_guess = ~known.is_known & ~anchors.gapless & (end > 0)
-    stated = (
-        rows.repeat(np.diff(known.offsets)),
-        known.query,
-        known.target,
-        known.size,
-        0 * known.size,
-    )
-    parts = [
-        np.array(stated),
-        np.array([rows, zero, zero, np.minimum(qspan, tspan), zero])[
-            :, ~known.is_known & ~is_guess
-        ],
-        np.array([rows, zero, zero, end, zero + 1])[:, is_guess],
-        np.array([rows, qspan - end, tspan - end, end, zero + 1])[:, is_guess],
-    ]
-    return tuple(np.concatenate(parts, axis=1))
+    query_span, target_span = qend - qstart, tend - tstart
+    shorter_span = np.minimum(query_span, target_span)
+    end_size = np.minimum(shorter_span // 2, settings.TRUSTED_ANCHOR_END)
+    has_only_ends = ~stated.is_known & ~anchors.gapless & (end_size > 0)
+    is_whole = ~stated.is_known & ~has_only_ends
+
+    row = np.arange(len(anchors))
+    zero, one = np.zeros_like(row), np.ones_like(row)
+    owner = row.repeat(np.diff(stated.offsets))
+    blocks = np.array([owner, stated.query, stated.target, stated.size, np.zeros_like(owner)])
+    wholes = np.array([row, zero, zero, shorter_span, zero])
+    heads = np.array([row, zero, zero, end_size, one])
+    tails = np.array([row, query_span - end_size, target_span - end_size, end_size, one])
+    kinds = [blocks, wholes[:, is_whole], heads[:, has_only_ends], tails[:, has_only_ends]]
+    return _Parts(*np.concatenate(kinds, axis=1))

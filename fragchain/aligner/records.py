@@ -1,69 +1,87 @@
-"""Joins runs into records: colinear blocks, in which a long gap is on one side only."""
+"""Turns the aligner's runs into blocks, and blocks into records on the user's own sequences."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.aligner.pair import Hits, Pair, Runs, Stretches
-from fragchain.aligner.quality import mapping_quality
+from fragchain.aligner import settings
+from fragchain.aligner.pair import Pair
+from fragchain.aligner.paths import Paths, Runs, group_runs
 from fragchain.native.arrays import Bools, Ints
 from fragchain.tables.alignments import Alignments
 
-#: So many bases that both sides of a gap share become columns. More are unrelated, and end it.
-_MOST_SHARED = 10
-_LONGEST_GAP = 20_000
-
 
 class Side(NamedTuple):
+    """Where records lie on one genome. Positions count from the start of each sequence."""
+
     sequence: Ints
     start: Ints
     end: Ints
 
 
 class Records(NamedTuple):
-    x: Side  # whose bases are used once each
-    y: Side
+    """Blocks as the user sees them, in order along the genome whose bases are used once."""
+
+    query: Side
+    target: Side
     reverse: Bools
     quality: Ints
-    #: The runs of each, from its start on X.
-    offsets: Ints
-    on_x: Ints
-    on_y: Ints
-    size: Ints
-
-    def alignments(self, x_is_query: bool) -> Alignments:
-        """Their blocks run along the target."""
-        if not x_is_query:
-            return Alignments(self.offsets, self.on_y, self.on_x, self.size)
-        spans = (side.end - side.start for side in (self.x, self.y))
-        return Alignments(self.offsets, self.on_x, self.on_y, self.size).turned(
-            self.reverse, *spans
-        )
+    alignments: Alignments
 
 
-def records_of(pair: Pair, runs: Runs, hits: Hits) -> Records:
-    query, target, size = runs
-    dq, dt = (np.diff(start, append=0) - size for start in (query, target))
-    shared = np.minimum(dq, dt)
-    goes_on = (shared >= 0) & (shared <= _MOST_SHARED) & (np.maximum(dq, dt) <= _LONGEST_GAP)
-    for sequence in (pair.query.locate(query), pair.strand_of(target)):
-        goes_on &= np.diff(sequence, append=-1) == 0
-    is_first, is_joined = ~np.roll(goes_on, 1), np.roll(goes_on & (dq == dt), 1)
-    kept = np.flatnonzero(~is_joined)
-    size = np.add.reduceat(size + shared * goes_on, kept)
-    query, target, first = query[kept], target[kept], np.flatnonzero(is_first[kept])
-    offsets = np.append(first, len(kept))
-    last, counts = offsets[1:] - 1, np.diff(offsets)
-    spans = Stretches(query[first], (query + size)[last], target[first], (target + size)[last])
-    x, y_size = pair.query.locate(spans.start), spans.after - spans.before
-    y, ystart, reverse = pair.on_target(spans.before, y_size)
+def make_blocks(pair: Pair, runs: Runs) -> Paths:
+    """Join the runs into blocks, in which each gap is on one sequence only.
+
+    Where both sequences skip a few bases, as many as they share become pairs.
+    """
+    blocks = group_runs(pair, runs, settings.LONGEST_GAP_IN_BLOCK)
+    shared = np.minimum(*blocks.gaps())
+    filled = Runs(runs.query - shared, runs.target - shared, runs.size + shared).fused()
+    return group_runs(pair, filled, settings.LONGEST_GAP_IN_BLOCK)
+
+
+def make_records(
+    pair: Pair, blocks: Paths, quality: Ints, along: str, was_turned: Bools
+) -> Records:
+    """Return the blocks as records. `was_turned` flags the user's queries that `orient` turned."""
+    spans, owner = blocks.spans(), blocks.owners()
+    sequence = pair.query.locate(spans.query_start)
+    origin = pair.query.start[sequence]
+    query = Side(sequence, spans.query_start - origin, spans.query_end - origin)
+    size = spans.target_end - spans.target_start
+    sequence, start, reverse = pair.target_positions(spans.target_start, size)
+    target = Side(sequence, start, start + size)
+    on_query = blocks.runs.query - spans.query_start[owner]
+    on_target = blocks.runs.target - spans.target_start[owner]
+
+    # The user's runs go along the user's target, whichever role that had.
+    if along == "query":
+        alignments = Alignments(blocks.offsets, on_query, on_target, blocks.runs.size)
+        alignments = alignments.turned(reverse, query.end - query.start, size)
+        lengths = pair.query.lengths
+    else:
+        alignments = Alignments(blocks.offsets, on_target, on_query, blocks.runs.size)
+        query, target, lengths = target, query, pair.target.lengths
+
+    # Turning a query back changes a record's strand and position, but not its runs.
+    is_turned, length = was_turned[query.sequence], lengths[query.sequence]
+    query = Side(
+        query.sequence,
+        np.where(is_turned, length - query.end, query.start),
+        np.where(is_turned, length - query.start, query.end),
+    )
+    records = Records(query, target, reverse ^ is_turned, quality, alignments)
+    once = query if along == "query" else target
+    return _reordered(records, np.lexsort((once.start, once.sequence)))
+
+
+def _reordered(records: Records, order: Ints) -> Records:
+    old = records.alignments
+    paths = Paths(Runs(old.query, old.target, old.size), old.offsets).take(order)
     return Records(
-        Side(x, spans.start - pair.query.start[x], spans.end - pair.query.start[x]),
-        Side(y, ystart, ystart + y_size),
-        reverse,
-        mapping_quality(spans, hits),
-        offsets,
-        query - spans.start.repeat(counts),
-        target - spans.before.repeat(counts),
-        size,
+        Side._make(column[order] for column in records.query),
+        Side._make(column[order] for column in records.target),
+        records.reverse[order],
+        records.quality[order],
+        Alignments(paths.offsets, *paths.runs),
     )

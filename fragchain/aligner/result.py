@@ -1,51 +1,41 @@
-"""Records to the tables that every writer takes."""
+"""Turns records into the `GenomeAlignment` that users and writers take."""
 
 import numpy as np
 
+from fragchain.aligner import settings
+from fragchain.aligner.finishing.gaps import slide_gaps
+from fragchain.aligner.paths import Paths, Runs
 from fragchain.aligner.records import Records
-from fragchain.native.arrays import NONE, Bools, Bytes, Ints, offsets_of
+from fragchain.native.arrays import NONE, Ints, offsets_of
 from fragchain.native.intrinsics import WIDTH
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.anchors import Anchors, Positions, position_type
-from fragchain.tables.columns import Columns, count_differences, shift_gaps_left
+from fragchain.tables.columns import Columns, count_differences
 from fragchain.tables.genome_alignment import GenomeAlignment
 from fragchain.tables.members import Members
 from fragchain.tables.sequences import Sequences, reverse_complement
 
-#: A block scores its matches less its mismatches, less this much and its length for each gap, but
-#: no more than the most.
-_GAP_OPEN, _GAP_MOST = 5, 30
 
-
-def result_of(
+def make_result(
     records: Records, targets: Sequences, queries: Sequences, along: str, wanted: Ints
 ) -> GenomeAlignment:
-    """`wanted` are the queries that the run was about."""
-    query, target = records[:2] if along == "query" else records[1::-1]
-    blocks, count = records.alignments(along == "query"), len(records.reverse)
-    counts, first = np.diff(blocks.offsets), blocks.offsets[:-1]
-    room = offsets_of(query.end - query.start)
-    origins = (
-        room[:-1].repeat(counts),
-        (targets.start[target.sequence] + target.start).repeat(counts),
-    )
-    codes = _turned(queries, queries.start[query.sequence] + query.start, room, records.reverse)
-    columns = Columns(
-        codes,
-        targets.codes,
-        blocks.offsets,
-        blocks.query + origins[0],
-        blocks.target + origins[1],
-        blocks.size,
-    )
-    shift_gaps_left(columns)
+    """Return the alignment, with a chain for each sequence of the side that `along` names.
 
-    aligned = np.add.reduceat(columns.size, first)
-    mismatches = np.add.reduceat(count_differences(*columns[:2], *columns[3:]), first)
-    gap = np.diff(columns.query + columns.target, prepend=0) - 2 * np.roll(columns.size, 1)
-    cost = np.minimum(_GAP_OPEN + gap, _GAP_MOST)
-    cost[first] = 0
-    score = (aligned - 2 * mismatches - np.add.reduceat(cost, first)).astype(np.float64)
+    `wanted` are the queries that the run was about. Those with no record are listed as unaligned.
+    """
+    query, target, count = records.query, records.target, len(records.reverse)
+    columns = _lay_out_columns(records, targets, queries)
+    slide_gaps(columns)
+
+    runs = Runs(columns.query, columns.target, columns.size)
+    blocks = Paths(runs, columns.offsets)
+    pairs = blocks.add_up(runs.size)
+    mismatches = blocks.add_up(count_differences(columns.query_codes, columns.target_codes, *runs))
+    gap_bases = np.add(*blocks.gaps())
+    gap_costs = np.minimum(settings.REPORTED_GAP_OPEN + gap_bases, settings.REPORTED_GAP_MOST)
+    score = (pairs - 2 * mismatches - blocks.add_up(gap_costs * (gap_bases > 0))).astype(np.float64)
+
+    heads = runs.take(blocks.offsets[blocks.owners()])
     spans = query.start, query.end, target.start, target.end
     stored = position_type(max(queries.lengths.max(), targets.lengths.max()))
     unaligned = wanted[np.bincount(query.sequence, minlength=len(queries))[wanted] == 0]
@@ -55,8 +45,8 @@ def result_of(
         reverse=records.reverse,
         positions=Positions._make(column.astype(stored) for column in spans),
         stated_score=score,
-        matches=aligned - mismatches,
-        columns=np.diff(room) + (target.end - target.start) - aligned,
+        matches=pairs - mismatches,
+        columns=pairs + blocks.add_up(gap_bases),
         mapq=records.quality,
         stated_identity=np.full(count, float(NONE)),
         gapless=np.zeros(count, np.bool_),
@@ -65,40 +55,56 @@ def result_of(
         query_lengths=queries.lengths,
         target_lengths=targets.lengths,
         alignments=Alignments(
-            blocks.offsets, columns.query - origins[0], columns.target - origins[1], columns.size
+            blocks.offsets, runs.query - heads.query, runs.target - heads.target, runs.size
         ),
         unanchored={queries.names[at]: int(queries.lengths[at]) for at in unaligned.tolist()},
         query_unknown=queries.unknown,
         target_unknown=targets.unknown,
     )
-    offsets = np.flatnonzero(np.diff(records.x.sequence, prepend=-1, append=-1))
-    offsets = offsets if count else np.zeros(1, np.int64)
-    before = np.append(0, np.cumsum(score))
-    total = before[1:] - before[offsets[:-1]].repeat(np.diff(offsets))
+
+    sequence = query.sequence if along == "query" else target.sequence
+    chain_offsets = np.append(np.flatnonzero(np.diff(sequence, prepend=NONE)), count)
+    score_before = np.append(0, np.cumsum(score))
+    chain_start = chain_offsets[:-1].repeat(np.diff(chain_offsets))
+    running_total = score_before[1:] - score_before[chain_start]
+    rows = np.arange(count, dtype=np.int32)
     return GenomeAlignment(
         algo="align",
-        scores=np.diff(before[offsets]),
-        offsets=offsets,
+        scores=np.diff(score_before[chain_offsets]),
+        offsets=chain_offsets,
         backtrace=None,
         anchors=anchors,
-        members=Members(np.arange(count, dtype=np.int32), *spans, score, np.zeros(count), total),
+        members=Members(rows, *spans, score, np.zeros(count), running_total),
         along=along,
         block_offsets=np.arange(count + 1),
         mismatches=mismatches,
-        gaps=counts - 1,
+        gaps=np.diff(blocks.offsets) - 1,
         columns=columns,
         queries=queries,
     )
 
 
-def _turned(queries: Sequences, start: Ints, room: Ints, reverse: Bools) -> Bytes:
-    out = np.empty(room[-1] + WIDTH, np.uint8)
-    for first, low, high, is_reverse in zip(
-        start.tolist(), room.tolist(), room[1:].tolist(), reverse.tolist(), strict=False
-    ):
-        part = queries.codes[first : first + high - low]
+def _lay_out_columns(records: Records, targets: Sequences, queries: Sequences) -> Columns:
+    """Return the records' runs over a copy of their query bases, turned where they are reverse."""
+    query, target, runs = records.query, records.target, records.alignments
+    copy_start = offsets_of(query.end - query.start)
+    query_codes = np.empty(copy_start[-1] + WIDTH, np.uint8)
+    source_start = queries.start[query.sequence] + query.start
+    for record, is_reverse in enumerate(records.reverse.tolist()):
+        copy = query_codes[copy_start[record] : copy_start[record + 1]]
+        source = queries.codes[source_start[record] : source_start[record] + len(copy)]
         if is_reverse:
-            reverse_complement(part, out[low:high])
+            reverse_complement(source, copy)
         else:
-            out[low:high] = part
-    return out
+            copy[:] = source
+
+    run_counts = np.diff(runs.offsets)
+    target_start = targets.start[target.sequence] + target.start
+    return Columns(
+        query_codes,
+        targets.codes,
+        runs.offsets,
+        runs.query + copy_start[:-1].repeat(run_counts),
+        runs.target + target_start.repeat(run_counts),
+        runs.size.copy(),
+    )

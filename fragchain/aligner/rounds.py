@@ -1,121 +1,167 @@
-"""Aligns in rounds, each on the stretches of the queries that the earlier ones left bare.
+"""Places the queries on the target, in rounds. Each works on what the earlier ones left unaligned.
 
-The first round lays the backbone from a sparse sample of seeds, and a jump there is dear. So a
-repeat goes to the copy that its neighbours vouch for. Later rounds have shorter, denser seeds and
-cheaper jumps, and so find small inversions, copies and distant relatives.
+Every round takes the same steps: hits, their best chain, aligned bases, and the pieces worth
+keeping. The rounds differ in where their hits come from, and in what a jump costs:
+
+1. The *backbone* comes from sparse seeds, and a jump is costly. So a repeat goes to the copy that
+   lies between its neighbours.
+2. Each unaligned stretch is searched *beside its flanks* with short seeds, again as it shrinks.
+3. *Strays* come from dense seeds, and a jump is cheap. They are small inversions, moved pieces and
+   copies, and the footholds of a genome too distant for the sparse seeds.
+4. The stretches beside the strays are searched as in 2.
 """
 
-import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from fragchain.aligner.bases import scores
-from fragchain.aligner.bases.closing import close
-from fragchain.aligner.bases.pieces import significant
-from fragchain.aligner.chaining import chain_hits, costs_for, within
-from fragchain.aligner.pair import Hits, Pair, Runs, Stretches
-from fragchain.aligner.seeds import index, words
-from fragchain.aligner.seeds.hits import Rules, find_hits
-from fragchain.native.arrays import NONE, Floats, Ints
+from fragchain.aligner import settings
+from fragchain.aligner.bases.closing import close_chain
+from fragchain.aligner.bases.scores import Changes, Rates, count_changes
+from fragchain.aligner.chaining import chain_hits
+from fragchain.aligner.evidence.complexity import measure_evidence
+from fragchain.aligner.evidence.keeping import choose_pieces
+from fragchain.aligner.evidence.pieces import cut_pieces
+from fragchain.aligner.evidence.repeats import find_repeats, find_young
+from fragchain.aligner.pair import Pair
+from fragchain.aligner.paths import Paths, Runs
+from fragchain.aligner.seeds.anywhere import find_dense_hits, find_sparse_hits
+from fragchain.aligner.seeds.hits import Hits
+from fragchain.aligner.seeds.index import Index
+from fragchain.aligner.seeds.nearby import find_nearby_hits
+from fragchain.aligner.stretches import Stretches
+from fragchain.native.arrays import Bools, Floats, Ints, Ints2D
 
 
-class Round(NamedTuple):
-    jump: int
-    least_divergence: float  # to set the scores for
+class Placement:
+    """The alignment of some queries as it grows, and what is left to align."""
 
+    def __init__(self, pair: Pair, index: Index, queries: Ints, threads: int) -> None:
+        self._pair = pair
+        self._index = index
+        self._threads = threads
+        self._unaligned = Stretches.whole(pair, queries)
+        self._placed: list[Runs] = []
+        #: Hits that a costly jump kept out of a chain get another chance as strays.
+        self._hits_seen: list[Hits] = []
+        self._changes = Changes.none(len(pair.query))
 
-# These and the seeds' settings did best on planted and real pairs of bacteria and on human X.
-_ROUNDS = (Round(300, 0.12), Round(60, 0.25), Round(24, 0.25))
-_LEAST_BARE, _LEAST_HIT = 50, 15
-#: Hits lie in the most conserved parts, so between them we expect this many times their divergence.
-_BETWEEN_HITS, _MOST_DIVERGENCE = 2.2, 0.29
-#: Even the dense index has no more seeds than about 2 to this power.
-_MOST_SEED_BITS = 26
+    def run_rounds(self, given: Hits | None, progress: Callable[[str], None]) -> Runs:
+        """Return the alignment in query order. `given` hits take the place of the sparse ones."""
+        progress("aligning the backbone")
+        self._place_backbone(given)
+        progress("searching the gaps")
+        self._search_beside_flanks(self._unaligned)
+        progress("placing the rest")
+        self._search_beside_flanks(self._place_strays())
+        return Runs.merged(self._placed).fused()
 
+    def rates(self) -> Rates:
+        """Return how each query differs from the target, by its alignment so far."""
+        return Rates.from_changes(self._changes)
 
-def whole(pair: Pair, queries: Ints) -> Stretches:
-    start, none = pair.query.start[queries], np.full(len(queries), NONE)
-    return Stretches(start, start + pair.query.lengths[queries], none, none)
+    def _place_backbone(self, hits: Hits | None) -> None:
+        """Place the whole queries by the given hits, or else by those of the sparse seeds."""
+        pair, stretches = self._pair, self._unaligned
+        if hits is None:
+            hits = find_sparse_hits(pair, self._index, stretches, self._threads)
+        self._hits_seen.append(hits)
+        chained = chain_hits(pair, stretches, hits, settings.BACKBONE_LINKS, self._threads)
+        rates = Rates.usual(_divergence_of_hits(pair, chained))
+        scores = rates.scores(settings.LEAST_DIVERGENCE, settings.DIVERGENCE_BETWEEN_HITS)
+        self._align_chain(stretches, chained, scores)
 
+    def _search_beside_flanks(self, stretches: Stretches) -> None:
+        """Search the stretches beside their flanks, and again what each pass leaves of them."""
+        for _ in range(settings.MOST_NEARBY_PASSES):
+            if not len(stretches.start):
+                break
+            hits = find_nearby_hits(self._pair, stretches, self._threads)
+            self._hits_seen.append(hits.take(hits.score >= settings.LEAST_HIT_SCORE))
+            hits = self._level_distant_hits(hits)
+            chained = chain_hits(self._pair, stretches, hits, settings.NEARBY_LINKS, self._threads)
+            stretches = self._align_chain(stretches, chained, self._later_scores())
 
-def align_runs(
-    pair: Pair, queries: Ints, given: Hits | None, threads: int, progress: Callable[[str], None]
-) -> tuple[Runs, Hits]:
-    """The alignment of some queries, in order along them, and all hits that were weighed."""
-    stretches = everything = whole(pair, queries)
-    progress("seeding")
-    hits = _sparse_hits(pair, stretches, threads) if given is None else given
-    runs, divergence = Runs(*np.empty((3, 0), np.int64)), np.empty(0)
-    for number, (jump, least_divergence) in enumerate(_ROUNDS):
-        if number == 1:
-            progress("seeding the gaps")
-            hits = Hits(*np.concatenate([hits, _dense_hits(pair, stretches, threads)], axis=1))
-        progress("chaining")
-        usable = within(hits, stretches, _LEAST_HIT) if number else hits
-        if number == len(_ROUNDS) - 1:
-            usable = Hits(*np.concatenate([usable, _tandem_guesses(stretches, 2 * jump)], axis=1))
-        chained = chain_hits(pair, stretches, usable, costs_for(jump), threads)
-        if number == 0:
-            divergence = _divergence(pair, chained)
-        expected = divergence[pair.query.locate(stretches.start)]
-        table = scores.table_for(np.maximum(expected, least_divergence))
-        progress("aligning")
-        found = significant(
-            pair.codes, close(pair, stretches, chained, table, threads), stretches, table
-        )
-        runs = Runs(*np.concatenate([runs, found], axis=1))
-        runs = runs.take(np.argsort(runs.query, kind="stable"))
-        stretches = _bare(everything, runs)
+    def _place_strays(self) -> Stretches:
+        """Search the whole target for what is unaligned. Return the stretches beside new pieces."""
+        length = self._unaligned.end - self._unaligned.start
+        stretches = self._unaligned.take(length >= settings.LEAST_STRAY_STRETCH)
         if not len(stretches.start):
-            break
-    return runs, hits
+            return stretches
+        dense = find_dense_hits(self._pair, stretches, self._threads)
+        hits = Hits.joined([dense, Hits.joined(self._hits_seen).inside(stretches)])
+        chained = chain_hits(self._pair, stretches, hits, settings.STRAY_LINKS, self._threads)
+        return self._align_chain(stretches, chained, self._later_scores(), takes_young_repeats=True)
+
+    def _level_distant_hits(self, hits: Hits) -> Hits:
+        """Return the hits, with those of distant queries held to a low score."""
+        levelled = np.minimum(hits.score, settings.MOST_DISTANT_HIT_SCORE)
+        return hits._replace(score=np.where(self._is_distant(hits.query), levelled, hits.score))
+
+    def _later_scores(self) -> Ints2D:
+        """Return a row of scores for each query that suits what its backbone left."""
+        least = settings.LEAST_LATER_DIVERGENCE
+        return self.rates().scores(least, settings.DIVERGENCE_BETWEEN_HITS)
+
+    def _align_chain(
+        self, stretches: Stretches, chained: Hits, scores: Ints2D, takes_young_repeats: bool = False
+    ) -> Stretches:
+        """Align the stretches along their chained hits, and place the pieces that are believed.
+
+        `scores` has a row for each query. With `takes_young_repeats`, a repeat that may be a recent
+        copy needs no neighbour. Return what is left of the stretches that are worth another search.
+        """
+        pair, threads = self._pair, self._threads
+        stretch_scores = scores[pair.query.locate(stretches.start)]
+        runs = close_chain(pair, stretches, chained, stretch_scores, threads)
+        pieces = cut_pieces(pair, runs, scores)
+        kept = self._keep_believed(stretches, pieces, scores, takes_young_repeats)
+
+        self._placed.append(kept.runs)
+        self._changes = self._changes.plus(count_changes(pair, kept))
+        self._unaligned = self._unaligned.without(kept.runs)
+        return self._worth_another_search(stretches, kept.runs)
+
+    def _keep_believed(
+        self, stretches: Stretches, pieces: Paths, scores: Ints2D, takes_young_repeats: bool
+    ) -> Paths:
+        """Return the pieces that neither chance nor an old repeat explains."""
+        pair, threads = self._pair, self._threads
+        query = pair.query.locate(pieces.spans().query_start)
+        evidence = measure_evidence(pair, pieces, scores[query], threads)
+        has_a_chance = evidence >= settings.NEIGHBOUR_MARGIN
+        pieces, evidence = pieces.take(has_a_chance), evidence[has_a_chance]
+        choose = partial(choose_pieces, pair, stretches, pieces.spans(), evidence)
+
+        # The search for copies is slow, so it is made only for the pieces whose fate hangs on it.
+        kept_if_unique = choose(is_old_repeat=np.zeros(pieces.total(), np.bool_))
+        kept_if_repeat = choose(is_old_repeat=np.ones(pieces.total(), np.bool_))
+        is_suspect = kept_if_unique & ~kept_if_repeat
+        if takes_young_repeats:
+            changes = self._changes.plus(count_changes(pair, pieces))
+            is_suspect &= ~find_young(pair, pieces, changes.divergence())
+        is_old_repeat = find_repeats(pair, self._index, pieces, is_suspect, scores, threads)
+        return pieces.take(choose(is_old_repeat=is_old_repeat | ~kept_if_unique))
+
+    def _worth_another_search(self, stretches: Stretches, placed: Runs) -> Stretches:
+        """Return what is left of the stretches in which enough has just been placed."""
+        stretch = stretches.locate(placed.query)
+        gain = np.bincount(stretch, placed.size, len(stretches.start))
+        is_distant = self._is_distant(stretches.start)
+        least_gain = np.where(is_distant, settings.LEAST_DISTANT_GAIN, settings.LEAST_CLOSE_GAIN)
+        has_shrunk = gain >= least_gain
+        return stretches.take(has_shrunk).without(placed.take(has_shrunk[stretch]))
+
+    def _is_distant(self, query_places: Ints) -> Bools:
+        """Flag the places that lie on a query which is distant from the target."""
+        divergence = self._changes.divergence()[self._pair.query.locate(query_places)]
+        return divergence > settings.DISTANT_DIVERGENCE
 
 
-def _specific(pair: Pair) -> float:
-    """The weight of a seed that has one chance match on each strand."""
-    return max(math.log(pair.half, 4), 9)
-
-
-def _sparse_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
-    pattern = words.spaced(_specific(pair) + 4.5, 3 if pair.half < 1 << 24 else 4, pair.half)
-    rules = Rules(most_copies=8, takes_repeats=False)
-    return find_hits(pair, index.build(pair, pattern, threads), stretches, rules, threads)
-
-
-def _dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
-    sample_bits = max(pair.half.bit_length() - _MOST_SEED_BITS, int(pair.half > 1 << 22))
-    pattern = words.spaced(_specific(pair) + 1.25, sample_bits, pair.half)
-    seeds = index.build(pair, pattern, threads, only_for=stretches)
-    return find_hits(pair, seeds, stretches, Rules(most_copies=8, takes_repeats=True), threads)
-
-
-def _tandem_guesses(stretches: Stretches, score: int) -> Hits:
-    """An insertion may be a copy of what follows it or precedes it, too short to have a seed."""
-    start, end, before, after = stretches
-    rows = np.flatnonzero((before != NONE) & (after >= before) & (after - before < _LEAST_BARE))
-    query, target = np.append(start[rows], end[rows] - 1), np.append(after[rows], before[rows] - 1)
-    return Hits(query, target, np.ones_like(query), np.full_like(query, score))
-
-
-def _divergence(pair: Pair, chained: Hits) -> Floats:
-    """For each query, that to expect between its hits."""
-    query, count = pair.query.locate(chained.query), len(pair.query)
-    size, score = (np.bincount(query, column, count) for column in (chained.size, chained.score))
-    return np.minimum(_BETWEEN_HITS * (size - score) / (2 * np.maximum(size, 1)), _MOST_DIVERGENCE)
-
-
-def _bare(everything: Stretches, runs: Runs) -> Stretches:
-    """What the runs leave, with their places on the target as its flanks."""
-    none = np.full(len(everything.start), NONE)
-    start, before = (
-        np.append(everything.start, runs.query + runs.size),
-        np.append(none, runs.target + runs.size),
-    )
-    end, after = np.append(everything.end, runs.query), np.append(none, runs.target)
-    by_start, by_end = np.argsort(start, kind="stable"), np.argsort(end, kind="stable")
-    keep = np.flatnonzero(end[by_end] - start[by_start] >= _LEAST_BARE)
-    return Stretches(
-        start[by_start[keep]], end[by_end[keep]], before[by_start[keep]], after[by_end[keep]]
-    )
+def _divergence_of_hits(pair: Pair, hits: Hits) -> Floats:
+    """Return the share of mismatches in each query's hits."""
+    query = pair.query.locate(hits.query)
+    pairs = np.bincount(query, hits.size, len(pair.query))
+    mismatches = np.bincount(query, (hits.size - hits.score) / 2, len(pair.query))
+    return mismatches / np.maximum(pairs, 1)

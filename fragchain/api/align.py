@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fragchain.aligner import align_sequences, exact_matches
+from fragchain.aligner.exact import find_exact_anchors
+from fragchain.aligner.genomes import align_genomes
+from fragchain.aligner.given import OTHER_SEQUENCES
 from fragchain.errors import DataError, UsageError
 from fragchain.model import options
 from fragchain.native.threads import in_order
@@ -45,7 +47,7 @@ def align(
         anchors.validate()
     elif anchors is not None:
         anchors = _read_anchors(anchors, targets, queries, workers)
-    return align_sequences(targets, queries, wanted, anchors, side, workers, report)
+    return align_genomes(targets, queries, wanted, anchors, side, workers, report)
 
 
 def find_anchors(
@@ -65,7 +67,7 @@ def find_anchors(
     for name, value in ("min-length", min_length), ("max-copies", max_copies):
         if value is not None:
             options.positive(name, value)
-    return exact_matches(*_read(target, query, workers), min_length, max_copies, workers)
+    return find_exact_anchors(*_read(target, query, workers), min_length, max_copies, workers)
 
 
 def _read(target: Genome, query: Genome, threads: int) -> tuple[Sequences, Sequences]:
@@ -76,7 +78,6 @@ def _read(target: Genome, query: Genome, threads: int) -> tuple[Sequences, Seque
 
 
 def _read_anchors(file: Input, targets: Sequences, queries: Sequences, threads: int) -> Anchors:
-    from fragchain.aligner.given import OTHER_SEQUENCES
     from fragchain.api.read_anchors import read_anchors
 
     target_seqs, query_seqs = (

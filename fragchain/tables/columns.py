@@ -43,20 +43,3 @@ def _count(one: Bytes, other: Bytes, at: Ints, other_at: Ints, size: Ints, count
             counts[i] += count_bits(
                 differences_in(one, at[i] + done, other, other_at[i] + done, size[i] - done)
             )
-
-
-@kernel
-def shift_gaps_left(c: Columns) -> None:
-    """As far as that changes no column's bases, since variant callers expect it."""
-    for row in range(len(c.offsets) - 1):
-        for after in range(c.offsets[row] + 1, c.offsets[row + 1]):
-            is_insertion = c.target[after] == c.target[after - 1] + c.size[after - 1]
-            codes, start = (c.query_codes, c.query) if is_insertion else (c.target_codes, c.target)
-            while (
-                c.size[after - 1] > 1
-                and codes[start[after - 1] + c.size[after - 1] - 1] == codes[start[after] - 1]
-            ):
-                c.size[after - 1] -= 1
-                c.query[after] -= 1
-                c.target[after] -= 1
-                c.size[after] += 1

@@ -12,9 +12,9 @@ from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
 import fragchain
-from tests.aligner.test_band import mutated, text
 from tests.conftest import EXAMPLES, needs, shell
 from tests.makers import history, simulate
+from tests.makers.dna import mutated, text
 from tests.twins import aligner as plain
 
 G27, PUNO = (EXAMPLES / f"genomes/{name}.fa.gz" for name in ("G27", "Puno120"))
@@ -131,15 +131,6 @@ def test_a_genome_reversed_and_opened_elsewhere_has_no_event(align):
         {"t": bases}, {"q": plain.turned(bases[70_000:] + bases[:70_000])}, "--emit", "events"
     )
     assert (outcome.rows, outcome.err.count("origin differs")) == ([], 1)
-
-
-def test_gaps_stand_leftmost_on_the_target(align):
-    rng = random.Random(4)
-    a, b = text(rng, 500) + "G", "G" + text(rng, 500)
-    for turn in (str, plain.turned):
-        assert (
-            "cg:Z:501=2D507=" in align({"t": a + "CA" * 4 + b}, {"q": turn(a + "CA" * 3 + b)}).out
-        )
 
 
 def pairs(alignments):

@@ -1,124 +1,195 @@
-"""The aligner's anchors: seeds grown through mismatches. This step is a heuristic."""
+"""Finds hits, which are the aligner's anchors: seeds grown through mismatches, but not gaps.
 
+This step is a heuristic. A match is missed if it holds no seed, or only seeds with many copies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from fragchain.aligner.pair import Codes, Hits, Pair, Stretches
+from fragchain.aligner import settings
+from fragchain.aligner.pair import Codes, Pair
 from fragchain.aligner.seeds.growing import grow
-from fragchain.aligner.seeds.index import (
-    AFTER,
-    BEFORE,
-    JOB,
-    START,
-    STOP,
-    Index,
-    first_from,
-    jobs_of,
-    look_up,
-    place_of,
-    target_of,
-)
+from fragchain.aligner.seeds.index import Index, first_copy_from, look_up, place_of, target_of
+from fragchain.aligner.seeds.jobs import JOB, cut_jobs
 from fragchain.aligner.seeds.words import list_words
-from fragchain.native.arrays import NONE, Ints, Ints2D
-from fragchain.native.intrinsics import WIDTH, count_bits, differences
+from fragchain.aligner.stretches import Stretches
+from fragchain.native.arrays import NONE, Bools, Ints, Ints2D, spread_out
+from fragchain.native.intrinsics import count_bits
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import in_order
+from fragchain.tables.columns import differences_in
 
-#: Two gaps cost more than this, so a hit never spans a stretch that they would align better.
-_DROP = 10
-_LEAST_SCORE = 18
-#: Of the 64 pairs around a seed, at most so many may differ. By chance about 38 do.
-_MOST_DIFFERENCES = 32
-_DIAGONALS = 1 << 12
-#: Inside a far better hit, a hit must score this share of that one, or this much.
-_SHARE, _ENOUGH = 4, 200
-#: There it grows only so far from each seed. In a satellite, every diagonal would go on and on.
-_RIVAL_REACH = 1024
+#: A job remembers how far it has grown each diagonal, in a table of 2^12 slots.
+_SLOT_BITS = 12
+_JOB_NUMBER, _DIAGONAL, _GROWN_TO = range(3)
+
+
+class Hits(NamedTuple):
+    """Gapless matches. Each scores its matches less its mismatches."""
+
+    query: Ints
+    target: Ints
+    size: Ints
+    score: Ints
+
+    @classmethod
+    def joined(cls, parts: Iterable[Hits]) -> Hits:
+        return cls(*np.concatenate([np.empty((4, 0), np.int64), *parts], axis=1))
+
+    def take(self, rows: Ints | Bools) -> Hits:
+        return Hits._make(column[rows] for column in self)
+
+    def inside(self, stretches: Stretches) -> Hits:
+        """Return the parts of the hits that lie in the stretches. They score in proportion."""
+        first = np.searchsorted(stretches.end, self.query, "right")
+        stop = np.searchsorted(stretches.start, self.query + self.size)
+        hit, rank = spread_out(np.maximum(stop - first, 0))
+        whole, stretch = self.take(hit), stretches.take(first[hit] + rank)
+        start = np.maximum(whole.query, stretch.start)
+        size = np.minimum(whole.query + whole.size, stretch.end) - start
+        target = whole.target + start - whole.query
+        parts = Hits(start, target, size, whole.score * size // whole.size)
+        return parts.take(size >= settings.LEAST_HIT_REMAINDER)
 
 
 class Rules(NamedTuple):
-    most_copies: int
-    #: Of a seed with more, take that many near the stretch's flanks. Else leave it out.
-    takes_repeats: bool
+    """Which seeds are followed, and which hits are kept."""
+
+    takes_repeats: bool  # a seed with too many copies is followed to a few, and not left out
+    tested_pairs: int  # before a seed is grown, so many pairs around it are compared
+    least_matches: int  # and so many of those must match
+    least_score: int
+
+
+class Workspace(NamedTuple):
+    """The memory in which one batch of jobs is searched."""
+
+    seeds: Ints
+    grown: Ints2D
+    hits: Ints2D  # a column for each hit, with the fields of `Hits`
+    hit_count: Ints  # one number, which goes on counting when `hits` is full
 
 
 def find_hits(pair: Pair, index: Index, stretches: Stretches, rules: Rules, threads: int) -> Hits:
-    def search(jobs: Ints2D) -> Ints2D:
-        room, seeds = JOB // 8, np.empty(JOB + 1, np.int64)
-        while True:
-            out, seen = np.empty((room, 4), np.int64), np.full((_DIAGONALS, 2), NONE)
-            if (count := _search(pair.codes, index, jobs, rules, seeds, seen, out)) <= room:
-                return out[:count].copy()
-            room = count
+    """Return the hits of the stretches anywhere in the target."""
 
-    found = np.concatenate(
-        [np.empty((0, 4), np.int64), *in_order(search, jobs_of(stretches), threads)]
-    )
-    return Hits(*found.T.copy())
+    def search(jobs: Stretches) -> Hits:
+        return collect_hits(lambda space: _search_jobs(pair.codes, index, jobs, rules, space))
+
+    return Hits.joined(in_order(search, cut_jobs(stretches), threads))
 
 
-@helper
-def _near_flank(
-    index: Index, job: Ints, q: int, span: tuple[int, int], most: int, size: int
-) -> int:
-    """The first of the `most` copies around the place to which the nearer flank points."""
-    first, stop = span
-    is_before = job[AFTER] == NONE or (job[BEFORE] != NONE and q - job[START] <= job[STOP] - q)
-    if is_before and job[BEFORE] == NONE:
-        return first
-    t = job[BEFORE] + q - job[START] if is_before else job[AFTER] + q - job[STOP]
-    key = index.words[first] >> index.pattern.place_bits << index.pattern.place_bits
-    at = first_from(index.words, first, stop, key | max(min(t, size - t), 0) << 1)
-    return max(first, min(at - most // 2, stop - most))
+def collect_hits(search: Callable[[Workspace], None]) -> Hits:
+    """Run a search, once more with more room if need be, and return its hits."""
+    room = JOB // 8
+    while True:
+        space = Workspace(
+            np.empty(JOB + 1, np.int64),
+            np.full((1 << _SLOT_BITS, 3), NONE),
+            np.empty((len(Hits._fields), room), np.int64),
+            np.zeros(1, np.int64),
+        )
+        search(space)
+        count = int(space.hit_count[0])
+        if count <= room:
+            return Hits(*space.hits[:, :count].copy())
+        room = count
 
 
 @kernel
-def _search(
-    codes: Codes, index: Index, jobs: Ints2D, rules: Rules, room: Ints, seen: Ints2D, out: Ints2D
-) -> int:
-    """Counts the hits, and keeps those that there is room for.
+def _search_jobs(
+    codes: Codes, index: Index, jobs: Stretches, rules: Rules, space: Workspace
+) -> None:
+    for job in range(len(jobs.start)):
+        search_job(codes, index, jobs, job, rules, space)
 
-    `seen` holds diagonals and how far each is done, by a hash that the order of queries leaves be.
-    """
-    count, span, size = 0, index.pattern.span, len(codes.target)
-    for job in jobs:
-        start, stop = job[START], job[STOP]
-        seeds = room[: list_words(codes.query, start, stop - span + 1, start, index.pattern, room)]
-        cover_end = cover_score = 0
-        for at in range(len(seeds)):
-            first, last = look_up(index, seeds, at)
-            q = start + place_of(index, seeds[uint64(at)])
-            if last - first > rules.most_copies:
-                if not rules.takes_repeats:
-                    continue
-                first = _near_flank(index, job, q, (first, last), rules.most_copies, size)
-                last = first + rules.most_copies
-            for entry in range(first, last):
-                t = target_of(index, seeds[uint64(at)], index.words[uint64(entry)], size)
-                diagonal = t - (q - start)
-                slot = uint64((diagonal ^ (diagonal >> 12)) & (_DIAGONALS - 1))
-                if seen[slot, 0] == diagonal and seen[slot, 1] > q:
-                    continue
-                lead = (WIDTH - span) >> 1
-                if (
-                    count_bits(differences(codes.query, q - lead, codes.target, t - lead))
-                    > _MOST_DIFFERENCES
-                    and stop - start >= WIDTH
-                ):
-                    continue
-                most = _RIVAL_REACH if q + _RIVAL_REACH < cover_end else JOB
-                ahead, gained = grow(codes, q, t, min(stop - q, most), _DROP, True)
-                behind, score = grow(codes, q, t, min(q - start, most), _DROP, False)
-                score += gained
-                seen[slot, 0], seen[slot, 1] = diagonal, q + ahead
-                is_covered = q + ahead <= cover_end
-                if score >= max(_LEAST_SCORE, min(cover_score // _SHARE, _ENOUGH) * is_covered):
-                    if count < len(out):
-                        out[count, 0], out[count, 1] = q - behind, t - behind
-                        out[count, 2], out[count, 3] = behind + ahead, score
-                    count += 1
-                    if score > cover_score or q >= cover_end:
-                        cover_end, cover_score = q + ahead, score
-    return count
+
+@helper
+def search_job(
+    codes: Codes, index: Index, jobs: Stretches, job: int, rules: Rules, space: Workspace
+) -> None:
+    """Add to the workspace the hits of one job, which is a slice of a stretch."""
+    start, end = jobs.start[job], jobs.end[job]
+    last_seed = end - index.pattern.span
+    count = list_words(codes.query, start, last_seed + 1, start, index.pattern, space.seeds)
+    seeds = space.seeds[:count]
+    # The cover is the best hit so far that reaches over the current seed on the query.
+    cover_end = cover_score = 0
+    for at in range(count):
+        seed = seeds[uint64(at)]
+        query = start + place_of(index, seed)
+        first, stop = look_up(index, seeds, at)
+        # Of a seed with many copies, take none, or the few nearest to where the flanks point.
+        if stop - first > settings.MOST_COPIES:
+            if not rules.takes_repeats:
+                continue
+            expected = _expected_place(jobs, job, query, len(codes.target))
+            nearest = first_copy_from(index, (first, stop), expected)
+            first = max(
+                first, min(nearest - settings.MOST_COPIES // 2, stop - settings.MOST_COPIES)
+            )
+            stop = first + settings.MOST_COPIES
+
+        for copy in range(first, stop):
+            # Leave out a seed that lies in a hit already grown, or that has no matches around it.
+            target = target_of(index, seed, index.words[uint64(copy)], len(codes.target))
+            diagonal = target - (query - start)
+            slot = space.grown[uint64((diagonal ^ diagonal >> _SLOT_BITS) % (1 << _SLOT_BITS))]
+            if slot[_DIAGONAL] == diagonal and slot[_JOB_NUMBER] == job and slot[_GROWN_TO] > query:
+                continue
+            if not _is_promising(codes, query, target, index.pattern.span, rules):
+                continue
+
+            # Grow the seed both ways. Deep under the cover, it goes only a short way.
+            reach = JOB
+            if query + settings.COVERED_HIT_REACH < cover_end:
+                reach = settings.COVERED_HIT_REACH
+            drop = settings.HIT_DROP
+            ahead, score_ahead = grow(codes, query, target, min(end - query, reach), drop, True)
+            behind, score = grow(codes, query, target, min(query - start, reach), drop, False)
+            score += score_ahead
+            slot[_JOB_NUMBER], slot[_DIAGONAL], slot[_GROWN_TO] = job, diagonal, query + ahead
+
+            # Keep the hit, unless it is weak, or lies under the cover and is much weaker than that.
+            bar = min(settings.COVERED_HIT_SHARE * cover_score, settings.COVERED_HIT_SCORE)
+            if score < rules.least_score or (query + ahead <= cover_end and score < bar):
+                continue
+            _add_hit(space, query - behind, target - behind, behind + ahead, score)
+            if score > cover_score or query >= cover_end:
+                cover_end, cover_score = query + ahead, score
+
+
+@helper
+def _expected_place(jobs: Stretches, job: int, query: int, both_strands: int) -> int:
+    """Return the place on the target's plus strand to which the nearer flank points, or else 0."""
+    from_start, to_end = query - jobs.start[job], jobs.end[job] - query
+    place = 0
+    if jobs.before[job] != NONE and (jobs.after[job] == NONE or from_start <= to_end):
+        place = jobs.before[job] + from_start
+    elif jobs.after[job] != NONE:
+        place = jobs.after[job] - to_end
+    return max(min(place, both_strands - place), 0)
+
+
+@helper
+def _is_promising(codes: Codes, query: int, target: int, span: int, rules: Rules) -> bool:
+    """Tell whether enough of the pairs around a seed match."""
+    lead = (rules.tested_pairs - span) >> 1
+    marks = differences_in(
+        codes.query, query - lead, codes.target, target - lead, rules.tested_pairs
+    )
+    return rules.tested_pairs - count_bits(marks) >= rules.least_matches
+
+
+@helper
+def _add_hit(space: Workspace, query: int, target: int, size: int, score: int) -> None:
+    column = space.hit_count[0]
+    if column < space.hits.shape[1]:
+        for field, value in enumerate((query, target, size, score)):
+            space.hits[field, column] = value
+    space.hit_count[0] += 1

@@ -1,102 +1,108 @@
-"""The target's seeds, sorted, with a table of where each bucket of keys starts."""
+"""The index of a target: the words of its seeds, sorted, and where each bucket of keys starts."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from fragchain.aligner.pair import Pair, Stretches
-from fragchain.aligner.seeds.words import JOB_BITS, Pattern, list_words
-from fragchain.native.arrays import Bytes, Ints, Ints2D, offsets_of
+from fragchain.aligner.pair import Pair
+from fragchain.aligner.seeds.jobs import JOB, cut_jobs
+from fragchain.aligner.seeds.words import WORD_BITS, Pattern, list_words
+from fragchain.aligner.stretches import Stretches
+from fragchain.native.arrays import Bytes, Ints
 from fragchain.native.intrinsics import prefetch, trailing_zeros
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import in_order
 
-JOB = 1 << JOB_BITS
-#: The columns of a job: its part of a query, and its stretch's `before` and `after`.
-START, STOP, BEFORE, AFTER = range(4)
-_LEAD, _BLOCK, _FEW = 12, 1 << 12, 8
+#: A look-up asks for the memory of the one this many ahead, which then has arrived in time.
+_PREFETCH_LEAD = 12
+#: The words of this many bases stay in the first-level cache.
+_CACHED_BASES = 1 << 12
+#: Up to this many words are searched faster one by one than by halving.
+_FEW_WORDS = 8
+#: A filter has 2^3 bits in each byte, and at least 2^14 bytes.
+_BYTE_BITS, _LEAST_FILTER_BITS = 3, 14
 
 
 class Index(NamedTuple):
+    """The seeds of the target's plus strand. A word's bucket is `word >> bucket_shift`."""
+
     pattern: Pattern
     words: Ints
-    heads: Ints
+    heads: Ints  # where each bucket starts in `words`, and where the last ends
     bucket_shift: int
 
 
-def jobs_of(stretches: Stretches) -> list[Ints2D]:
-    """Batches of jobs. A stretch is cut from its own start, so no other sequence affects it."""
-    counts = -((stretches.start - stretches.end) // JOB)
-    owner = np.arange(len(counts)).repeat(counts)
-    jobs = np.column_stack(stretches)[owner]
-    jobs[:, START] += JOB * (np.arange(len(owner)) - offsets_of(counts)[owner])
-    jobs[:, STOP] = np.minimum(jobs[:, STOP], jobs[:, START] + JOB)
-    batch = offsets_of(jobs[:, STOP] - jobs[:, START])[:-1] // JOB
-    cuts = np.flatnonzero(np.diff(batch, prepend=-1, append=-1)).tolist()
-    return [jobs[first:stop] for first, stop in pairwise(cuts)]
-
-
-def build(pair: Pair, pattern: Pattern, threads: int, only_for: Stretches | None = None) -> Index:
-    """`only_for` saves most of the work, by leaving out seeds that those stretches cannot have."""
-    wanted = np.empty(0, np.uint8)
-    if only_for is not None:
-        bare = int((only_for.end - only_for.start).sum()) >> pattern.sample_bits
-        wanted = np.zeros(
-            1 << min(max(bare.bit_length() + 1, 14), 59 - pattern.place_bits), np.uint8
-        )
-        room = np.empty(JOB + 1, np.int64)
-        for jobs in jobs_of(only_for):
-            _mark(pair.codes.query, jobs, pattern, room, wanted)
+def build_index(
+    pair: Pair, pattern: Pattern, threads: int, only_for: Stretches | None = None
+) -> Index:
+    """Return the target's index. `only_for` leaves out most seeds that those stretches lack."""
+    wanted = np.empty(0, np.uint8) if only_for is None else _make_filter(pair, pattern, only_for)
     first, stop = int(pair.strand_start[0]), int(pair.strand_end[len(pair.target) - 1])
 
-    def words_from(start: int) -> Ints:
+    def list_from(start: int) -> Ints:
         out = np.empty(JOB + 1, np.int64)
-        size = _list(pair.codes.target, start, min(start + JOB, stop), pattern, wanted, out)
-        return out[:size].copy()
+        end = min(start + JOB, stop)
+        return out[: _list_wanted(pair.codes.target, start, end, pattern, wanted, out)].copy()
 
-    words = np.concatenate(
-        [np.empty(0, np.int64), *in_order(words_from, range(first, stop, JOB), threads)]
-    )
+    parts = in_order(list_from, range(first, stop, JOB), threads)
+    words = np.concatenate([np.empty(0, np.int64), *parts])
     words.sort()
-    bits = min(max(len(words).bit_length() - 1, 1), 63 - pattern.place_bits)
-    index = Index(pattern, words, np.empty((1 << bits) + 1, np.int64), 63 - bits)
+    bucket_bits = min(max(len(words).bit_length() - 1, 1), WORD_BITS - pattern.place_bits)
+    heads = np.zeros((1 << bucket_bits) + 1, np.int64)
+    index = Index(pattern, words, heads, WORD_BITS - bucket_bits)
     _find_heads(index)
     return index
 
 
+def _make_filter(pair: Pair, pattern: Pattern, stretches: Stretches) -> Bytes:
+    """Return a table of bits, in which those of the stretches' seeds are set: about one in 16."""
+    seed_count = int((stretches.end - stretches.start).sum()) >> pattern.sample_bits
+    key_bits = WORD_BITS - pattern.place_bits
+    size_bits = min(max(seed_count.bit_length() + 1, _LEAST_FILTER_BITS), key_bits - _BYTE_BITS)
+    wanted = np.zeros(1 << size_bits, np.uint8)
+    room = np.empty(JOB + 1, np.int64)
+    for jobs in cut_jobs(stretches):
+        _set_bits(pair.codes.query, jobs, pattern, room, wanted)
+    return wanted
+
+
 @helper
 def _bit_of(wanted: Bytes, word: int) -> int:
-    return word >> (60 - trailing_zeros(len(wanted)))
+    """Return the bit of the filter that stands for a word: the top of its key."""
+    return word >> (WORD_BITS - _BYTE_BITS - trailing_zeros(len(wanted)))
 
 
 @kernel
-def _mark(codes: Bytes, jobs: Ints2D, pattern: Pattern, room: Ints, wanted: Bytes) -> None:
-    for job in jobs:
-        for word in room[: list_words(codes, job[START], job[STOP], job[START], pattern, room)]:
+def _set_bits(codes: Bytes, jobs: Stretches, pattern: Pattern, room: Ints, wanted: Bytes) -> None:
+    for job in range(len(jobs.start)):
+        start = jobs.start[job]
+        for word in room[: list_words(codes, start, jobs.end[job], start, pattern, room)]:
             bit = _bit_of(wanted, word)
-            wanted[uint64(bit >> 3)] |= 1 << (bit & 7)
+            wanted[uint64(bit >> _BYTE_BITS)] |= 1 << (bit & 7)
 
 
 @kernel
-def _list(codes: Bytes, start: int, stop: int, pattern: Pattern, wanted: Bytes, out: Ints) -> int:
-    size = 0
-    for first in range(start, stop, _BLOCK):  # which stays in the cache
-        found = size + list_words(codes, first, min(first + _BLOCK, stop), 0, pattern, out[size:])
+def _list_wanted(
+    codes: Bytes, start: int, stop: int, pattern: Pattern, wanted: Bytes, out: Ints
+) -> int:
+    """Write the words that pass the filter, or all if it is empty. Return their count."""
+    kept = 0
+    for first in range(start, stop, _CACHED_BASES):
+        end = min(first + _CACHED_BASES, stop)
+        listed = kept + list_words(codes, first, end, 0, pattern, out[kept:])
         if not len(wanted):
-            size = found
-        for at in range(size, found):
-            word = out[uint64(size)] = out[uint64(at)]
+            kept = listed
+        for at in range(kept, listed):
+            word = out[uint64(kept)] = out[uint64(at)]
             bit = _bit_of(wanted, word)
-            size += (wanted[uint64(bit >> 3)] >> (bit & 7)) & 1
-    return size
+            kept += (wanted[uint64(bit >> _BYTE_BITS)] >> (bit & 7)) & 1
+    return kept
 
 
 @kernel
 def _find_heads(index: Index) -> None:
-    for bucket in range(len(index.heads)):
-        index.heads[bucket] = 0
+    """Fill in `heads`, which must be all 0."""
     for word in index.words:
         index.heads[uint64((word >> index.bucket_shift) + 1)] += 1
     for bucket in range(1, len(index.heads)):
@@ -104,9 +110,9 @@ def _find_heads(index: Index) -> None:
 
 
 @helper
-def first_from(words: Ints, first: int, stop: int, least: int) -> int:
-    """The first of those words that is at least `least`."""
-    while stop - first > _FEW:
+def _first_at_least(words: Ints, first: int, stop: int, least: int) -> int:
+    """Return where the first word that is at least `least` stands, from `first` up to `stop`."""
+    while stop - first > _FEW_WORDS:
         middle = (first + stop) >> 1
         first, stop = (middle + 1, stop) if words[uint64(middle)] < least else (first, middle)
     while first < stop and words[uint64(first)] < least:
@@ -116,24 +122,38 @@ def first_from(words: Ints, first: int, stop: int, least: int) -> int:
 
 @helper
 def look_up(index: Index, seeds: Ints, at: int) -> tuple[int, int]:
-    """The run of the target's words that have the key of seed `at`. It fetches ahead for others."""
-    if at + 2 * _LEAD < len(seeds):
-        prefetch(index.heads, seeds[uint64(at + 2 * _LEAD)] >> index.bucket_shift)
-        prefetch(index.words, index.heads[uint64(seeds[uint64(at + _LEAD)] >> index.bucket_shift)])
-    word, places = seeds[uint64(at)], (1 << index.pattern.place_bits) - 1
+    """Return the range of `index.words` that holds the copies of `seeds[at]`."""
+    if at + 2 * _PREFETCH_LEAD < len(seeds):
+        prefetch(index.heads, seeds[uint64(at + 2 * _PREFETCH_LEAD)] >> index.bucket_shift)
+        coming = seeds[uint64(at + _PREFETCH_LEAD)] >> index.bucket_shift
+        prefetch(index.words, index.heads[uint64(coming)])
+    word, any_place = seeds[uint64(at)], (1 << index.pattern.place_bits) - 1
     bucket = uint64(word >> index.bucket_shift)
     stop = index.heads[bucket + uint64(1)]
-    first = first_from(index.words, index.heads[bucket], stop, word & ~places)
-    return first, first_from(index.words, first, stop, word | places)
+    first = _first_at_least(index.words, index.heads[bucket], stop, word & ~any_place)
+    return first, _first_at_least(index.words, first, stop, word | any_place)
+
+
+@helper
+def first_copy_from(index: Index, copies: tuple[int, int], place: int) -> int:
+    """Return the first in a seed's range of copies that lies at or after a place on plus."""
+    first, stop = copies
+    key = index.words[first] >> index.pattern.place_bits << index.pattern.place_bits
+    return _first_at_least(index.words, first, stop, key + (place << 1))
 
 
 @helper
 def place_of(index: Index, word: int) -> int:
+    """Return the place that a word holds."""
     return (word & ((1 << index.pattern.place_bits) - 1)) >> 1
 
 
 @helper
 def target_of(index: Index, seed: int, word: int, both_strands: int) -> int:
-    """Where the query's seed lies on the target, by that word of the index."""
+    """Return the target place, on either strand, at which a copy reads as the seed does.
+
+    `word` is the copy's, and `both_strands` is the length of the target's codes.
+    """
     place = place_of(index, word)
-    return both_strands - place - index.pattern.span if (seed ^ word) & 1 else place
+    is_turned = (seed ^ word) & 1
+    return both_strands - place - index.pattern.span if is_turned else place

@@ -4,8 +4,8 @@ import random
 import pytest
 
 import fragchain
-from fragchain.aligner.seeds import index
-from tests.aligner.test_band import mutated, text
+from fragchain.aligner.seeds import jobs
+from tests.makers.dna import mutated, text
 from tests.twins import aligner as plain
 from tests.twins.colinear import rows
 
@@ -25,9 +25,9 @@ def wanted(targets, queries, least):
     )
 
 
-@pytest.mark.parametrize("job", [index.JOB, 37])
+@pytest.mark.parametrize("job", [jobs.JOB, 37])
 def test_every_maximal_match_is_found_once(job, monkeypatch):
-    monkeypatch.setattr(index, "JOB", job)
+    monkeypatch.setattr(jobs, "JOB", job)
     for seed in range(60):
         rng = random.Random(seed)
         source = text(rng, rng.randint(1, 130), rng.choice(["ACGT", "AT", "AAAAAC", "ACGTACGTN"]))

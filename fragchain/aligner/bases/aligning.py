@@ -1,0 +1,175 @@
+"""Runs the band on many places at once, on threads: `extend` from points, `realign` in windows."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.aligner.bases import band
+from fragchain.aligner.bases.band import OWNER, QUERY, Table, Task
+from fragchain.aligner.bases.cells import LANES, LOWEST
+from fragchain.aligner.bases.scores import MATCH, scores_in
+from fragchain.aligner.pair import Codes
+from fragchain.aligner.paths import Paths, Runs, Spans
+from fragchain.native.arrays import Bools, Ints, Ints2D
+from fragchain.native.jit import helper, kernel
+from fragchain.native.threads import in_batches
+
+RIGHT, LEFT = 1, -1
+#: An extension's band has this many cells, so it can cross a gap of about that many bases.
+_EXTENSION_WIDTH = 2 * LANES
+#: A batch has room for this many runs of each task. If it needs more, it is aligned again.
+_RUNS_PER_TASK = 1024
+
+
+class Starts(NamedTuple):
+    """The points that alignments start from, and how many bases each may take."""
+
+    query: Ints
+    target: Ints
+    query_room: Ints
+    target_room: Ints
+
+
+class Extensions(NamedTuple):
+    """What the band made of each start."""
+
+    paths: Paths
+    query_taken: Ints
+    target_taken: Ints
+    score: Ints
+
+
+class _Tasks(NamedTuple):
+    """The fields of `band.Task` for many tasks, and a row of scores for each."""
+
+    starts: Starts
+    direction: Ints
+    width: Ints
+    scores: Ints2D
+
+
+def extend(
+    codes: Codes,
+    starts: Starts,
+    direction: int,
+    scores: Ints2D,
+    threads: int,
+    has_goal: Bools | None = None,
+    knows_composition: bool = True,
+) -> Extensions:
+    """Align from each start, with its row of `scores`, for as long as the score rises.
+
+    One that `has_goal` takes all its room on both sequences, unless it gives up on the way. With
+    `knows_composition`, the scores are lowered where the bases are biased.
+    """
+    count = len(starts.query)
+    fits_half = np.minimum(starts.query_room, starts.target_room) < LANES
+    width = np.where(fits_half, LANES, _EXTENSION_WIDTH)
+    tasks = _Tasks(starts, np.full(count, direction), width, scores)
+    goals = np.zeros(count, np.bool_) if has_goal is None else has_goal
+    outcomes = np.empty((3, count), np.int64)
+
+    def align_batch(batch: tuple[int, int], table: Table) -> None:
+        _extend_batch(codes, tasks, goals, knows_composition, batch, table, outcomes)
+
+    return Extensions(_share_out(width, align_batch, threads), *outcomes)
+
+
+def fits_one_table(windows: Spans, known_score: Ints, scores: Ints2D) -> Bools:
+    """Flag the windows that `realign` can take, given the score of any alignment of each.
+
+    A cell's score cannot fall below `LOWEST`, so no path through such a cell may be able to win.
+    """
+    query_size = windows.query_end - windows.query_start
+    target_size = windows.target_end - windows.target_start
+    most_gain = np.minimum(query_size, target_size) * scores[:, MATCH]
+    return (query_size + target_size <= band.MOST_STEPS) & (LOWEST + most_gain < known_score)
+
+
+def realign(
+    codes: Codes,
+    windows: Spans,
+    diagonals: tuple[Ints, Ints],
+    is_backwards: Bools,
+    scores: Ints2D,
+    threads: int,
+) -> Paths:
+    """Return each window's best alignment from end to end, among those on the given diagonals.
+
+    `diagonals` are the lowest and highest difference between the query bases and the target bases
+    passed since the window's start. Of equal alignments, gaps stand nearest to the window's start,
+    or to its end if it `is_backwards`. Each must pass `fits_one_table`.
+    """
+    query_size = windows.query_end - windows.query_start
+    target_size = windows.target_end - windows.target_start
+    lowest, highest = diagonals
+    middle = (lowest + highest) // 2
+    # An antidiagonal meets every second diagonal. Two more cells make up for rounding.
+    cells = np.minimum((highest - lowest) // 2 + 2, np.minimum(query_size, target_size)) + 1
+    starts = Starts(
+        np.where(is_backwards, windows.query_end, windows.query_start),
+        np.where(is_backwards, windows.target_end, windows.target_start),
+        query_size,
+        target_size,
+    )
+    width = -(-cells // LANES) * LANES
+    tasks = _Tasks(starts, np.where(is_backwards, LEFT, RIGHT), width, scores)
+    diagonal = np.where(is_backwards, query_size - target_size - middle, middle)
+
+    def align_batch(batch: tuple[int, int], table: Table) -> None:
+        _realign_batch(codes, tasks, diagonal, batch, table)
+
+    return _share_out(width, align_batch, threads)
+
+
+def _share_out(
+    width: Ints, align_batch: Callable[[tuple[int, int], Table], None], threads: int
+) -> Paths:
+    """Align tasks of these band widths in batches on threads, and return the path of each."""
+
+    def run(batch: tuple[int, int]) -> Ints2D:
+        first, stop = batch
+        run_room = _RUNS_PER_TASK * (stop - first)
+        while True:
+            table = band.allocate(int(width[first:stop].max()), run_room)
+            align_batch(batch, table)
+            run_count = int(table.run_count[0])
+            if run_count <= run_room:
+                return table.runs[:run_count].copy()
+            run_room = run_count
+
+    columns = np.concatenate([np.empty((0, 4), np.int64), *in_batches(run, len(width), threads)]).T
+    return Paths.from_owners(Runs(*columns[QUERY:]), columns[OWNER], len(width))
+
+
+@helper
+def _task_at(tasks: _Tasks, at: int) -> Task:
+    starts = tasks.starts
+    origin = starts.query[at], starts.target[at]
+    room = starts.query_room[at], starts.target_room[at]
+    return Task(at, origin, room, tasks.direction[at], tasks.width[at])
+
+
+@kernel
+def _extend_batch(
+    codes: Codes,
+    tasks: _Tasks,
+    has_goal: Bools,
+    knows_composition: bool,
+    batch: tuple[int, int],
+    table: Table,
+    outcomes: Ints2D,
+) -> None:
+    for at in range(batch[0], batch[1]):
+        scores, task = scores_in(tasks.scores, at), _task_at(tasks, at)
+        outcome = band.extend(codes, table, scores, task, has_goal[at], knows_composition)
+        outcomes[0, at], outcomes[1, at], outcomes[2, at] = outcome
+
+
+@kernel
+def _realign_batch(
+    codes: Codes, tasks: _Tasks, diagonal: Ints, batch: tuple[int, int], table: Table
+) -> None:
+    for at in range(batch[0], batch[1]):
+        band.realign(codes, table, scores_in(tasks.scores, at), _task_at(tasks, at), diagonal[at])
