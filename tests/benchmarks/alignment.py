@@ -22,11 +22,15 @@ def minimap2(paths, preset="asm20"):
 
 
 def last(paths):
-    """Its one run, and its alignments as PAF."""
+    """Return LAST's one run, and its alignments as PAF."""
     result = run([["sh", "-c", _LAST, *paths]])
-    return result, run(
-        ours("--top all --to paf", inputs.kept("last.maf", result.outputs[0]))
-    ).outputs[0]
+    return result, paf_of(result)
+
+
+def paf_of(result):
+    """Return as PAF all the alignments that a peer wrote as MAF."""
+    maf = inputs.kept("peer.maf", result.outputs[0])
+    return run(ours("--emit backtrace --to paf", maf)).outputs[0]
 
 
 def planted(ancestor, divergence, seed=1, contigs=1):

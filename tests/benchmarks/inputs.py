@@ -17,7 +17,8 @@ from tests.makers.simulate import BASES
 ROOT = Path(__file__).parents[2]
 WORK = ROOT / ".bench"
 PACKAGES = (
-    "mummer genometools ragout-examples kleborate-examples smalt-examples minimap2 last-align time"
+    "mummer genometools ragout-examples kleborate-examples smalt-examples minimap2 last-align "
+    "lastz time"
 )
 
 PYLORI = ("G27", "ELS37", "Gambia94_24", "Puno120", "SJM180")
@@ -43,7 +44,7 @@ _TO_CHAIN2DIM = """
 def require_tools():
     missing = [
         tool
-        for tool in ("mummer", "nucmer", "gt", "minimap2", "lastal", "time")
+        for tool in ("mummer", "nucmer", "gt", "minimap2", "lastal", "lastz", "time")
         if not shutil.which(tool)
     ]
     missing += [str(path) for path in _GENOMES.values() if not path.exists()]

@@ -6,6 +6,7 @@ from tests.benchmarks import (
     alignment,
     cliffs,
     colinear,
+    eukaryotes,
     inputs,
     k_way,
     ordered_trees,
@@ -16,6 +17,8 @@ from tests.benchmarks import (
 SECTIONS = (
     alignment.accuracy,
     alignment.pairs,
+    eukaryotes.planted,
+    eukaryotes.real,
     alignment.large,
     alignment.matches,
     alignment.events,
