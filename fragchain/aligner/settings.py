@@ -43,6 +43,9 @@ MOST_COPIES = 8
 HIT_DROP = 10
 #: In bases. Chance gives a query base such a hit in a few million bases once in a hundred times.
 LEAST_HIT_SCORE = 18
+#: In a target of biased composition the least score is higher, up to that for this chance of a
+#: match. It is that of 10% GC, and keeps the score finite where a target is one simple repeat.
+MOST_CHANCE_MATCH = 0.41
 #: In a gap, the least score is set so that one query base in this many has a hit by chance. The
 #: band then spends about as long on chance hits as the search did.
 BASES_PER_CHANCE_HIT = 1000

@@ -2,20 +2,18 @@
 
 import math
 
+import numpy as np
+
 from fragchain.aligner import settings
 from fragchain.aligner.pair import Pair
 from fragchain.aligner.seeds import words
 from fragchain.aligner.seeds.hits import Hits, Rules, find_hits
 from fragchain.aligner.seeds.index import Index, build_index
 from fragchain.aligner.stretches import Stretches
+from fragchain.tables.sequences import BASES
 
-_SPARSE_RULES = Rules(
-    takes_repeats=False,
-    tested_pairs=settings.TESTED_PAIRS,
-    least_matches=settings.LEAST_TESTED_MATCHES,
-    least_score=settings.LEAST_HIT_SCORE,
-)
-_DENSE_RULES = _SPARSE_RULES._replace(takes_repeats=True)
+#: The target's composition is judged by about this many of its bases.
+_COMPOSITION_SAMPLE = 1 << 16
 
 
 def build_sparse_index(pair: Pair, threads: int) -> Index:
@@ -30,7 +28,7 @@ def build_sparse_index(pair: Pair, threads: int) -> Index:
 
 def find_sparse_hits(pair: Pair, index: Index, stretches: Stretches, threads: int) -> Hits:
     """Return the hits of those sparse seeds that have few copies."""
-    return find_hits(pair, index, stretches, _SPARSE_RULES, threads)
+    return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=False), threads)
 
 
 def find_dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
@@ -40,7 +38,25 @@ def find_dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
     weight = _specific_weight(pair) + settings.DENSE_EXTRA_WEIGHT
     pattern = words.spaced(weight, sample_bits, pair.half)
     index = build_index(pair, pattern, threads, only_for=stretches)
-    return find_hits(pair, index, stretches, _DENSE_RULES, threads)
+    return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=True), threads)
+
+
+def _choose_rules(pair: Pair, takes_repeats: bool) -> Rules:
+    """Return rules that let through about as many chance hits whatever the target's composition."""
+    sample = pair.target.codes[:: pair.half // _COMPOSITION_SAMPLE + 1]
+    a, c, g, t = np.bincount(sample, minlength=BASES)[:BASES] + 1
+    gc_share = (c + g) / (a + c + g + t)
+    chance_match = min((gc_share**2 + (1 - gc_share) ** 2) / 2, settings.MOST_CHANCE_MATCH)
+
+    # Each point of a score makes it rarer by the odds against a match: 3 to 1 if there is no bias.
+    worth_of_a_point = math.log((1 - chance_match) / chance_match, 3)
+    more_matches = (chance_match - 1 / BASES) * settings.TESTED_PAIRS
+    return Rules(
+        takes_repeats,
+        tested_pairs=settings.TESTED_PAIRS,
+        least_matches=settings.LEAST_TESTED_MATCHES + int(more_matches),
+        least_score=int(settings.LEAST_HIT_SCORE / worth_of_a_point),
+    )
 
 
 def _specific_weight(pair: Pair) -> float:
