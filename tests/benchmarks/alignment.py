@@ -30,7 +30,7 @@ def last(paths):
 def paf_of(result):
     """Return as PAF all the alignments that a peer wrote as MAF."""
     maf = inputs.kept("peer.maf", result.outputs[0])
-    return run(ours("--emit backtrace --to paf", maf)).outputs[0]
+    return run(ours("-q --top all --to paf", maf)).outputs[0]
 
 
 def planted(ancestor, divergence, seed=1, contigs=1):
