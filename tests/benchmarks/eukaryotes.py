@@ -1,4 +1,4 @@
-"""`align` on eukaryotes, planted and real, beside minimap2, lastz and LAST."""
+"""`align` on eukaryotes, planted and real, beside minimap2 and lastz."""
 
 import os
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.benchmarks import inputs
-from tests.benchmarks.alignment import align, last, minimap2, paf_of
+from tests.benchmarks.alignment import align, minimap2, paf_of
 from tests.benchmarks.processes import run, side_by_side
 from tests.benchmarks.report import heading, row
 from tests.makers import eukaryote, faults, history
@@ -32,12 +32,10 @@ def planted():
         pafs = {
             "fragchain": run(align(paths)).outputs[0],
             "minimap2": run(minimap2(paths)).outputs[0],
-            "LAST": last(paths)[1],
         }
         for tool, paf in pafs.items():
             recall, precision, misplaced = faults.judge_pairs(paf, {"q": ("t", query.origin)})
-            # Only fragchain and minimap2 state a mapping quality for each block.
-            claims = "" if tool == "LAST" else f"{misplaced:.1%}"
+            claims = f"{misplaced:.1%}"
             misaligned = (
                 "" if divergence == DISTANT else str(faults.count_misaligned(paf, queries, targets))
             )
@@ -79,7 +77,6 @@ def _simulated_mammals(folder):
             "fragchain": run(align(paths)).outputs[0],
             "fragchain, unmasked": run(align([*map(_unmask, paths)])).outputs[0],
             "lastz": paf_of(run(lastz(paths))),
-            "LAST": last(paths)[1],
         }
         for tool, paf in pafs.items():
             recall, precision, misplaced = faults.judge_pairs(paf, origins)
@@ -93,13 +90,13 @@ def _human_and_mouse(folder):
     masked, unmasked, peer = side_by_side(
         align(paths), align([*map(_unmask, paths)]), lastz(paths), rounds=3
     )
-    among_others = run(align((with_x, mouse)))
+    among_others, mapper = run(align((with_x, mouse))), run(minimap2(paths))
     results = {
         "fragchain": (masked, masked.outputs[0]),
         "fragchain, unmasked": (unmasked, unmasked.outputs[0]),
         "fragchain, with human X in the target": (among_others, among_others.outputs[0]),
         "lastz": (peer, paf_of(peer)),
-        "LAST": last(paths),
+        "minimap2": (mapper, mapper.outputs[0]),
     }
     heading("human, mouse", "colinear pairs", "other pairs", "time")
     for tool, (result, paf) in results.items():
