@@ -53,7 +53,7 @@ def align(target: str, query: str, quiet: bool, **given: Any) -> None:
     """Align the genome QUERY to TARGET, base by base, through its rearrangements.
 
     Reads FASTA or GenBank, plain or compressed; one may be -, for standard input. It needs no
-    options from 0 to about 25% divergence.
+    options, from strains of one species to human and mouse.
     """
     formats = sorted(_FORMATS, key=lambda name: name != "tsv") if given["emit"] else _FORMATS
     given["emit"] = given["emit"] or "blocks"
