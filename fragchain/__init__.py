@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from fragchain.api.filter_anchors import filter_anchors
     from fragchain.api.read_anchors import read_anchors, read_multi_anchors
     from fragchain.api.read_trees import read_trees
+    from fragchain.api.results import Chains, GenomeAlignment
     from fragchain.model.gap_costs import GapCost
     from fragchain.model.glocal_costs import GlocalCosts
     from fragchain.tables.anchors import Anchors
-    from fragchain.tables.chains import Chain, Chains
-    from fragchain.tables.events.kinds import EVENTS
-    from fragchain.tables.genome_alignment import GenomeAlignment
+    from fragchain.tables.chains import Chain
+    from fragchain.tables.events import EVENTS
     from fragchain.tables.members import OPTIMAL
     from fragchain.tables.multi_anchors import MultiAnchors
     from fragchain.tables.multi_chains import MultiChain, MultiChains
@@ -43,13 +43,13 @@ _NAMES_IN = {
     "api.filter_anchors": "filter_anchors",
     "api.read_anchors": "read_anchors read_multi_anchors",
     "api.read_trees": "read_trees",
+    "api.results": "Chains GenomeAlignment",
     "model.gap_costs": "GapCost",
     "model.glocal_costs": "GlocalCosts",
     "tables.anchors": "Anchors",
-    "tables.events.kinds": "EVENTS",
-    "tables.chains": "Chain Chains",
+    "tables.events": "EVENTS",
+    "tables.chains": "Chain",
     "tables.members": "OPTIMAL",
-    "tables.genome_alignment": "GenomeAlignment",
     "tables.multi_anchors": "MultiAnchors",
     "tables.multi_chains": "MultiChain MultiChains",
     "tables.seeds": "TreeChain Seed",

@@ -32,5 +32,6 @@ These words are used throughout:
 | `orientation.py` | makes the result the same for either strand of a query |
 | `pair.py`, `paths.py`, `stretches.py` | the data: genomes, alignments, and what is unaligned |
 | `intervals.py` | counts the bases that intervals share |
+| `probes.py` | finds all the places that a short stretch is like, for the events |
 | `exact.py` | `fragchain anchors`, which uses the same seeds |
 """

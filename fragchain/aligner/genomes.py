@@ -20,7 +20,7 @@ from fragchain.aligner.rounds import Placement
 from fragchain.aligner.seeds.anywhere import build_sparse_index
 from fragchain.native.arrays import Ints
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.genome_alignment import GenomeAlignment
+from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.sequences import Sequences
 
 _log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ def align_genomes(
     along: str,
     threads: int,
     progress: Callable[[str], None],
-) -> GenomeAlignment:
+) -> AlignmentTable:
     """Return the alignment of the queries whose indexes are `wanted`.
 
     `along` names the side whose bases are each aligned at most once. If that is the target, all

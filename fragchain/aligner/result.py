@@ -1,4 +1,4 @@
-"""Turns records into the `GenomeAlignment` that users and writers take."""
+"""Turns records into the `AlignmentTable` that the writers and the events read."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from fragchain.native.intrinsics import WIDTH
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.anchors import Anchors, Positions, position_type
 from fragchain.tables.columns import Columns, count_differences
-from fragchain.tables.genome_alignment import GenomeAlignment
+from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.members import Members
 from fragchain.tables.sequences import Sequences, reverse_complement
 
 
 def make_result(
     records: Records, targets: Sequences, queries: Sequences, along: str, wanted: Ints
-) -> GenomeAlignment:
+) -> AlignmentTable:
     """Return the alignment, with a chain for each sequence of the side that `along` names.
 
     `wanted` are the queries that the run was about. Those with no record are listed as unaligned.
@@ -68,7 +68,7 @@ def make_result(
     chain_start = chain_offsets[:-1].repeat(np.diff(chain_offsets))
     running_total = score_before[1:] - score_before[chain_start]
     rows = np.arange(count, dtype=np.int32)
-    return GenomeAlignment(
+    return AlignmentTable(
         algo="align",
         scores=np.diff(score_before[chain_offsets]),
         offsets=chain_offsets,
@@ -81,6 +81,7 @@ def make_result(
         gaps=np.diff(blocks.offsets) - 1,
         columns=columns,
         queries=queries,
+        targets=targets,
     )
 
 

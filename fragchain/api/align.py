@@ -7,13 +7,13 @@ import numpy as np
 from fragchain.aligner.exact import find_exact_anchors
 from fragchain.aligner.genomes import align_genomes
 from fragchain.aligner.given import OTHER_SEQUENCES
+from fragchain.api.results import GenomeAlignment
 from fragchain.errors import DataError, UsageError
 from fragchain.model import options
 from fragchain.native.threads import in_order
 from fragchain.readers.sequences.genomes import Genome, read_genome
 from fragchain.readers.text.streams import Input
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.genome_alignment import GenomeAlignment
 from fragchain.tables.sequences import Sequences
 
 
@@ -47,7 +47,8 @@ def align(
         anchors.validate()
     elif anchors is not None:
         anchors = _read_anchors(anchors, targets, queries, workers)
-    return align_genomes(targets, queries, wanted, anchors, side, workers, report)
+    table = align_genomes(targets, queries, wanted, anchors, side, workers, report)
+    return GenomeAlignment(**vars(table), threads=workers)
 
 
 def find_anchors(

@@ -6,6 +6,7 @@ from typing import Any, cast
 from numpy.typing import ArrayLike, NDArray
 
 from fragchain.api.read_anchors import Files, is_files, read_anchors
+from fragchain.api.results import Chains
 from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.gap_costs import GapCost
@@ -15,7 +16,6 @@ from fragchain.native.arrays import NONE
 from fragchain.readers.glocal_costs import load_costs
 from fragchain.readers.text.streams import Input
 from fragchain.tables.anchors import Anchors, as_anchors
-from fragchain.tables.chains import Chains
 
 
 def chain(
@@ -84,10 +84,12 @@ def chain(
     if model.solver in ("glocal", "tile"):
         from fragchain.chainers.rearranged import chain_along
 
-        return chain_along(table, model, load_costs(glocal_costs), backtrace, workers, progress)
-    from fragchain.chainers.colinear import chain_colinear
+        found = chain_along(table, model, load_costs(glocal_costs), backtrace, workers, progress)
+    else:
+        from fragchain.chainers.colinear import chain_colinear
 
-    return chain_colinear(table, model, backtrace, support, workers, progress)
+        found = chain_colinear(table, model, backtrace, support, workers, progress)
+    return Chains(**vars(found))
 
 
 def _check_applies(model: Model, anchors: Anchors) -> None:

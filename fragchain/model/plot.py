@@ -26,7 +26,6 @@ class Plot:
         style: str | None,
         colour: str | None,
         sides: Sequence[str | None],
-        min_event: int,
     ) -> None:
         """`sides` are the texts of --plot-target and --plot-query."""
         self.kind = path.lower().rpartition(".")[2]
@@ -36,7 +35,7 @@ class Plot:
             raise UsageError(
                 "--plot needs matplotlib, which the extra 'plot' brings: pip install matplotlib"
             )
-        self.style, self.colour, self.min_event = style or STYLES[0], colour, min_event
+        self.style, self.colour = style or STYLES[0], colour
         self.targets, self.queries = (
             _regions(side, text) for side, text in zip(("target", "query"), sides, strict=True)
         )

@@ -7,7 +7,7 @@ import numpy as np
 from fragchain.native.arrays import Codes, Ints
 from fragchain.native.jit import helper, kernel
 from fragchain.tables.axes import axes
-from fragchain.tables.chains import Chains
+from fragchain.tables.chains import ChainTable
 
 #: Shorter anchors are too many to look at, and too short to matter.
 _LEAST_SPAN = 100
@@ -29,7 +29,7 @@ class _Boxes(NamedTuple):
     y1: Ints
 
 
-def lost_to_overlaps(chains: Chains) -> tuple[int, int]:
+def lost_to_overlaps(chains: ChainTable) -> tuple[int, int]:
     """The bases that `--overlap` would add along X, and those that the chains cover.
 
     An anchor counts if it overlaps a chained neighbour and lies mostly in the gap beside that.

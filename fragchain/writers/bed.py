@@ -3,8 +3,7 @@
 import numpy as np
 
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.events import Events
-from fragchain.tables.events.kinds import EVENTS
+from fragchain.tables.events import EVENTS, Events
 from fragchain.tables.frames import Column, Place
 from fragchain.tables.rows.pairwise import Records
 from fragchain.writers.render import Sheet

@@ -7,8 +7,9 @@ import numpy as np
 
 from fragchain.errors import DataError
 from fragchain.native.arrays import NONE
+from fragchain.tables import events as kinds
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.events import Events, kinds
+from fragchain.tables.events import Events
 from fragchain.tables.frames import Column
 from fragchain.writers.render import Sheet
 

@@ -17,10 +17,10 @@ PAF = tabbed("""
 
 def test_events_need_no_other_option_and_see_into_cigars(run):
     assert run("--emit", "events", stdin=PAF).out == tabbed("""
-        event query qstart qend strand target tstart tend length
-        insertion q 1000 1300 + t 1000 1000 300
-        inversion q 3300 6300 - t 3000 6100 3000
-        deletion q 5800 5800 - t 3500 3600 100
+        event query qstart qend strand target tstart tend length site_target site copies
+        insertion q 1000 1300 + t 1000 1000 300 t 1000 0
+        inversion q 3300 6300 - t 3000 6100 3000 t 3000 1
+        deletion q 5800 5800 - t 3500 3600 100 t 3500 .
     """)
     assert len(run("--emit", "events", "--min-event", "0.2k", stdin=PAF).rows) == 2
 

@@ -1,4 +1,4 @@
-"""The two searches of the whole target: with sparse, long seeds, and with dense, short ones."""
+"""Searches the whole target: with sparse, long seeds, with dense, short ones, and for probes."""
 
 import math
 
@@ -39,6 +39,17 @@ def find_dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
     pattern = words.spaced(weight, sample_bits, pair.half)
     index = build_index(pair, pattern, threads, only_for=stretches)
     return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=True), threads)
+
+
+def find_every_hit(pair: Pair, probes: Stretches, threads: int) -> Hits:
+    """Return the hits of a few short stretches on all their copies, up to `MOST_PROBED_COPIES`."""
+    weight = _specific_weight(pair) + settings.SPARSE_EXTRA_WEIGHT
+    pattern = words.spaced(weight, settings.PROBE_SAMPLE_BITS, pair.half)
+    index = build_index(pair, pattern, threads, only_for=probes)
+    rules = _choose_rules(pair, takes_repeats=True)
+    return find_hits(
+        pair, index, probes, rules._replace(most_copies=settings.MOST_PROBED_COPIES), threads
+    )
 
 
 def _choose_rules(pair: Pair, takes_repeats: bool) -> Rules:

@@ -60,10 +60,11 @@ class Hits(NamedTuple):
 class Rules(NamedTuple):
     """Which seeds are followed, and which hits are kept."""
 
-    takes_repeats: bool  # a seed with too many copies is followed to a few, and not left out
+    takes_repeats: bool  # a seed with too many copies is followed to some, and not left out
     tested_pairs: int  # before a seed is grown, so many pairs around it are compared
     least_matches: int  # and so many of those must match
     least_score: int
+    most_copies: int = settings.MOST_COPIES
 
 
 class Workspace(NamedTuple):
@@ -125,15 +126,13 @@ def search_job(
         query = start + place_of(index, seed)
         first, stop = look_up(index, seeds, at)
         # Of a seed with many copies, take none, or the few nearest to where the flanks point.
-        if stop - first > settings.MOST_COPIES:
+        if stop - first > rules.most_copies:
             if not rules.takes_repeats:
                 continue
             expected = _expected_place(jobs, job, query, len(codes.target))
             nearest = first_copy_from(index, (first, stop), expected)
-            first = max(
-                first, min(nearest - settings.MOST_COPIES // 2, stop - settings.MOST_COPIES)
-            )
-            stop = first + settings.MOST_COPIES
+            first = max(first, min(nearest - rules.most_copies // 2, stop - rules.most_copies))
+            stop = first + rules.most_copies
 
         for copy in range(first, stop):
             # Leave out a seed that lies in a hit already grown, or that has no matches around it.

@@ -13,12 +13,12 @@ from fragchain.chainers.colinear.link import closing_costs, link_of
 from fragchain.chainers.colinear.members import spell_out
 from fragchain.model import Model
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.chains import Chains
+from fragchain.tables.chains import ChainTable
 
 
 def chain_colinear(
     anchors: Anchors, model: Model, backtrace: bool, support: bool, threads: int, progress: Progress
-) -> Chains:
+) -> ChainTable:
     link = link_of(model)
     algorithm = import_module(f"{__name__}.{model.algo}")
     shortcut = getattr(algorithm, "best_chains", None)
@@ -36,7 +36,7 @@ def chain_colinear(
         from fragchain.chainers.colinear.support import weigh
 
         weighed = weigh(groups, found.backtrace.best, method.chainer, link, model.per, threads)
-    return Chains(
+    return ChainTable(
         **vars(found),
         anchors=anchors,
         members=spell_out(anchors, rows, found.offsets, link, threads),

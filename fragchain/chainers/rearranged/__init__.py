@@ -13,7 +13,7 @@ from fragchain.chainers.rearranged.members import spell_out
 from fragchain.model import Model
 from fragchain.model.glocal_costs import GlocalCosts
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.chains import Chains
+from fragchain.tables.chains import ChainTable
 
 
 def chain_along(
@@ -23,14 +23,14 @@ def chain_along(
     backtrace: bool,
     threads: int,
     progress: Progress,
-) -> Chains:
+) -> ChainTable:
     link = link_of(None if model.solver == "tile" else costs, model.overlap)
     method = Method(partial(import_module(f"{__name__}.{model.algo}").chain, link=link), link.scale)
     groups = AxisGroups.of(anchors, model.along)
     found, rows = solve(groups, method, model, backtrace, threads, progress)
     chosen = replace(groups, rows=rows, bounds=found.offsets)
     members, opens_block = spell_out(chosen, link, model.along)
-    return Chains(
+    return ChainTable(
         **vars(found),
         anchors=anchors,
         members=members,

@@ -53,11 +53,7 @@ class Job:
         if given["emit"] == "summary" and given["along"] == "target":
             raise UsageError("--emit summary has a row for each query, so it needs --along query")
         style, colour, *sides = (given[name] for name in _PLOTTING)
-        self.plot = (
-            None
-            if given["plot"] is None
-            else Plot(given["plot"], style, colour, sides, self.output.min_event)
-        )
+        self.plot = None if given["plot"] is None else Plot(given["plot"], style, colour, sides)
         if given["plot"] is None and (style or colour or any(sides)):
             raise UsageError("the options --plot-... need --plot FILE")
         outputs = [given[name] for name in ("output", "plot", "stats") if given[name] is not None]
@@ -99,32 +95,52 @@ class Job:
     def render(
         self, chains: Chains | MultiChains, genomes: tuple[str, ...] = ()
     ) -> Iterable[memoryview]:
-        from fragchain.writers import sheet_of
+        from fragchain import writers
+        from fragchain.api.results import Chains
         from fragchain.writers.render import render
 
-        return render(sheet_of(chains, self.output, genomes), self.given["threads"])
+        output = self.output
+        if not isinstance(chains, Chains):
+            sheet = writers.sheet_of_k_way(chains, output)
+        elif output.emit == "events":
+            sheet = writers.sheet_of_events(chains.events(output.min_event), chains.anchors, output)
+        elif output.emit == "summary":
+            sheet = writers.tsv.format_table(
+                chains.summary(output.min_event).table(), output.header
+            )
+        elif writers.needs_blocks(chains, output):
+            sheet = writers.sheet_of_blocks(
+                chains, chains.blocks(output.min_event), output, genomes
+            )
+        else:
+            sheet = writers.sheet_of(chains, output, genomes)
+        return render(sheet, self.given["threads"])
 
     def _plot(self, chains: Chains | MultiChains, terminal: Terminal) -> bytes:
         with self.stats.stage("plot"):
+            from fragchain.api.results import Chains
             from fragchain.writers.plot.figure import draw
 
             terminal.progress("plotting")
             assert self.plot
+            if isinstance(chains, Chains) and chains.along and not chains.anchors.mixed_units:
+                account = chains.reading(self.output.min_event)
+                return draw(chains, self.plot, account.events, account.summary())
             return draw(chains, self.plot)
 
     def findings(self, chains: Chains) -> list[str]:
-        """Coverage, identity and the count of each event, for the terminal."""
-        from fragchain.tables.events.kinds import EVENTS, LISTED
+        """Return lines for the terminal: the coverage, the identity and the count of each event."""
+        from fragchain.tables.events import EVENTS, LISTED
 
-        reading, side = chains.reading(self.output.min_event), chains.along or "query"
-        covered, total, identity = reading.totals()
+        account = chains.reading(self.output.min_event)
+        covered, total, identity = account.totals()
         if not covered:
             return []
         at_least = "at least " * bool(chains.anchors.gapless.any())
-        share = f", {covered / total:.1%} of the {side}," if total else f" of the {side}"
+        share = f", {covered / total:.1%} of the query," if total else " of the query"
         lines = [f"{covered:,} bases{share} are in blocks; identity {at_least}{identity:.1%}"]
         if chains.along and self.given["shard"] is None:
-            kinds = reading.events().event.tolist()
+            kinds = account.events.event.tolist()
             found = [count(kinds.count(kind), EVENTS[kind]) for kind in LISTED if kind in kinds]
             lines.append(", ".join(found) or "no events")
         return lines

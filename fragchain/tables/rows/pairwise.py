@@ -10,12 +10,12 @@ import numpy as np
 from fragchain.errors import UsageError
 from fragchain.native.arrays import NONE, Bools, Codes, Indexes, Ints, offsets_of
 from fragchain.tables.anchors import NO_MAPQ, Anchors
-from fragchain.tables.events.kinds import EVENTS
+from fragchain.tables.events import EVENTS
 from fragchain.tables.frames import Place, Table, arranged, positions
 from fragchain.tables.members import OPTIMAL, counts_of
 
 if TYPE_CHECKING:
-    from fragchain.tables.chains import Chains
+    from fragchain.tables.chains import BlockColumns, ChainTable
     from fragchain.tables.multi_chains import MultiChains
 from fragchain.tables.frames import Column
 
@@ -69,7 +69,7 @@ def select(records: Records, keep: Bools) -> Records:
     )
 
 
-def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
+def values_of(chains: ChainTable | MultiChains, emit: str) -> dict[str, Column]:
     """The columns that hold no position."""
     members = chains.members
     if emit == "anchors":
@@ -105,25 +105,24 @@ def values_of(chains: Chains | MultiChains, emit: str) -> dict[str, Column]:
     return values
 
 
-def _ordinals(chains: Chains | MultiChains, rows: Indexes) -> Codes:
+def _ordinals(chains: ChainTable | MultiChains, rows: Indexes) -> Codes:
     """The anchors' numbers in the input, from 1, and 0 for NONE."""
     ordinal = getattr(chains.anchors, "ordinal", None)
     return rows + 1 if ordinal is None else np.append(ordinal, 0)[rows]
 
 
-def anchors(chains: Chains) -> Records:
+def anchors(chains: ChainTable) -> Records:
     values = values_of(chains, "anchors")
     place, rows = _member_places(chains), chains.members.anchor
     runs = Runs(rows, place, np.arange(len(rows) + 1))
     return Records(place, values, lambda: _member_alignments(chains), lambda: runs)
 
 
-def chains(chains: Chains) -> Records:
+def chains(chains: ChainTable) -> Records:
     return _merged(chains, chains.offsets, values_of(chains, "chains"))
 
 
-def blocks(chains: Chains, min_event: int, min_block: int = 0) -> Records:
-    found = chains.blocks(min_event)
+def blocks(chains: ChainTable, found: BlockColumns, min_block: int = 0) -> Records:
     first_of_chain = np.searchsorted(found.chain, found.chain)
     values = {
         "chain": Column(found.chain + 1),
@@ -139,7 +138,7 @@ def blocks(chains: Chains, min_event: int, min_block: int = 0) -> Records:
     return select(rows, span >= min_block) if min_block else rows
 
 
-def _merged(chains: Chains, offsets: Ints, values: dict[str, Column]) -> Records:
+def _merged(chains: ChainTable, offsets: Ints, values: dict[str, Column]) -> Records:
     """A row for each run of members."""
     first = offsets[:-1]
     parts = _member_places(chains)
@@ -172,7 +171,7 @@ def _merged(chains: Chains, offsets: Ints, values: dict[str, Column]) -> Records
     return Records(place, values, alignment, lambda: Runs(chains.members.anchor, parts, offsets))
 
 
-def backtrace(chains: Chains, emit: str = "backtrace") -> Records:
+def backtrace(chains: ChainTable, emit: str = "backtrace") -> Records:
     return unchained(chains.anchors, values_of(chains, emit))
 
 
@@ -187,7 +186,7 @@ def unchained(table: Anchors, values: dict[str, Column]) -> Records:
     )
 
 
-def support(chains: Chains) -> Records:
+def support(chains: ChainTable) -> Records:
     return backtrace(chains, "support")
 
 
@@ -196,7 +195,7 @@ def _untrimmed(table: Anchors) -> Place:
     return Place(table.query, qstart, qend, table.reverse, table.target, tstart, tend)
 
 
-def _member_places(chains: Chains) -> Place:
+def _member_places(chains: ChainTable) -> Place:
     table, members = chains.anchors, chains.members
     row = members.anchor
     return Place(
@@ -210,7 +209,7 @@ def _member_places(chains: Chains) -> Place:
     )
 
 
-def _member_alignments(chains: Chains) -> Alignment:
+def _member_alignments(chains: ChainTable) -> Alignment:
     table, row = chains.anchors, chains.members.anchor
     whole = Place._make(column[row] for column in _untrimmed(table))
     (matches, columns), mapq = counts_of(table, row), table.mapq[row]

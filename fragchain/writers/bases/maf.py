@@ -7,14 +7,14 @@ import numpy as np
 from fragchain.native.arrays import Bytes, Ints
 from fragchain.native.jit import kernel
 from fragchain.tables.columns import Columns
-from fragchain.tables.genome_alignment import GenomeAlignment
+from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.sequences import LETTER_OF
 
 _GAP = ord("-")
 
 
 def write(
-    alignment: GenomeAlignment, rows: Ints, header: bool, with_cs: bool, threads: int
+    alignment: AlignmentTable, rows: Ints, header: bool, with_cs: bool, threads: int
 ) -> Iterator[bytes | memoryview]:
     a = alignment.anchors
     yield b"##maf version=1 scoring=fragchain\n\n" * header

@@ -10,7 +10,7 @@ from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import in_order
 from fragchain.tables.columns import Columns, differences_in
 from fragchain.tables.frames import Texts
-from fragchain.tables.genome_alignment import GenomeAlignment
+from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.writers.render import print_whole
 
 _SAME, _DIFFERENT, _INSERTION, _DELETION, _COLON, _STAR, _PLUS, _MINUS = b"=XID:*+-"
@@ -18,7 +18,7 @@ _LETTERS = np.frombuffer(b"acgtn", np.uint8)
 _BATCH_COLUMNS = 1 << 20
 
 
-def operations(alignment: GenomeAlignment, rows: Ints, as_cs: bool, threads: int) -> Texts:
+def operations(alignment: AlignmentTable, rows: Ints, as_cs: bool, threads: int) -> Texts:
     a = alignment
     columns, edits = a.anchors.columns[rows], (a.mismatches + a.gaps)[rows] + 1
     room = edits * 2 * (len(str(columns.max(initial=0))) + 2) + as_cs * (

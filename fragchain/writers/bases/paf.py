@@ -6,12 +6,12 @@ import numpy as np
 
 from fragchain.native.arrays import Ints
 from fragchain.tables.frames import Column
-from fragchain.tables.genome_alignment import GenomeAlignment
+from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.writers.bases.operations import operations
 from fragchain.writers.render import Sheet, render
 
 
-def tags(alignment: GenomeAlignment, rows: Ints, with_cs: bool, threads: int) -> list[Column]:
+def tags(alignment: AlignmentTable, rows: Ints, with_cs: bool, threads: int) -> list[Column]:
     """`de` counts a gap as one difference, whatever its length."""
     a, changes = alignment.anchors, (alignment.mismatches + alignment.gaps)[rows]
     columns = [
@@ -28,7 +28,7 @@ def tags(alignment: GenomeAlignment, rows: Ints, with_cs: bool, threads: int) ->
 
 
 def write(
-    alignment: GenomeAlignment, rows: Ints, header: bool, with_cs: bool, threads: int
+    alignment: AlignmentTable, rows: Ints, header: bool, with_cs: bool, threads: int
 ) -> Iterator[memoryview]:
     a = alignment.anchors
     query, target, (qstart, qend, tstart, tend) = (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fragchain.native.arrays import Bytes, Ints
-from fragchain.tables.genome_alignment import GenomeAlignment
+from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.sequences import LETTER_OF, reverse_complement
 from fragchain.writers.bases.operations import operations
 from fragchain.writers.bases.paf import tags
@@ -23,7 +23,7 @@ def _letters(codes: Bytes) -> bytes:
 
 
 def write(
-    alignment: GenomeAlignment, rows: Ints, header: bool, with_cs: bool, threads: int
+    alignment: AlignmentTable, rows: Ints, header: bool, with_cs: bool, threads: int
 ) -> Iterator[bytes | memoryview]:
     a, queries = alignment.anchors, alignment.queries
     if header:

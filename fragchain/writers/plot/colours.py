@@ -9,14 +9,14 @@ from matplotlib.colors import Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fragchain.native.arrays import Floats, Ints
-from fragchain.tables.events import Events, kinds
-from fragchain.writers.plot.marks import STYLES
+from fragchain.native.arrays import Bools, Floats, Ints
+from fragchain.tables import events as kinds
+from fragchain.tables.events import Events
+from fragchain.writers.plot.marks import PIECES, STYLES
 from fragchain.writers.plot.panels import Strokes
 
 #: Paul Tol's vibrant scheme without its grey, which colour-blind readers can tell apart.
 _VIBRANT = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#33bbee", "#ee3377")
-_PIECES = (kinds.INVERSION, kinds.MOVE, kinds.INVERTED_MOVE, kinds.DUPLICATION)
 
 
 class Palette:
@@ -30,7 +30,7 @@ class Palette:
         )
         self._keys = {
             "strand": [("same strand", _VIBRANT[0]), ("opposite strand", _VIBRANT[1])],
-            "event": [("backbone", "#8899aa"), *((kinds.EVENTS[k], STYLES[k][0]) for k in _PIECES)],
+            "event": [("backbone", "#8899aa"), *((kinds.EVENTS[k], STYLES[k][0]) for k in PIECES)],
         }.get(
             by,
             [(f"chain {n}", colour) for n, colour in enumerate(_VIBRANT[:-1], 1)]
@@ -50,19 +50,17 @@ class Palette:
         self._used |= set(np.unique(key).tolist())
         return to_rgba_array([colour for _, colour in self._keys])[key]
 
+    def stands_out(self, strokes: Strokes) -> Bools:
+        """Flag the strokes that are coloured as a rearrangement."""
+        if self._by != "event":
+            return np.zeros(len(strokes.chain), np.bool_)
+        return self._event_keys(strokes) > 0
+
     def _event_keys(self, strokes: Strokes) -> Ints:
-        """That of the shortest event that holds a stroke's middle."""
-        e, y = self._events, strokes.matches.y
-        assert e is not None
-        middle = (y.start + y.end) / 2
-        order, keys = np.lexsort((middle, y.seq)), np.zeros(len(middle), np.int64)
-        seq, middle = y.seq[order], middle[order]
-        pieces = np.flatnonzero(np.isin(e.event, _PIECES))
-        for at in pieces[np.argsort(-e.length[pieces])].tolist():
-            first, stop = np.searchsorted(seq, [e.query[at], e.query[at] + 1])
-            low, high = first + np.searchsorted(middle[first:stop], [e.qstart[at], e.qend[at]])
-            keys[order[low:high]] = 1 + _PIECES.index(e.event[at])
-        return keys
+        """Return the key of the shortest rearrangement that holds each stroke, or 0 for none."""
+        assert self._events is not None
+        kind = strokes.find_events(self._events, PIECES)
+        return np.select([kind == each for each in PIECES], range(1, len(PIECES) + 1))
 
     def explain(self, figure: Figure, marks: list[Any]) -> None:
         if self._by == "identity":

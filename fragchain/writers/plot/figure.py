@@ -11,8 +11,10 @@ from matplotlib.figure import Figure
 
 from fragchain.errors import UsageError
 from fragchain.model.plot import Plot
-from fragchain.tables.chains import Chains
+from fragchain.tables.chains import ChainTable
+from fragchain.tables.events import Events
 from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.summary import Summary
 from fragchain.writers.plot.colours import Palette
 from fragchain.writers.plot.dots import draw_dots
 from fragchain.writers.plot.marks import mark
@@ -26,15 +28,20 @@ _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _log = logging.getLogger(__name__)
 
 
-def draw(chains: Chains | MultiChains, plot: Plot) -> bytes:
-    events = None
+def draw(
+    chains: ChainTable | MultiChains,
+    plot: Plot,
+    events: Events | None = None,
+    summary: Summary | None = None,
+) -> bytes:
+    """Return the picture's file. Chains that may turn come with their events and their summary."""
     if isinstance(chains, MultiChains) and chains.anchors.genomes - 1 > MAX_PANELS:
         _log.warning("the plot shows only the first %d genomes", MAX_PANELS + 1)
-    if isinstance(chains, Chains) and chains.along and not chains.anchors.mixed_units:
-        events = chains.reading(plot.min_event).events()
     if plot.colour == "event" and events is None:
         raise UsageError("--plot-colour event needs --algo glocal, or fragchain align")
-    panels = panels_of(chains, plot)
+    panels = panels_of(chains, plot, summary)
+    if events is not None:
+        panels = [p._replace(strokes=p.strokes.outside_insertions(events)) for p in panels]
     by = plot.colour or ("chain" if events is None else "strand")
     palette, marks = Palette(by, [panel.strokes for panel in panels], events), []
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():

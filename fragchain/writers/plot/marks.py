@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from fragchain.tables.events import Events, kinds
+from fragchain.tables import events as kinds
+from fragchain.tables.events import Events
 from fragchain.writers.plot.panels import Panel
 
 #: Each kind differs in shape too, for print in grey.
@@ -19,6 +20,12 @@ STYLES = {
     kinds.DELETION: ("#000000", "v"),
     kinds.REPLACEMENT: ("#999933", "X"),
 }
+#: These kinds are drawn boldly. Indels are many, so they are drawn faintly, and underneath.
+PIECES = (kinds.INVERSION, kinds.MOVE, kinds.INVERTED_MOVE, kinds.DUPLICATION)
+_BOLD: Any = {"linewidths": 1.4, "zorder": 4}
+_FAINT: Any = {"linewidths": 0.5, "zorder": 3, "alpha": 0.45}
+#: The longest inversions and translocations get their length written beside them.
+_MOST_LABELS, _LEAST_LABELLED = 8, 5000
 
 
 def mark(axes: Axes, panel: Panel, events: Events) -> list[Any]:
@@ -35,15 +42,10 @@ def mark(axes: Axes, panel: Panel, events: Events) -> list[Any]:
     size, entries = 6 * np.log10(np.maximum(events.length, 100) / 10) ** 2, []
     for kind, (colour, shape) in STYLES.items():
         if (at := is_shown & (events.event == kind)).any():
+            is_bold = kind in PIECES
+            area, style = (size[at], _BOLD) if is_bold else (size[at] / 3, _FAINT)
             axes.scatter(
-                x[at],
-                y[at],
-                size[at],
-                marker=shape,
-                facecolors="none",
-                edgecolors=colour,
-                linewidths=0.7,
-                zorder=3,
+                x[at], y[at], area, marker=shape, facecolors="none", edgecolors=colour, **style
             )
             label = f"{kinds.EVENTS[kind]} ({at.sum():,})"
             entries.append(
@@ -51,4 +53,13 @@ def mark(axes: Axes, panel: Panel, events: Events) -> list[Any]:
                     [], [], linestyle="", marker=shape, color=colour, fillstyle="none", label=label
                 )
             )
+
+    is_rearranged = np.isin(events.event, (kinds.INVERSION, kinds.MOVE, kinds.INVERTED_MOVE))
+    rows = np.flatnonzero(is_shown & is_rearranged & (events.length >= _LEAST_LABELLED))
+    for row in rows[np.argsort(-events.length[rows])][:_MOST_LABELS].tolist():
+        text, colour = f"{events.length[row] / 1000:,.0f} kb", STYLES[int(events.event[row])][0]
+        place = float(x[row]), float(y[row])
+        axes.annotate(
+            text, place, xytext=(9, 3), textcoords="offset points", color=colour, zorder=5
+        )
     return entries

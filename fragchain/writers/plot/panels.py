@@ -1,14 +1,17 @@
 """What a plot shows of each pair of genomes: all anchors, and the chains as strokes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fragchain.model.plot import Plot
-from fragchain.native.arrays import Bools, Floats, Ints
-from fragchain.tables.chains import Chains
+from fragchain.native.arrays import NONE, Bools, Floats, Ints
+from fragchain.tables.chains import ChainTable
+from fragchain.tables.events import INSERTION, Events
 from fragchain.tables.members import parts_between_gaps
 from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.summary import Summary
 from fragchain.writers.plot.rulers import Ruler, Spans
 
 #: The most genomes that are drawn, after the first.
@@ -30,6 +33,27 @@ class Strokes(NamedTuple):
     chain: Ints
     identity: Floats
 
+    def find_events(self, events: Events, wanted: Sequence[int]) -> Ints:
+        """Return the kind of the shortest wanted event that holds each one's middle, or NONE."""
+        on_query = self.matches.y
+        middle = (on_query.start + on_query.end) / 2
+        order, found = np.lexsort((middle, on_query.seq)), np.full(len(middle), NONE)
+        query, middle = on_query.seq[order], middle[order]
+        rows = np.flatnonzero(np.isin(events.event, wanted))
+        for row in rows[np.argsort(-events.length[rows])].tolist():
+            first, stop = np.searchsorted(query, [events.query[row], events.query[row] + 1])
+            ends = events.qstart[row], events.qend[row]
+            low, high = first + np.searchsorted(middle[first:stop], ends)
+            found[order[low:high]] = events.event[row]
+        return found
+
+    def outside_insertions(self, events: Events) -> "Strokes":
+        """Return the strokes that lie in no insertion. The others are only relatives of a repeat."""
+        rows = np.flatnonzero(self.find_events(events, [INSERTION]) == NONE)
+        x, y, reverse = self.matches
+        matches = Matches(x.take(rows), y.take(rows), reverse[rows])
+        return Strokes(matches, self.chain[rows], self.identity[rows])
+
 
 class Panel(NamedTuple):
     """The target runs along x."""
@@ -39,11 +63,13 @@ class Panel(NamedTuple):
     strokes: Strokes
 
 
-def panels_of(chains: Chains | MultiChains, plot: Plot) -> list[Panel]:
-    return _k_way(chains, plot) if isinstance(chains, MultiChains) else [_pairwise(chains, plot)]
+def panels_of(chains: ChainTable | MultiChains, plot: Plot, summary: Summary | None) -> list[Panel]:
+    if isinstance(chains, MultiChains):
+        return _k_way(chains, plot)
+    return [_pairwise(chains, plot, summary)]
 
 
-def _pairwise(chains: Chains, plot: Plot) -> Panel:
+def _pairwise(chains: ChainTable, plot: Plot, summary: Summary | None) -> Panel:
     a, rows = chains.anchors, chains.members.anchor
 
     def parts(chosen: Ints) -> tuple[Ints, Matches]:
@@ -62,12 +88,8 @@ def _pairwise(chains: Chains, plot: Plot) -> Panel:
     strokes = _strokes(chained, block[owner], chains.numbers()[owner], a.identity[rows][owner])
     x = Ruler("target", a.target_names, a.target_lengths, anchors.x, plot.targets)
     placed = strokes.matches
-    if chains.along == "query" and len(a.query_names) > 1:
-        reading = chains.reading(plot.min_event)
-        s = reading.segments.take(reading.is_backbone)
-        placed = Matches(
-            Spans(s.yseq, s.ystart, s.yend), Spans(s.xseq, s.xstart, s.xend), s.reverse
-        )
+    if summary is not None and len(a.query_names) > 1:
+        placed = _backbones(summary, a.query_names)
     y = Ruler(
         "query",
         a.query_names,
@@ -77,6 +99,18 @@ def _pairwise(chains: Chains, plot: Plot) -> Panel:
         *_order(placed, x, len(a.query_names)),
     )
     return Panel((x, y), anchors, strokes)
+
+
+def _backbones(summary: Summary, query_names: Sequence[str]) -> Matches:
+    """Return one match for each query that has a backbone, as long as its aligned bases."""
+    number_of = {name: number for number, name in enumerate(query_names)}
+    rows = np.flatnonzero(summary.target != NONE)
+    query = np.array([number_of[summary.query[row]] for row in rows.tolist()], np.int64)
+    middle = (summary.tstart + summary.tend)[rows] // 2
+    on_target = Spans(summary.target[rows], middle, middle)
+    return Matches(
+        on_target, Spans(query, 0 * middle, summary.covered[rows]), summary.reverse[rows] > 0
+    )
 
 
 def _k_way(chains: MultiChains, plot: Plot) -> list[Panel]:

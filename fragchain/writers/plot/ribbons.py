@@ -14,6 +14,8 @@ _STEPS = np.linspace(0, 1, 13)
 _EASED = (1 - np.cos(np.pi * _STEPS)) / 2
 #: Between two bars there is a height of 1, of which this much on each side is left for them.
 _MARGIN = 0.06
+#: In points. A rearrangement gets an outline, so that even a short one shows.
+_OUTLINE = 0.9
 
 
 def draw_ribbons(axes: Axes, panels: list[Panel], palette: Palette) -> None:
@@ -27,10 +29,12 @@ def draw_ribbons(axes: Axes, panels: list[Panel], palette: Palette) -> None:
             np.hstack([edges[0], edges[1][:, ::-1]]), np.append(heights, heights[::-1])
         )
         order = np.argsort(-np.abs(found[:, 2] - found[:, 0]))  # the narrow on top
+        colours = palette.colours(panel.strokes)[is_shown][order]
         ribbons = PolyCollection(
             list(np.stack(outline, axis=2)[order]),
-            facecolors=palette.colours(panel.strokes)[is_shown][order],
-            linewidths=0,
+            facecolors=colours,
+            edgecolors=colours,
+            linewidths=_OUTLINE * palette.stands_out(panel.strokes)[is_shown][order],
             alpha=0.65,
             rasterized=len(found) > MAX_VECTORS / 10,
         )

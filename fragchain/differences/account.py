@@ -1,0 +1,138 @@
+"""The account of some chains, and its views: the events, the blocks' events and the summary."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from fragchain.differences import settings
+from fragchain.differences.arrays import merge_arrays
+from fragchain.differences.backbones import Backbone, find_backbone
+from fragchain.differences.copies import Copies, Search
+from fragchain.differences.holders import Holders
+from fragchain.differences.leftovers import add_leftovers
+from fragchain.differences.naming import Event, Namer
+from fragchain.differences.segments import cut_segments
+from fragchain.differences.sources import find_sources
+from fragchain.differences.summary import summarise
+from fragchain.native.arrays import NONE, Bools, Codes
+from fragchain.tables import events as kinds
+from fragchain.tables.axes import axes
+from fragchain.tables.chains import ChainTable
+from fragchain.tables.events import Events
+from fragchain.tables.summary import Summary
+
+#: The kinds that stand where their target span is.
+_IN_PLACE = (kinds.INVERSION, kinds.INSERTION, kinds.DELETION, kinds.REPLACEMENT)
+
+
+class Account:
+    """Every query's backbone and sites. `search` finds what a probe is like, as `Search` says."""
+
+    def __init__(self, chains: ChainTable, min_event: int, search: Search) -> None:
+        self._anchors = anchors = chains.anchors
+        self._min_event, self._search = min_event, search
+        rows, sizes = chains.members.anchor, np.diff(chains.block_offsets)
+        block = np.arange(len(sizes)).repeat(sizes)
+        if chains.along is None:  # of colinear chains, each query's best one counts
+            query = anchors.query[rows[chains.offsets[:-1]]].astype(np.int64)
+            is_best = (np.diff(query, prepend=NONE) != 0)[block]
+            rows, block = rows[is_best], block[is_best]
+
+        least_site = min(min_event, settings.LEAST_SITE)
+        queries, self._coverage = cut_segments(anchors, rows, block, least_site)
+        if len(rows) < len(anchors):
+            add_leftovers(queries, anchors)
+        query_lengths, target_lengths = (
+            np.where(side.lengths == NONE, side.reach(), side.lengths)
+            for side in axes(anchors, "query")
+        )
+        self.backbones = [
+            find_backbone(query, int(query_lengths[query.number]), target_lengths)
+            for query in queries
+        ]
+
+    def summary(self) -> Summary:
+        """Return where each query's backbone lies, and how much of the query is aligned."""
+        return summarise(self._anchors, self.backbones, self._coverage)
+
+    def totals(self) -> tuple[int, int, float]:
+        """Return the queries' aligned bases, all their bases or 0 if unknown, and the identity."""
+        lengths = self.summary().qlength
+        _, bases, matches, columns = np.sum(self._coverage, axis=1)
+        total = 0 if NONE in lengths else int(lengths.sum())
+        return int(bases), total, min(matches / max(columns, 1), 1)
+
+    def notes(self) -> Iterator[str]:
+        """Yield what a reader of the events should be told once."""
+        reopened = [b.query.number for b in self.backbones if b.circle and b.circle.origin_differs]
+        if reopened:
+            name = self._anchors.query_names[reopened[0]]
+            others = f" and {len(reopened) - 1} more" if len(reopened) > 1 else ""
+            reading = "read as a circle opened elsewhere: no event"
+            yield f"the origin differs for {name}{others}, {reading}"
+        if self._holders.cover_twice():
+            yield "the queries cover the target twice, so each is read as a haplotype of its own"
+
+    @cached_property
+    def _copies(self) -> Copies:
+        return Copies(self.backbones, self._search)
+
+    @cached_property
+    def _holders(self) -> Holders:
+        """Return who holds the target's bases, once the sites of each array have become one."""
+        for backbone in self.backbones:
+            merge_arrays(backbone.sites, partial(self._copies.has_unique_bases, backbone))
+        return Holders(self.backbones)
+
+    @cached_property
+    def _events(self) -> list[tuple[Backbone, Event]]:
+        find_sources(self.backbones, self._holders, self._copies)
+        namer = Namer(self._holders, self._anchors)
+        found = ((b, event) for b in self.backbones for event in namer.list_events(b, b.sites))
+        return [(b, event) for b, event in found if event.length >= self._min_event]
+
+    @cached_property
+    def events(self) -> Events:
+        """Return the events in order along each query."""
+        rows = [self._make_row(backbone, event) for backbone, event in self._events]
+        rows.sort(key=lambda row: (row[1], row[2], -row[3], row[0], row[5:]))
+        columns = np.array(rows, np.int64).reshape(-1, 12).T.copy()
+        event, query, qstart, qend, reverse, target, tstart, tend, length, *further = columns
+        names = self._anchors.query_names, self._anchors.target_names
+        place = query, qstart, qend, reverse.astype(np.bool_), target, tstart, tend
+        return Events(event, *place, length, *names, *further)
+
+    def _make_row(self, backbone: Backbone, event: Event) -> tuple[int, ...]:
+        """Return the columns of `Events` for one event."""
+        site = event.site
+        on_query = backbone.on_query(event.xstart, event.xend)
+        on_target = backbone.on_target(event.on_target)
+        is_turned = (event.piece.first if event.piece else site.left).is_turned
+        stands_at = on_target
+        if event.kind not in _IN_PLACE:
+            stands_at = backbone.on_target(site.find_point(event.xstart))
+        copies = self._copies.count(backbone, event.xstart, event.xend)
+        if event.kind == kinds.DELETION:
+            copies = NONE
+        elif event.kind not in (kinds.INSERTION, kinds.REPLACEMENT):
+            copies = max(copies, 1)  # its source, even if no probe shows that
+        reverse = is_turned != backbone.query.is_reverse
+        return event.kind, *on_query, reverse, *on_target, event.length, *stands_at[:2], copies
+
+    def events_of_blocks(self, opens_chain: Bools) -> Codes:
+        """Return each block's event: that of the piece it opens, or the longest right before it."""
+        found = np.where(opens_chain, kinds.START, kinds.NO_EVENT).astype(np.int8)
+        events = [event for _, event in self._events]
+        for event in sorted(events, key=lambda event: (event.piece is not None, event.length)):
+            kind, left, right = event.kind, event.site.left, event.site.right
+            if event.piece:
+                blocks = [
+                    segment.block for segment in event.piece.segments if segment.block != NONE
+                ]
+                if kind != kinds.DUPLICATION and event.piece.first.target != left.target:
+                    kind = kinds.ELSEWHERE
+                found[sorted(blocks)[:1]] = kind
+            elif NONE not in (left.block, right.block) and left.block != right.block:
+                found[min(left.block, right.block) + 1] = kind
+        return found

@@ -1,0 +1,91 @@
+"""Gathers the anchors of some stretches of the queries into places of the target.
+
+target ▲  ┊     / /  ┊      The anchors are cut to the stretch. Those that lie on about one
+       │  ┊  /       ┊      diagonal show one *place* that the stretch is like. This one has
+       │  ┊   / / /  ┊      two places.
+       └──┴──────────┴─▶ query
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fragchain.differences import settings
+from fragchain.differences.spans import Span
+from fragchain.native.arrays import NONE, Bools, Codes, Ints, Ints2D, offsets_of, spread_out
+from fragchain.tables.anchors import Anchors
+from fragchain.tables.members import parts_between_gaps
+
+
+class Places(NamedTuple):
+    """Places of the target, in the order of their stretches."""
+
+    stretch: Ints
+    target: Ints
+    reverse: Bools
+    qstart: Ints
+    qend: Ints
+    tstart: Ints
+    tend: Ints
+    anchored: Ints  # the bases of its anchors
+
+
+def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
+    """Return the places that the anchors show for each stretch."""
+    _, start, end = on_queries = np.array(stretches, np.int64).reshape(-1, 3).T
+    count = len(anchors.query_names)
+    spans = anchors.positions.qstart, anchors.positions.qend
+    rows = np.unique(_pair_overlapping(anchors.query, *spans, on_queries, count)[0])
+    # An anchor shows nothing of a long insertion inside it, so it is taken in parts.
+    owner, on_query, on_target = parts_between_gaps(
+        anchors, rows.astype(np.int32), settings.LEAST_SITE
+    )
+    part, stretch = _pair_overlapping(
+        anchors.query[rows[owner]], on_query[0], on_query[1], on_queries, count
+    )
+    (qstart, qend), (tstart, tend), row = on_query[:, part], on_target[:, part], rows[owner[part]]
+    target, reverse = anchors.target[row].astype(np.int64), anchors.reverse[row]
+    head, tail = np.maximum(start[stretch] - qstart, 0), np.maximum(qend - end[stretch], 0)
+    # An anchor with gaps is cut in proportion.
+    scale = (tend - tstart) / (qend - qstart)
+    low_cut, high_cut = (np.where(reverse, [tail, head], [head, tail]) * scale).astype(np.int64)
+    qstart, qend, tstart, tend = qstart + head, qend - tail, tstart + low_cut, tend - high_cut
+
+    diagonal = np.where(reverse, tend + qstart, tstart - qstart)
+    order = np.lexsort((diagonal, reverse, target, stretch))
+    opens_place = np.diff(diagonal[order], prepend=0) > settings.DIAGONAL_DRIFT
+    for column in stretch, target, reverse.astype(np.int8):
+        opens_place |= np.diff(column[order], prepend=NONE) != 0
+    first = np.flatnonzero(opens_place)
+    return Places(
+        stretch[order[first]],
+        target[order[first]],
+        reverse[order[first]],
+        np.minimum.reduceat(qstart[order], first),
+        np.maximum.reduceat(qend[order], first),
+        np.minimum.reduceat(tstart[order], first),
+        np.maximum.reduceat(tend[order], first),
+        np.add.reduceat((qend - qstart)[order], first),
+    )
+
+
+def _pair_overlapping(
+    anchor_query: Codes, qstart: Codes, qend: Codes, stretches: Ints2D, query_count: int
+) -> tuple[Ints, Ints]:
+    """Return the anchor and the stretch of each two that share a query base."""
+    # The queries are laid end to end, each as far as its stretches reach.
+    query, start, end = stretches
+    reach = np.zeros(query_count, np.int64)
+    np.maximum.at(reach, query, end)
+    origin = offsets_of(reach)
+    start, end = origin[query] + start, origin[query] + end
+    anchor_start = origin[anchor_query] + np.minimum(qstart, reach[anchor_query])
+    anchor_end = origin[anchor_query] + np.minimum(qend, reach[anchor_query])
+    order = np.argsort(start, kind="stable")
+    first = np.searchsorted(np.maximum.accumulate(end[order]), anchor_start, "right")
+    row, rank = spread_out(np.maximum(np.searchsorted(start[order], anchor_end) - first, 0))
+    stretch = order[first[row] + rank]
+    overlaps = np.minimum(end[stretch], anchor_end[row]) > np.maximum(
+        start[stretch], anchor_start[row]
+    )
+    return row[overlaps], stretch[overlaps]

@@ -1,0 +1,71 @@
+"""Every tuned number of the account. Lengths are in bases."""
+
+# Segments ---------------------------------------------------------------------------------------
+
+#: An indel this long always ends a segment, so that a higher `--min-event` only hides events.
+LEAST_SITE = 50
+#: A segment with fewer anchored bases may be a chance match.
+LEAST_ANCHORED = 30
+#: Anchors leave a gap wherever differences crowd. A query's *usual gap* is the longest of those,
+#: once one in a hundred, and at least five, are set aside as possible events.
+GAPS_PER_OUTLIER = 100
+LEAST_OUTLIERS = 5
+#: So many bases inside one anchor count as one gap of length 0.
+BASES_PER_CLOSED_GAP = 500
+#: Where the anchors themselves differ by more than this, the usual gap is at least 20 bases for
+#: each further percent. A distant query has gaps to fear even if few have shown.
+CLOSE_DIVERGENCE = 0.06
+GAP_PER_DIVERGENCE = 2000
+#: Two sides are unrelated only if both are this many usual gaps long, and at least as long as the
+#: 200 bases after which aligners give up.
+USUAL_GAPS_IF_UNRELATED = 8
+LEAST_UNRELATED = 200
+#: Beside a breakpoint, this many usual gaps may merely lack anchors.
+USUAL_GAPS_AT_BREAKPOINT = 2
+
+# Leftovers and copies ---------------------------------------------------------------------------
+
+#: Anchors whose diagonals differ by no more than this show the same place of the target.
+DIAGONAL_DRIFT = 30
+#: A leftover needs this many anchored bases, this share of its own span anchored, and to span this
+#: share of its gap. Chance matches reach none of the three.
+LEAST_LEFTOVER_ANCHORED = 60
+LEAST_LEFTOVER_DENSITY = 0.25
+LEAST_LEFTOVER_SHARE = 0.5
+#: Copies are counted in probes of this length, which is less than most transposons have.
+PROBE = 200
+#: A stretch gets at most this many probes, which keeps a long one cheap.
+MOST_PROBES = 12
+#: A place is like a probe if it matches this share of it.
+LEAST_LIKENESS = 0.5
+#: A stretch is no repeat if the probes find no place for this share of it. A transposon has less.
+LEAST_PLACELESS_SHARE = 0.25
+#: A piece's source is certain if it has unique bases, or is longer than any transposon.
+LONGEST_TRANSPOSON = 20_000
+
+# Pieces and backbones ---------------------------------------------------------------------------
+
+#: What a link pays for each base that it passes. So a piece holds a site up to 20 times as long as
+#: its lighter side, and a repeat at a contig's end does not stretch the backbone across the target.
+COST_PER_BASE = 0.05
+#: A query is a whole circle only if its pieces span this share of the target.
+WHOLE_CIRCLE_SHARE = 0.9
+#: The ends of a circle are sought among this many of a query's heaviest pieces.
+MOST_ARCS = 16
+
+# Naming -----------------------------------------------------------------------------------------
+
+#: A shorter piece is named only if it is most of what its site gained. Else it is one of the chance
+#: likenesses that any long insertion has. A duplication is split at a site this long.
+LEAST_PART = 1000
+#: An array's site is merged with at most this many on each side. Each segment between costs probes.
+MOST_SITES_BESIDE_ARRAY = 8
+#: A run of N is a gap of known length, or a masked stretch, only from this length on. Scaffolders
+#: write shorter runs for gaps of any length.
+LEAST_SIZED_GAP = 1000
+#: The two sides of a replacement are within this factor of each other.
+REPLACEMENT_RATIO = 1.25
+#: Contigs of one genome overlap by less than this. Backbones that share more are two haplotypes.
+MOST_CONTIG_OVERLAP = 500
+#: The queries are said to cover the target twice if that holds for this share of what they cover.
+TWICE_COVERED_SHARE = 0.2

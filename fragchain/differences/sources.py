@@ -1,0 +1,84 @@
+"""Tells which contents of the sites have a certain source, and whether they moved from there.
+
+    target   ───┤ s ├──────────────────        target   ───┤ s ├──────────────────
+    query    ───┤├────────────┤ s ├────        query    ───┤ s ├─────────┤ s ├────
+    a move: its source has lost it             a duplication: its source has its own
+
+If several pieces come from one place that has lost its bases, the heaviest is the move. A piece
+that could have come from several places gets no source, and stays a part of its site's insertion.
+"""
+
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+from itertools import pairwise
+
+from fragchain.differences import settings
+from fragchain.differences.backbones import Backbone
+from fragchain.differences.copies import Copies
+from fragchain.differences.holders import Holders
+from fragchain.differences.pieces import Piece
+from fragchain.differences.segments import least_unrelated
+from fragchain.differences.sites import Site, list_sites
+
+
+def find_sources(backbones: list[Backbone], holders: Holders, copies: Copies) -> None:
+    """Fill in the moves and duplications of all sites, and tell `holders` of the moves."""
+    waiting: list[tuple[tuple[object, ...], Backbone, Site, Piece]] = []
+
+    def put_in_line(backbone: Backbone, strays: Iterable[tuple[Site, Piece]]) -> None:
+        """Queue pieces by falling weight. The order of the queries must not settle a tie."""
+        for site, piece in strays:
+            rank = -piece.weight, piece.span(), site.lost, piece.xstart, backbone.query.number
+            heappush(waiting, (rank, backbone, site, piece))
+
+    for backbone in backbones:
+        put_in_line(backbone, _list_strays(backbone.sites))
+    while waiting:
+        _, backbone, site, piece = heappop(waiting)
+        is_long = piece.weight > settings.LONGEST_TRANSPOSON
+        is_certain = is_long or copies.has_unique_bases(backbone, piece.xstart, piece.xend)
+        if not is_certain or not _explains_gain(site, piece):
+            continue
+        settled = set(site.contents)
+        vacated = holders.find_vacated(
+            piece.span(), backbone.query.number, least_unrelated(site.usual_gap)
+        )
+        if core := site.cut_to(piece, vacated):
+            site.moves[core] = inner_sites = list_sites(core, site.usual_gap)
+            holders.note_move(backbone.query.number, core, inner_sites)
+            put_in_line(backbone, _list_strays(inner_sites))
+            settled.add(core)
+        elif (y := _find_long_site(piece)) is not None:
+            site.replace(piece, piece.split_at(y))
+        else:
+            site.duplications.append(piece)
+        put_in_line(backbone, ((site, part) for part in site.contents if part not in settled))
+
+
+def _list_strays(sites: list[Site]) -> Iterator[tuple[Site, Piece]]:
+    """Yield the contents that are no inversions with their sites, also from inside inversions."""
+    for site in sites:
+        for piece in site.contents:
+            if piece in site.inversions:
+                yield from _list_strays(site.inversions[piece])
+            else:
+                yield site, piece
+
+
+def _find_long_site(piece: Piece) -> int | None:
+    """Return the y of a piece's first long site. A copy is split there, as it holds no event."""
+    for left, right in pairwise(piece.segments):
+        if max(right.xstart - left.xend, right.ystart - left.yend) >= settings.LEAST_PART:
+            return left.yend
+    return None
+
+
+def _explains_gain(site: Site, piece: Piece) -> bool:
+    """Tell whether a piece is a real part of what its site gained."""
+    if site.is_open:
+        return piece.weight >= settings.LEAST_PART
+    # A stretch that has merely diverged may look like a relative, but the site has gained nothing.
+    may_be_related = site.lost.size < least_unrelated(site.usual_gap)
+    if may_be_related and 2 * (site.gain - site.lost.size) < piece.weight:
+        return False
+    return piece.weight >= min(settings.LEAST_PART, site.gain / 2)

@@ -1,0 +1,76 @@
+"""Intervals of sequences, and sets of them."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+
+class Span(NamedTuple):
+    """An interval on the forward strand of a sequence."""
+
+    sequence: int
+    start: int
+    end: int
+
+    @property
+    def size(self) -> int:
+        return self.end - self.start
+
+    def shared_with(self, other: Span) -> int:
+        """Return the count of bases that both have."""
+        if self.sequence != other.sequence:
+            return 0
+        return max(min(self.end, other.end) - max(self.start, other.start), 0)
+
+    def lies_mostly_in(self, others: Iterable[Span]) -> bool:
+        """Tell whether the others cover half of this span or more."""
+        return 2 * sum(rest.size for rest in self.without(others)) <= self.size
+
+    def without(self, others: Iterable[Span]) -> list[Span]:
+        """Return the parts of this span that none of the others covers."""
+        parts, start = [], self.start
+        for other in sorted(other for other in others if self.shared_with(other)):
+            parts.append(Span(self.sequence, start, other.start))
+            start = max(start, other.end)
+        parts.append(Span(self.sequence, start, self.end))
+        return [part for part in parts if part.size > 0]
+
+    def widened(self, margin: int) -> Span:
+        return Span(self.sequence, self.start - margin, self.end + margin)
+
+    def shifted(self, distance: int) -> Span:
+        return Span(self.sequence, self.start + distance, self.end + distance)
+
+
+class SpanIndex:
+    """Spans that may overlap, each with a number that tells whose it is."""
+
+    def __init__(self, owned: Iterable[tuple[Span, int]]) -> None:
+        # Spans of like size are sorted together, so that a search knows how far back to look.
+        # The lengths in one class differ by up to 16 times, which keeps the classes few.
+        self._by_size_bits: dict[int, list[tuple[Span, int]]] = defaultdict(list)
+        self.add(sorted(owned))
+
+    def add(self, owned: Iterable[tuple[Span, int]]) -> None:
+        for span, owner in owned:
+            insort(self._by_size_bits[span.size.bit_length() | 3], (span, owner))
+
+    def owners(self, span: Span) -> list[tuple[Span, int]]:
+        """Return the spans that share a base with this one, and their owners."""
+        found = []
+        for bits, owned in self._by_size_bits.items():
+            first = bisect_left(owned, ((span.sequence, span.start - (1 << bits)),))
+            stop = bisect_left(owned, ((span.sequence, span.end),), first)
+            found += [item for item in owned[first:stop] if item[0].end > span.start]
+        return found
+
+    def overlapping(self, span: Span) -> list[Span]:
+        """Return the spans that share a base with this one."""
+        return [other for other, _ in self.owners(span)]
+
+    def count_bases(self, span: Span) -> int:
+        """Return the bases that this span shares with the others, added up over those."""
+        return sum(map(span.shared_with, self.overlapping(span)))
