@@ -7,12 +7,16 @@
 The sites are found first, and their contents are named after. So a match inside a site may explain
 what the site holds, but it never moves the site, and never hides what was lost there.
 
+A *segment* is a stretch of alignment with no long indel. A *piece* is a colinear series of those,
+and a *site* is what lies between two of its neighbours. A query's *backbone* is its heaviest piece.
+Its other pieces are the *contents* of sites.
+
 | file | job |
 |---|---|
 | `account.py` | the whole reading; start here |
-| `segments.py` | cuts the chains into *segments*, which have no long indel |
+| `segments.py` | cuts the chains into segments |
 | `leftovers.py` | adds the small segments that a chain skipped |
-| `pieces.py` | joins colinear segments into *pieces* |
+| `pieces.py` | joins colinear segments into pieces |
 | `sites.py` | takes the sites between a piece's neighbours, and finds their inversions |
 | `backbones.py` | chains each query's pieces into its backbone |
 | `circles.py` | opens a circular sequence where no event is cut in two |

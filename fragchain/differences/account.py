@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from fragchain.differences import settings
 from fragchain.differences.arrays import merge_arrays
 from fragchain.differences.backbones import Backbone, find_backbone
 from fragchain.differences.copies import Copies, Search
-from fragchain.differences.holders import Holders
+from fragchain.differences.holders import Holders, cover_twice
 from fragchain.differences.leftovers import add_leftovers
 from fragchain.differences.naming import Event, Namer
 from fragchain.differences.segments import cut_segments
@@ -22,19 +23,37 @@ from fragchain.tables.chains import ChainTable
 from fragchain.tables.events import Events
 from fragchain.tables.summary import Summary
 
-#: The kinds that stand where their target span is.
+#: For these kinds the target span is where the event is, and not where its bases came from.
 _IN_PLACE = (kinds.INVERSION, kinds.INSERTION, kinds.DELETION, kinds.REPLACEMENT)
 
 
+class _Row(NamedTuple):
+    """The columns of `Events` for one event."""
+
+    event: int
+    query: int
+    qstart: int
+    qend: int
+    reverse: bool
+    target: int
+    tstart: int
+    tend: int
+    length: int
+    site_target: int
+    site: int
+    copies: int
+
+
 class Account:
-    """Every query's backbone and sites. `search` finds what a probe is like, as `Search` says."""
+    """Every query's backbone and sites. `search` returns the target's matches of probes."""
 
     def __init__(self, chains: ChainTable, min_event: int, search: Search) -> None:
         self._anchors = anchors = chains.anchors
         self._min_event, self._search = min_event, search
         rows, sizes = chains.members.anchor, np.diff(chains.block_offsets)
         block = np.arange(len(sizes)).repeat(sizes)
-        if chains.along is None:  # of colinear chains, each query's best one counts
+        is_colinear = chains.along is None
+        if is_colinear:  # each query's best chain counts
             query = anchors.query[rows[chains.offsets[:-1]]].astype(np.int64)
             is_best = (np.diff(query, prepend=NONE) != 0)[block]
             rows, block = rows[is_best], block[is_best]
@@ -43,12 +62,12 @@ class Account:
         queries, self._coverage = cut_segments(anchors, rows, block, least_site)
         if len(rows) < len(anchors):
             add_leftovers(queries, anchors)
-        query_lengths, target_lengths = (
+        query_lengths, self._target_lengths = (
             np.where(side.lengths == NONE, side.reach(), side.lengths)
             for side in axes(anchors, "query")
         )
         self.backbones = [
-            find_backbone(query, int(query_lengths[query.number]), target_lengths)
+            find_backbone(query, int(query_lengths[query.number]), self._target_lengths)
             for query in queries
         ]
 
@@ -71,7 +90,7 @@ class Account:
             others = f" and {len(reopened) - 1} more" if len(reopened) > 1 else ""
             reading = "read as a circle opened elsewhere: no event"
             yield f"the origin differs for {name}{others}, {reading}"
-        if self._holders.cover_twice():
+        if cover_twice(self.backbones):
             yield "the queries cover the target twice, so each is read as a haplotype of its own"
 
     @cached_property
@@ -79,16 +98,13 @@ class Account:
         return Copies(self.backbones, self._search)
 
     @cached_property
-    def _holders(self) -> Holders:
-        """Return who holds the target's bases, once the sites of each array have become one."""
+    def _events(self) -> list[tuple[Backbone, Event]]:
+        """Name the contents of all sites, and return the events with the backbone of each."""
         for backbone in self.backbones:
             merge_arrays(backbone.sites, partial(self._copies.has_unique_bases, backbone))
-        return Holders(self.backbones)
-
-    @cached_property
-    def _events(self) -> list[tuple[Backbone, Event]]:
-        find_sources(self.backbones, self._holders, self._copies)
-        namer = Namer(self._holders, self._anchors)
+        holders = Holders(self.backbones, self._target_lengths)
+        find_sources(self.backbones, holders, self._copies)
+        namer = Namer(holders, self._anchors)
         found = ((b, event) for b in self.backbones for event in namer.list_events(b, b.sites))
         return [(b, event) for b, event in found if event.length >= self._min_event]
 
@@ -96,15 +112,15 @@ class Account:
     def events(self) -> Events:
         """Return the events in order along each query."""
         rows = [self._make_row(backbone, event) for backbone, event in self._events]
-        rows.sort(key=lambda row: (row[1], row[2], -row[3], row[0], row[5:]))
-        columns = np.array(rows, np.int64).reshape(-1, 12).T.copy()
-        event, query, qstart, qend, reverse, target, tstart, tend, length, *further = columns
-        names = self._anchors.query_names, self._anchors.target_names
-        place = query, qstart, qend, reverse.astype(np.bool_), target, tstart, tend
-        return Events(event, *place, length, *names, *further)
+        rows.sort(key=lambda row: (row.query, row.qstart, -row.qend, row))
+        table = np.array(rows, np.int64).reshape(-1, len(_Row._fields))
+        columns: dict[str, Any] = dict(zip(_Row._fields, table.T.copy(), strict=True))
+        columns["reverse"] = columns["reverse"].astype(np.bool_)
+        anchors = self._anchors
+        return Events(**columns, query_names=anchors.query_names, target_names=anchors.target_names)
 
-    def _make_row(self, backbone: Backbone, event: Event) -> tuple[int, ...]:
-        """Return the columns of `Events` for one event."""
+    def _make_row(self, backbone: Backbone, event: Event) -> _Row:
+        """Return an event in real positions."""
         site = event.site
         on_query = backbone.on_query(event.xstart, event.xend)
         on_target = backbone.on_target(event.on_target)
@@ -118,10 +134,16 @@ class Account:
         elif event.kind not in (kinds.INSERTION, kinds.REPLACEMENT):
             copies = max(copies, 1)  # its source, even if no probe shows that
         reverse = is_turned != backbone.query.is_reverse
-        return event.kind, *on_query, reverse, *on_target, event.length, *stands_at[:2], copies
+        site_target, point, _ = stands_at
+        return _Row(
+            event.kind, *on_query, reverse, *on_target, event.length, site_target, point, copies
+        )
 
     def events_of_blocks(self, opens_chain: Bools) -> Codes:
-        """Return each block's event: that of the piece it opens, or the longest right before it."""
+        """Return each block's event: that of the piece it opens, or the longest in the gap before.
+
+        A move from another sequence has a kind of its own here.
+        """
         found = np.where(opens_chain, kinds.START, kinds.NO_EVENT).astype(np.int8)
         events = [event for _, event in self._events]
         for event in sorted(events, key=lambda event: (event.piece is not None, event.length)):

@@ -4,7 +4,7 @@
     query    ──────┤ a   d c d   ├──────       some and repeat others. Only the net change is sure.
 
 So a site that repeats the bases beside it takes in the next site, unless the segment between the
-two has unique bases.
+two has unique bases. That is done on backbones and in inversions, but not in moved pieces.
 """
 
 from collections.abc import Callable, Iterator

@@ -41,13 +41,16 @@ def open_circle(
     for one, other in links:
         xgap, ygap = other.xstart - one.xend, other.first.ystart - one.last.yend
         if is_whole and xgap < 0:  # the link crosses the query's origin
+            # If it does not cross the target's origin as well, the two origins differ.
             for lap in 0, length:
                 if _is_close(one, other, xgap + query_length, ygap + lap):
                     segments = _open_both(query.segments, target, length, query_length)
                     return Circle(segments, target, length, query_length, origin_differs=not lap)
     for one, other in links:
         xgap, ygap = other.xstart - one.xend, other.first.ystart - one.last.yend
-        if xgap >= 0 and ygap < 0 and _is_close(one, other, xgap, ygap + length):
+        missing = ygap + length - xgap
+        is_complete = missing <= settings.MOST_MISSING_AT_ORIGIN * (one.weight + other.weight)
+        if xgap >= 0 and ygap < 0 and is_complete and _is_close(one, other, xgap, ygap + length):
             low, high = sorted([one.span(), other.span()])
             cut = (low.end + high.start) // 2
             segments = [_on_lap(segment, target, cut, length) for segment in query.segments]
@@ -75,6 +78,7 @@ def _open_both(
     on_target = [at for at, segment in enumerate(segments) if segment.target == target]
     at = max(on_target, key=lambda at: segments[at].yend - segments[at].ystart)
     last, first = segments[at].split_at((segments[at].ystart + segments[at].yend) // 2)
-    second_lap = [segment.shifted(query_length, 0) for segment in [*segments[:at], last]]
+    before = [*segments[:at], last] if last.ystart < last.yend else segments[:at]
+    second_lap = [segment.shifted(query_length, 0) for segment in before]
     cut = abs(first.ystart)
     return [_on_lap(s, target, cut, length) for s in [first, *segments[at + 1 :], *second_lap]]

@@ -53,6 +53,7 @@ class Copies:
         """Tell whether some part of a stretch is like only one place of the target.
 
         A distant query has probes that find no place at all. Those are unique if they are many.
+        A stretch that was not probed counts as unique.
         """
         bases = self._count_bases(Span(backbone.query.number, xstart, xend))
         return bases[1] > 0 or bases[0] >= settings.LEAST_PLACELESS_SHARE * bases.total()
@@ -87,4 +88,6 @@ def _count_places(probes: list[Span], search: Search) -> list[int]:
     places = find_places(search(table), probes)
     probe_size = (table[:, 2] - table[:, 1])[places.stretch]
     is_alike = places.anchored >= settings.LEAST_LIKENESS * probe_size
-    return np.bincount(places.stretch[is_alike], minlength=len(probes)).tolist()
+    # In a short-period repeat, many diagonals merge into one place. Its anchors then lie in layers.
+    layers = 1 + (places.anchored - 1) // (2 * probe_size)
+    return np.bincount(places.stretch, layers * is_alike, len(probes)).astype(np.int64).tolist()

@@ -13,12 +13,14 @@ from fragchain.differences.backbones import Backbone
 from fragchain.differences.pieces import Piece
 from fragchain.differences.sites import Site, list_in_place
 from fragchain.differences.spans import Span, SpanIndex
+from fragchain.native.arrays import Ints
 
 
 class Holders:
     """Which queries have each base of the target in its place."""
 
-    def __init__(self, backbones: list[Backbone]) -> None:
+    def __init__(self, backbones: list[Backbone], target_lengths: Ints) -> None:
+        self._target_lengths = target_lengths
         self._circles = {b.circle.target: b.circle.target_length for b in backbones if b.circle}
         self._span_of = {b.query.number: b.piece.span() for b in backbones}
         # Each index has spans of the target, with the query that holds each.
@@ -44,11 +46,14 @@ class Holders:
         """Return what a query's haplotype has not kept in place of a source, and `reach` around it.
 
         Under the query's own backbone, only that query counts. Elsewhere the haplotypes cannot be
-        told apart, so the source is vacated if fewer queries hold it than run over that backbone.
+        told apart. The ploidy is then taken to be the mean depth of backbones over this one, and
+        the source is vacated if fewer queries than that align there.
         """
         own_span = self._span_of[query]
         ploidy = round(self._backbones.count_bases(own_span) / own_span.size)
-        around = source.widened(reach)
+        target, start, end = around = source.widened(reach)
+        if target not in self._circles:
+            around = Span(target, max(start, 0), min(end, int(self._target_lengths[target])))
         if source.lies_mostly_in(self._on_laps(own_span)):
             held = self._held_by(query, around)
         elif ploidy > 1 and round(self._in_place.count_bases(source) / source.size) < ploidy:
@@ -60,8 +65,10 @@ class Holders:
     def find_deleted(self, lost: Span, query: int, host_size: float) -> list[Span]:
         """Return the parts of what a site lost that its copy of the genome has nowhere else.
 
-        Where moved pieces lie in one another on the target, the smallest answers for a base. So
-        only those count that are smaller than the piece whose site this is: `host_size`.
+            ───┤ moved ┤ lost ├ moved ├───      A move explains the site that it left, but not the
+                                                sites inside itself.
+
+        So only the moves count that are smaller than `host_size`, the piece that has this site.
         """
         backbones = self._of_same_genome(self._backbones, lost, query)
         if lost.lies_mostly_in(span for span in backbones if span.lies_mostly_in([lost])):
@@ -86,12 +93,14 @@ class Holders:
 
         return [found for found, owner in index.owners(span) if not is_other_haplotype(owner)]
 
-    def cover_twice(self) -> bool:
-        """Tell whether much of what the backbones cover is covered by more than one."""
-        covered = twice = 0
-        last = Span(0, 0, 0)
-        for span in sorted(self._span_of.values()):
-            shared = span.shared_with(last)
-            covered, twice = covered + span.size - shared, twice + shared
-            last = max(last, span, key=lambda span: (span.sequence, span.end))
-        return twice > settings.TWICE_COVERED_SHARE * covered
+
+def cover_twice(backbones: list[Backbone]) -> bool:
+    """Tell whether much of what the backbones cover is covered by more than one."""
+    covered = twice = 0
+    furthest = Span(0, 0, 0)
+    for span in sorted(backbone.piece.span() for backbone in backbones):
+        shared = span.shared_with(furthest)
+        covered += span.size - shared
+        twice += shared
+        furthest = max(furthest, span, key=lambda span: (span.sequence, span.end))
+    return twice > settings.TWICE_COVERED_SHARE * covered

@@ -13,7 +13,7 @@ import numpy as np
 
 from fragchain.differences import settings
 from fragchain.differences.places import Places, find_places
-from fragchain.differences.segments import Query, Segment
+from fragchain.differences.segments import Query, Segment, mirror
 from fragchain.native.arrays import NONE
 from fragchain.tables.anchors import Anchors
 
@@ -29,10 +29,10 @@ def add_leftovers(queries: list[Query], anchors: Anchors) -> None:
     places = find_places(anchors, [stretch for _, _, stretch in gaps])
     gap_size = np.array([stretch.size for _, _, stretch in gaps], np.int64)[places.stretch]
     size = places.qend - places.qstart
-    counts = places.anchored >= settings.LEAST_LEFTOVER_ANCHORED
-    counts &= places.anchored >= settings.LEAST_LEFTOVER_DENSITY * size
-    counts &= size >= settings.LEAST_LEFTOVER_SHARE * gap_size
-    counts &= places.tstart < places.tend
+    is_eligible = places.anchored >= settings.LEAST_LEFTOVER_ANCHORED
+    is_eligible &= places.anchored >= settings.LEAST_LEFTOVER_DENSITY * size
+    is_eligible &= size >= settings.LEAST_LEFTOVER_SHARE * gap_size
+    is_eligible &= places.tstart < places.tend
 
     exits = [left.on_target(left.yend, left.yend) for _, left, _ in gaps]
     target, point, _ = np.array(exits, np.int64).reshape(-1, 3)[places.stretch].T
@@ -40,7 +40,7 @@ def add_leftovers(queries: list[Query], anchors: Anchors) -> None:
     is_near = (places.target == target) & (distance <= gap_size)
     anchored = np.minimum(places.anchored, size)
     ranked = np.lexsort((places.tstart, -anchored, ~is_near, places.stretch))
-    ranked = ranked[counts[ranked]]
+    ranked = ranked[is_eligible[ranked]]
     for best in ranked[np.diff(places.stretch[ranked], prepend=NONE) != 0].tolist():
         query = gaps[places.stretch[best]][0]
         query.segments.append(_make_segment(query, places, best))
@@ -51,7 +51,7 @@ def add_leftovers(queries: list[Query], anchors: Anchors) -> None:
 def _make_segment(query: Query, places: Places, row: int) -> Segment:
     _, target, reverse, qstart, qend, tstart, tend, _ = (column[row].item() for column in places)
     is_turned = reverse != query.is_reverse
-    xstart, xend = (-qend, -qstart) if query.is_reverse else (qstart, qend)
-    ystart, yend = (-tend, -tstart) if is_turned else (tstart, tend)
+    xstart, xend = mirror(qstart, qend, query.is_reverse)
+    ystart, yend = mirror(tstart, tend, is_turned)
     runs = np.array([[xstart, xend, ystart, yend]])
     return Segment(xstart, xend, ystart, yend, target, is_turned, NONE, runs)

@@ -25,6 +25,9 @@ from fragchain.native.arrays import NONE, Ints
 from fragchain.tables import events as kinds
 from fragchain.tables.anchors import Anchors
 
+#: What a site gained is kept as spans of x, which need no sequence.
+_X = NONE
+
 
 class Event(NamedTuple):
     """One event in a site, from `xstart` to `xend` of the query."""
@@ -79,8 +82,8 @@ class Namer:
     ) -> tuple[list[Span], list[Span]]:
         """Return what is certain of a site's gains and losses, given the runs of N in them.
 
-        N may stand for any bases, so nothing is. But long runs of like length on both sides are
-        one stretch that is missing from both genomes, and then the other bases count.
+        N may stand for any bases, so a site with N has neither. But long runs of like length on
+        both sides are one stretch that both genomes lack, and then the other bases count.
         """
         on_query = [backbone.on_query(part.start, part.end) for part in gained]
         on_target = [backbone.on_target(part) for part in deleted]
@@ -100,7 +103,7 @@ class Namer:
 def _cut_out(
     runs: SpanIndex, parts: list[Span], twins: list[Span], is_mirrored: bool
 ) -> list[Span]:
-    """Return the parts without some runs. Those are known by each part's twin in real positions."""
+    """Return the parts without some runs. A part's twin is the same span in real positions."""
     rests = []
     for part, twin in zip(parts, twins, strict=True):
         for rest in twin.without(runs.overlapping(twin)):
@@ -134,8 +137,8 @@ def _kind_of(site: Site, piece: Piece) -> int:
 
 def _list_unexplained(site: Site, named: list[Piece]) -> list[Span]:
     """Return the stretches of x that no named piece takes, but for a query's loose end."""
-    taken = [Span(0, piece.xstart, piece.xend) for piece in named]
-    stretches = Span(0, site.xstart, site.xend).without(taken)
+    taken = [Span(_X, piece.xstart, piece.xend) for piece in named]
+    stretches = Span(_X, site.xstart, site.xend).without(taken)
     if not site.is_open:
         return stretches
     loose_end = site.xstart if site.xend <= site.left.xstart else site.xend
@@ -146,30 +149,30 @@ def _name_remainders(
     site: Site, gained: list[Span], deleted: list[Span], array: Span | None
 ) -> Iterator[Event]:
     """Yield the events in the rest of a site. A gain and a loss beside one neighbour pair up."""
-    gained, deleted = list(gained), list(deleted)
     is_whole = sum(part.size for part in gained + deleted) == site.gain + site.lost.size
     # Beside a breakpoint, a short stretch may merely lack anchors.
     least = 0 if is_whole else settings.USUAL_GAPS_AT_BREAKPOINT * site.usual_gap
+    by_left = site.left.on_target(site.left.yend, site.left.yend).start
+    by_right = site.right.on_target(site.right.ystart, site.right.ystart).start
     events = []
-    for x, y in (site.xstart, site.left.yend), (site.xend, site.right.ystart):
-        point = site.left.on_target(y, y)
-        gain = _take_touching(gained, Span(0, x, x))
-        loss = _take_touching(deleted, point)
-        events += _name_pair(site, gain, loss, array)
+    for x, position in (site.xstart, by_left), (site.xend, by_right):
+        gain, loss = _find_touching(gained, x), _find_touching(deleted, position)
+        if gain and loss:
+            gained.remove(gain)
+            deleted.remove(loss)
+            events += _name_pair(site, gain, loss, array)
     for gain in gained:
-        events += _name_pair(site, gain, site.find_point(gain.start), None)
+        events += _name_pair(site, gain, site.find_point(gain.start), array)
     for loss in deleted:
-        events += _name_pair(site, Span(0, site.xstart, site.xstart), loss, None)
+        is_by_right = _find_touching([loss], by_right) and not _find_touching([loss], by_left)
+        x = site.xend if is_by_right else site.xstart
+        events.append(Event(kinds.DELETION, site, x, x, loss))
     return (event for event in events if event.length >= least)
 
 
-def _take_touching(spans: list[Span], point: Span) -> Span:
-    """Remove and return the span that starts or ends at a point. If none does, return the point."""
-    for span in spans:
-        if point.start in (span.start, span.end):
-            spans.remove(span)
-            return span
-    return point
+def _find_touching(spans: list[Span], point: int) -> Span | None:
+    """Return the span that starts or ends at a point, if any."""
+    return next((span for span in spans if point in (span.start, span.end)), None)
 
 
 def _name_pair(site: Site, gain: Span, loss: Span, array: Span | None) -> list[Event]:

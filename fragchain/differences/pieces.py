@@ -17,7 +17,6 @@ The pieces are read in the order of x, onto a stack. Each looks back as far as i
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -110,8 +109,13 @@ def join_segments(segments: list[Segment]) -> list[Piece]:
         return [Piece.of(segments[0])]
     used = SpanIndex((segment.span(), 0) for segment in segments)
     stack: list[Piece] = []
+    next_search: dict[Piece, float] = {}  # the weight at which a piece looks back again
     for piece in map(Piece.of, segments):
-        while (at := next(_find_partners(stack, piece, used), None)) is not None:
+        while piece.weight >= next_search.get(piece, 0):
+            at = _find_partner(stack, piece, used)
+            if at is None:
+                next_search[piece] = piece.weight * (1 + settings.GROWTH_BETWEEN_SEARCHES)
+                break
             earlier, *between = stack[at:]
             del stack[at:]
             on_the_way = [p for p in between if earlier.precedes(p) and p.precedes(piece)]
@@ -121,19 +125,20 @@ def join_segments(segments: list[Segment]) -> list[Piece]:
     return stack
 
 
-def _find_partners(stack: list[Piece], piece: Piece, used: SpanIndex) -> Iterator[int]:
-    """Yield the places on the stack of the pieces that this one could join, nearest first."""
+def _find_partner(stack: list[Piece], piece: Piece, used: SpanIndex) -> int | None:
+    """Return the index on the stack of the nearest piece that this one can join, if any."""
     for at in reversed(range(len(stack))):
         earlier = stack[at]
         on_query = piece.xstart - earlier.xend
         if settings.COST_PER_BASE * on_query >= piece.weight:
-            return
+            break
         if earlier.precedes(piece):
             gap = earlier.gap_to(piece)
             budget = min(earlier.weight, piece.weight)
             budget -= int(settings.COST_PER_BASE * max(on_query, gap.size))
             if budget > 0 and budget > _weigh_obstacles(gap, stack[at + 1 :], used):
-                yield at
+                return at
+    return None
 
 
 def _weigh_obstacles(gap: Span, between: list[Piece], used: SpanIndex) -> int:

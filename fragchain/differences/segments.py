@@ -28,6 +28,11 @@ from fragchain.tables.members import counts_of, parts_between_gaps
 XSTART, XEND, YSTART, YEND = range(4)
 
 
+def mirror(start: int, end: int, is_negated: bool) -> tuple[int, int]:
+    """Turn an interval of positions into one of x or y, or back."""
+    return (-end, -start) if is_negated else (start, end)
+
+
 class Segment(NamedTuple):
     """A stretch of alignment with no long indel."""
 
@@ -60,9 +65,7 @@ class Segment(NamedTuple):
 
     def on_target(self, ystart: int, yend: int) -> Span:
         """Return the span of the target that lies between two of its y."""
-        return (
-            Span(self.target, -yend, -ystart) if self.is_turned else Span(self.target, ystart, yend)
-        )
+        return Span(self.target, *mirror(ystart, yend, self.is_turned))
 
     def span(self) -> Span:
         """Return its own span of the target."""
@@ -79,11 +82,7 @@ class Query(NamedTuple):
 
     def on_query(self, xstart: int, xend: int) -> Span:
         """Return the span of the query that lies between two of its x."""
-        return (
-            Span(self.number, -xend, -xstart)
-            if self.is_reverse
-            else Span(self.number, xstart, xend)
-        )
+        return Span(self.number, *mirror(xstart, xend, self.is_reverse))
 
 
 class Coverage(NamedTuple):
@@ -118,6 +117,7 @@ def cut_segments(
     # Each of these arrays tells of the link into a run from the one before.
     xgap, ygap = xstart - np.roll(xend, 1), ystart - np.roll(yend, 1)
     is_level = (np.diff(block, prepend=NONE) == 0) & (np.abs(xgap - ygap) < least_site)
+    is_level &= (ystart > np.roll(ystart, 1)) & (yend > np.roll(yend, 1))
     is_between_anchors = is_level & (np.diff(runs.member, prepend=NONE) != 0)
     usual_gap = _find_usual_gaps(runs, query, xgap, is_between_anchors, count)
     unrelated = np.array(list(map(least_unrelated, usual_gap.tolist())), np.int64)
@@ -126,7 +126,6 @@ def cut_segments(
     first = np.flatnonzero(~goes_on)
     stop = np.append(first[1:], len(query))[: len(first)]
     is_kept = np.add.reduceat(xend - xstart, first) >= min(settings.LEAST_ANCHORED, least_site)
-    is_kept &= ystart[first] < yend[stop - 1]
     matches = np.add.reduceat(runs.matches, first)[is_kept]
     columns = np.add.reduceat(runs.columns + goes_on * np.maximum(xgap, ygap), first)[is_kept]
     first, stop = first[is_kept], stop[is_kept]
@@ -179,6 +178,7 @@ def _list_runs(anchors: Anchors, rows: Indexes, is_reverse: Bools) -> _Runs:
     stated = np.floor(anchors.stated_identity[rows] * np.minimum(columns, qend - qstart))
     matches = np.maximum(matches, stated)
     in_runs = np.bincount(member, x[1] - x[0] + y[1] - y[0], len(rows))
+    # The columns without a gap are all but the bases that lie between an anchor's runs.
     paired = np.maximum(columns - (qend - qstart + tend - tstart - in_runs), matches)
     share = (x[1] - x[0] - head - tail) / np.bincount(member, x[1] - x[0], len(rows))[member]
     runs = _Runs(member, ends, matches[member] * share, paired[member] * share)
@@ -214,8 +214,8 @@ def _share_out_query(anchors: Anchors, rows: Indexes, is_reverse: Bools) -> tupl
     return lowest[rank] - origin, end[rank] - origin
 
 
-def _find_usual_gaps(runs: _Runs, query: Ints, gaps: Ints, counts: Bools, count: int) -> Ints:
-    """Return the usual gap of each of `count` queries, from those `gaps` that `counts` flags."""
+def _find_usual_gaps(runs: _Runs, query: Ints, gaps: Ints, is_eligible: Bools, count: int) -> Ints:
+    """Return the usual gap of each of `count` queries, from its eligible gaps."""
     bases = np.bincount(query, runs.ends[:, XEND] - runs.ends[:, XSTART], count).astype(np.int64)
     matches, columns = (
         np.bincount(query, values, count) for values in (runs.matches, runs.columns)
@@ -223,7 +223,7 @@ def _find_usual_gaps(runs: _Runs, query: Ints, gaps: Ints, counts: Bools, count:
     divergence = (columns - matches) / np.maximum(columns, 1)
     least = settings.GAP_PER_DIVERGENCE * np.maximum(divergence - settings.CLOSE_DIVERGENCE, 0)
 
-    gaps, query = gaps[counts], query[counts]
+    gaps, query = gaps[is_eligible], query[is_eligible]
     open_gaps = np.bincount(query, minlength=count)
     every_gap = open_gaps + bases // settings.BASES_PER_CLOSED_GAP
     outliers = np.maximum(every_gap // settings.GAPS_PER_OUTLIER, settings.LEAST_OUTLIERS)

@@ -13,7 +13,7 @@ LEAST_OUTLIERS = 5
 #: So many bases inside one anchor count as one gap of length 0.
 BASES_PER_CLOSED_GAP = 500
 #: Where the anchors themselves differ by more than this, the usual gap is at least 20 bases for
-#: each further percent. A distant query has gaps to fear even if few have shown.
+#: each further percent. Distant queries have long gaps, even if few were seen.
 CLOSE_DIVERGENCE = 0.06
 GAP_PER_DIVERGENCE = 2000
 #: Two sides are unrelated only if both are this many usual gaps long, and at least as long as the
@@ -38,7 +38,8 @@ PROBE = 200
 MOST_PROBES = 12
 #: A place is like a probe if it matches this share of it.
 LEAST_LIKENESS = 0.5
-#: A stretch is no repeat if the probes find no place for this share of it. A transposon has less.
+#: A stretch is no repeat if the probes find no place for this share of it. Those of a
+#: transposon nearly always find one.
 LEAST_PLACELESS_SHARE = 0.25
 #: A piece's source is certain if it has unique bases, or is longer than any transposon.
 LONGEST_TRANSPOSON = 20_000
@@ -50,14 +51,22 @@ LONGEST_TRANSPOSON = 20_000
 COST_PER_BASE = 0.05
 #: A query is a whole circle only if its pieces span this share of the target.
 WHOLE_CIRCLE_SHARE = 0.9
+#: A query runs through the target's origin only if no more than this share of its two arcs is
+#: missing there. A linear target with a move would lack much more.
+MOST_MISSING_AT_ORIGIN = 0.05
+#: A growing piece looks for earlier ones again only when it has gained this share of its weight.
+#: That keeps the count of its searches logarithmic.
+GROWTH_BETWEEN_SEARCHES = 0.1
 #: The ends of a circle are sought among this many of a query's heaviest pieces.
 MOST_ARCS = 16
 
 # Naming -----------------------------------------------------------------------------------------
 
 #: A shorter piece is named only if it is most of what its site gained. Else it is one of the chance
-#: likenesses that any long insertion has. A duplication is split at a site this long.
+#: likenesses that any long insertion has.
 LEAST_PART = 1000
+#: A duplication is split in two at a site this long, so that its row does not claim those bases.
+LONGEST_SITE_IN_COPY = 1000
 #: An array's site is merged with at most this many on each side. Each segment between costs probes.
 MOST_SITES_BESIDE_ARRAY = 8
 #: A run of N is a gap of known length, or a masked stretch, only from this length on. Scaffolders

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from fragchain.differences.pieces import Piece
-from fragchain.differences.segments import Segment, least_unrelated
+from fragchain.differences.segments import Segment, least_unrelated, mirror
 from fragchain.differences.spans import Span
 
 
@@ -36,10 +36,11 @@ class Site:
     duplications: list[Piece] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        """Find the inversions: the turned pieces that lie where the site has lost its bases."""
+        """Find the inversions: pieces of the lost bases, on the other strand than the flanks."""
         free = [self.lost]
         for piece in sorted(self.contents, key=lambda piece: -piece.weight):
-            if piece.first.is_turned != self.left.is_turned and (core := self.cut_to(piece, free)):
+            if piece.first.is_turned != self.left.is_turned and (parts := self.cut_to(piece, free)):
+                core = parts[0]
                 self.inversions[core] = list_sites(core, self.usual_gap)
                 free = [rest for part in free for rest in part.without([core.span()])]
 
@@ -48,21 +49,23 @@ class Site:
         """Return its length on the query."""
         return self.xend - self.xstart
 
-    def cut_to(self, piece: Piece, free: list[Span]) -> Piece | None:
-        """Cut one of the contents to the free span that holds half of it, and return that part.
+    def cut_to(self, piece: Piece, free: list[Span]) -> list[Piece]:
+        """Cut one of the contents to the free span that holds half of it.
 
-        What is cut off stays among the contents. If no span holds half, nothing is cut.
+        Return that part first, and then what was cut off, which stays among the contents. If no
+        span holds half, nothing is cut, and the list is empty.
         """
         spans = [segment.span() for segment in piece.segments]
         for room in free:
             if 2 * sum(map(room.shared_with, spans)) >= sum(span.size for span in spans):
-                low, high = (-room.end, -room.start) if piece.first.is_turned else room[1:]
+                low, high = mirror(room.start, room.end, piece.first.is_turned)
                 *before, rest = piece.split_at(low)
                 core, *after = rest.split_at(high)
                 self.replace(piece, [*before, core, *after])
-                self._add_margins(core, core.first.ystart - low, high - core.last.yend)
-                return core
-        return None
+                if not self.is_open:  # there the target may have ended
+                    self._add_margins(core, core.first.ystart - low, high - core.last.yend)
+                return [core, *before, *after]
+        return []
 
     def _add_margins(self, piece: Piece, free_before: int, free_after: int) -> None:
         """Let a piece reach over the bases beside it that are unaligned on both sequences.

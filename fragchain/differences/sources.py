@@ -39,24 +39,25 @@ def find_sources(backbones: list[Backbone], holders: Holders, copies: Copies) ->
         is_certain = is_long or copies.has_unique_bases(backbone, piece.xstart, piece.xend)
         if not is_certain or not _explains_gain(site, piece):
             continue
-        settled = set(site.contents)
         vacated = holders.find_vacated(
             piece.span(), backbone.query.number, least_unrelated(site.usual_gap)
         )
-        if core := site.cut_to(piece, vacated):
+        if parts := site.cut_to(piece, vacated):
+            core, *cut_off = parts
             site.moves[core] = inner_sites = list_sites(core, site.usual_gap)
             holders.note_move(backbone.query.number, core, inner_sites)
             put_in_line(backbone, _list_strays(inner_sites))
-            settled.add(core)
         elif (y := _find_long_site(piece)) is not None:
-            site.replace(piece, piece.split_at(y))
+            cut_off = piece.split_at(y)
+            site.replace(piece, cut_off)
         else:
+            cut_off = []
             site.duplications.append(piece)
-        put_in_line(backbone, ((site, part) for part in site.contents if part not in settled))
+        put_in_line(backbone, ((site, part) for part in cut_off))
 
 
 def _list_strays(sites: list[Site]) -> Iterator[tuple[Site, Piece]]:
-    """Yield the contents that are no inversions with their sites, also from inside inversions."""
+    """Yield each site with its *strays*, the contents that are no inversions, at any depth."""
     for site in sites:
         for piece in site.contents:
             if piece in site.inversions:
@@ -66,9 +67,9 @@ def _list_strays(sites: list[Site]) -> Iterator[tuple[Site, Piece]]:
 
 
 def _find_long_site(piece: Piece) -> int | None:
-    """Return the y of a piece's first long site. A copy is split there, as it holds no event."""
+    """Return the y of a piece's first long site. No event is listed inside a duplication."""
     for left, right in pairwise(piece.segments):
-        if max(right.xstart - left.xend, right.ystart - left.yend) >= settings.LEAST_PART:
+        if max(right.xstart - left.xend, right.ystart - left.yend) >= settings.LONGEST_SITE_IN_COPY:
             return left.yend
     return None
 

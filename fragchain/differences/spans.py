@@ -50,7 +50,7 @@ class SpanIndex:
 
     def __init__(self, owned: Iterable[tuple[Span, int]]) -> None:
         # Spans of like size are sorted together, so that a search knows how far back to look.
-        # The lengths in one class differ by up to 16 times, which keeps the classes few.
+        # Their counts of bits are rounded up to 3, 7, 11 and so on, which keeps the classes few.
         self._by_size_bits: dict[int, list[tuple[Span, int]]] = defaultdict(list)
         self.add(sorted(owned))
 

@@ -32,6 +32,31 @@ def test_events_as_bed(run):
     )
 
 
+def test_an_event_across_the_origin_has_a_bed_row_on_each_side(run):
+    paf = tabbed("""
+        q 96000 0 47000 + t 100000 50000 97000 47000 47000 60
+        q 96000 47000 96000 + t 100000 1000 50000 49000 49000 60
+    """)
+    rows = run("--emit", "events", "--to", "bed", stdin=paf).out.splitlines()
+    assert [row.split()[1:4] for row in rows] == [
+        ["0", "1000", "deletion"],
+        ["97000", "100000", "deletion"],
+    ]
+
+
+def test_long_runs_of_n_on_both_sides_cancel(run):
+    Path("t.fa").write_text(f">t\n{'A' * 5000}{'N' * 2000}{'C' * 6000}\n")
+    Path("q.fa").write_text(f">q\n{'A' * 5000}{'N' * 2000}{'C' * 5000}\n")
+    paf = tabbed("""
+        q 12000 0 5000 + t 13000 0 5000 5000 5000 60
+        q 12000 7000 12000 + t 13000 8000 13000 5000 5000 60
+    """)
+    rows = run("--emit", "events", "--query-seqs", "q.fa", "--target-seqs", "t.fa", stdin=paf).rows
+    assert [(row["event"], row["tstart"], row["tend"]) for row in rows] == [
+        ("deletion", "7000", "8000")
+    ]
+
+
 @needs("bcftools")
 def test_bcftools_reads_and_indexes_the_vcf(run, tmp_path):
     run("--emit", "events", "-o", "e.vcf", stdin=PAF.replace("q\t", "q;=1\t"))

@@ -148,3 +148,39 @@ def test_planted_events_are_found(tmp_path, divergence):
         history.judge_events(listed(fragchain.chain(anchors, algo="glocal", overlap=True)), planted)
         >= 0.97
     )
+
+
+def test_a_move_on_a_linear_target_is_no_circle(caplog):
+    with caplog.at_level(logging.WARNING):
+        rows = listed(chained([(600_000, 850_000), (100_000, 400_000)], length=10**6))
+    assert (rows, caplog.text) == ([(MOVE, 0, 250_000, 600_000, 850_000)], "")
+
+
+@pytest.mark.parametrize(
+    ("parts", "event"),
+    [
+        ([(50_000, 97_000), (1000, 50_000)], ("deletion", 47_000, 47_000, 97_000, 101_000)),
+        (
+            [(50_000, 97_000), (1000, 0), (100_000, 97_000), (1000, 50_000)],
+            (INVERSION, 47_000, 51_000, 97_000, 101_000),
+        ),
+        (
+            [(52_000, 50_000), (55_000, 100_000), (0, 50_000), (55_000, 52_000)],
+            (INVERSION, 97_000, 102_000, 50_000, 55_000),
+        ),
+        (
+            [(100_000, 98_000), (1000, 98_000), (1000, 0)],
+            (INVERSION, 99_000, 102_000, 98_000, 101_000),
+        ),
+    ],
+    ids=["deleted", "the target's origin", "the query's", "both"],
+)
+def test_an_event_across_an_origin_is_one_row(parts, event):
+    assert listed(chained(parts, length=100_000)) == [event]
+
+
+def test_a_gain_and_a_loss_are_a_replacement_on_either_side_of_a_move():
+    moved, left, right = (20_000, 22_000), (0, 9000), (9500, 20_000)
+    for middle in [moved, 500], [500, moved]:
+        rows = listed(chained([left, *middle, right, (22_000, 40_000)]))
+        assert sorted(row[0] for row in rows) == ["replacement", MOVE]

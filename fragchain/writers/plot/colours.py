@@ -17,6 +17,8 @@ from fragchain.writers.plot.panels import Strokes
 
 #: Paul Tol's vibrant scheme without its grey, which colour-blind readers can tell apart.
 _VIBRANT = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#33bbee", "#ee3377")
+#: In bases. Shorter rearrangements are mostly fragments of transposons.
+_LEAST_OUTLINED = 2000
 
 
 class Palette:
@@ -51,10 +53,11 @@ class Palette:
         return to_rgba_array([colour for _, colour in self._keys])[key]
 
     def stands_out(self, strokes: Strokes) -> Bools:
-        """Flag the strokes that are coloured as a rearrangement."""
+        """Flag the strokes that are coloured as a rearrangement, and are more than a speck."""
         if self._by != "event":
             return np.zeros(len(strokes.chain), np.bool_)
-        return self._event_keys(strokes) > 0
+        length = strokes.matches.y.end - strokes.matches.y.start
+        return (self._event_keys(strokes) > 0) & (length >= _LEAST_OUTLINED)
 
     def _event_keys(self, strokes: Strokes) -> Ints:
         """Return the key of the shortest rearrangement that holds each stroke, or 0 for none."""

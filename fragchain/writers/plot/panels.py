@@ -48,7 +48,7 @@ class Strokes(NamedTuple):
         return found
 
     def outside_insertions(self, events: Events) -> "Strokes":
-        """Return the strokes that lie in no insertion. The others are only relatives of a repeat."""
+        """Return the strokes that lie in no insertion, where they would show mere relatives."""
         rows = np.flatnonzero(self.find_events(events, [INSERTION]) == NONE)
         x, y, reverse = self.matches
         matches = Matches(x.take(rows), y.take(rows), reverse[rows])
