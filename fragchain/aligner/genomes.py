@@ -14,6 +14,7 @@ from fragchain.aligner.finishing.polishing import polish
 from fragchain.aligner.given import convert_anchors
 from fragchain.aligner.orientation import orient
 from fragchain.aligner.pair import Pair
+from fragchain.aligner.probes import Prober
 from fragchain.aligner.records import Records, make_blocks, make_records
 from fragchain.aligner.result import make_result
 from fragchain.aligner.rounds import Placement
@@ -34,13 +35,13 @@ def align_genomes(
     along: str,
     threads: int,
     progress: Callable[[str], None],
-) -> AlignmentTable:
-    """Return the alignment of the queries whose indexes are `wanted`.
+) -> tuple[AlignmentTable, Prober]:
+    """Return the alignment of the queries whose indexes are `wanted`, and a way to ask for more.
 
     `along` names the side whose bases are each aligned at most once. If that is the target, all
     queries must be wanted. With `anchors`, only the sequences that have one are aligned.
     """
-    records = _find_records(targets, queries, wanted, anchors, along, threads, progress)
+    records, prober = _find_records(targets, queries, wanted, anchors, along, threads, progress)
     if not len(records.reverse):
         why = (
             "the sequences share nothing beyond chance and old repeats"
@@ -48,7 +49,7 @@ def align_genomes(
             else "no query is left to align"
         )
         _log.warning("no alignments, as %s", why)
-    return make_result(records, targets, queries, along, wanted)
+    return make_result(records, targets, queries, along, wanted), prober
 
 
 def _find_records(
@@ -59,8 +60,8 @@ def _find_records(
     along: str,
     threads: int,
     progress: Callable[[str], None],
-) -> Records:
-    """Return the records. The index and the copies of the genomes are freed on return."""
+) -> tuple[Records, Prober]:
+    """Return the records, and a prober of the user's target."""
     oriented, was_turned = orient(queries)
     if along == "query":
         pair, chosen = Pair(targets, oriented), wanted
@@ -86,4 +87,7 @@ def _find_records(
     is_young = find_young(pair, blocks, placement.rates().divergence)
     is_old_repeat = find_repeats(pair, index, blocks, ~is_young, scores, threads)
     quality = rate_blocks(pair, index, blocks, is_old_repeat, scores, threads)
-    return make_records(pair, blocks, quality, along, was_turned)
+    records = make_records(pair, blocks, quality, along, was_turned)
+    if along == "query":
+        return records, Prober(pair, was_turned, index, threads)
+    return records, Prober(Pair(targets, oriented), was_turned, None, threads)

@@ -1,35 +1,48 @@
 """Finds every place of the target that a short stretch of a query is like.
 
 An alignment puts each query base in one place. To tell a transposon from a moved gene, the events
-need to know the other places too. This search takes one pass over the target.
+need to know the other places too. They are asked for later, so both genomes and the index are kept.
 """
 
 import numpy as np
 
-from fragchain.aligner.orientation import orient
 from fragchain.aligner.pair import Pair
-from fragchain.aligner.seeds.anywhere import find_every_hit
+from fragchain.aligner.seeds.anywhere import build_sparse_index, find_probe_hits
+from fragchain.aligner.seeds.index import Index
 from fragchain.aligner.stretches import Stretches
-from fragchain.native.arrays import Ints2D
+from fragchain.native.arrays import NONE, Bools, Ints, Ints2D
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.sequences import Sequences
 
 
-def search_probes(targets: Sequences, queries: Sequences, probes: Ints2D, threads: int) -> Anchors:
-    """Return the gapless matches of the probes, which are rows of a query, a start and an end."""
-    query, start, end = probes.T
-    end = np.minimum(end, queries.lengths[query])
-    cut_out, was_turned = orient(queries.cut_out(query, start, end))
-    pair = Pair(targets, cut_out)
-    hits = find_every_hit(pair, Stretches.whole(pair, np.arange(len(query))), threads)
+class Prober:
+    """The user's target and oriented queries. The sparse index is built if none is given."""
 
-    probe = cut_out.locate(hits.query)
-    offset = hits.query - cut_out.start[probe]
-    qstart = np.where(was_turned[probe], end[probe] - offset - hits.size, start[probe] + offset)
-    target, tstart, reverse = pair.target_positions(hits.target, hits.size)
-    return Anchors.of_matches(
-        (query[probe], qstart, queries.names, queries.lengths),
-        (target, tstart, targets.names, targets.lengths),
-        hits.size,
-        reverse ^ was_turned[probe],
-    )
+    def __init__(self, pair: Pair, was_turned: Bools, index: Index | None, threads: int) -> None:
+        self._pair, self._was_turned, self._index, self._threads = pair, was_turned, index, threads
+
+    def search(self, probes: Ints2D) -> Anchors:
+        """Return the gapless matches of probes, which are rows of a query, a start and an end."""
+        pair, queries = self._pair, self._pair.query
+        self._index = self._index or build_sparse_index(pair, self._threads)
+        query, start, end = probes.T
+        end = np.minimum(end, queries.lengths[query])
+        first = queries.start[query] + self._turn(query, start, end - start)
+        no_flank = np.full(len(first), NONE)
+        stretches = Stretches(first, first + end - start, no_flank, no_flank)
+        hits = find_probe_hits(pair, self._index, stretches, self._threads)
+
+        query = queries.locate(hits.query)
+        qstart = self._turn(query, hits.query - queries.start[query], hits.size)
+        target, tstart, reverse = pair.target_positions(hits.target, hits.size)
+        return Anchors.of_matches(
+            (query, qstart, queries.names, queries.lengths),
+            (target, tstart, pair.target.names, pair.target.lengths),
+            hits.size,
+            reverse ^ self._was_turned[query],
+        )
+
+    def _turn(self, query: Ints, start: Ints, size: Ints) -> Ints:
+        """Return where intervals start on the oriented queries, or back on the user's."""
+        return np.where(
+            self._was_turned[query], self._pair.query.lengths[query] - start - size, start
+        )

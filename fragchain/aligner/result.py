@@ -81,7 +81,6 @@ def make_result(
         gaps=np.diff(blocks.offsets) - 1,
         columns=columns,
         queries=queries,
-        targets=targets,
     )
 
 

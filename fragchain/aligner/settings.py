@@ -36,9 +36,8 @@ MOST_DENSE_SEED_BITS = 26
 #: A seed is followed to this many of its copies. That covers the 7 rRNA operons of E. coli, and
 #: keeps the work in a satellite linear.
 MOST_COPIES = 8
-#: To count a probe's copies, one seed in 2^3 is used, which is two dozen for each probe. Each is
-#: followed to this many copies. That counts yeast's Ty elements, and keeps an Alu cheap.
-PROBE_SAMPLE_BITS = 3
+#: A probe is followed to about this many copies. That counts most of yeast's Ty elements, and keeps
+#: an Alu cheap.
 MOST_PROBED_COPIES = 50
 
 # Hits -------------------------------------------------------------------------------------------

@@ -47,8 +47,8 @@ def align(
         anchors.validate()
     elif anchors is not None:
         anchors = _read_anchors(anchors, targets, queries, workers)
-    table = align_genomes(targets, queries, wanted, anchors, side, workers, report)
-    return GenomeAlignment(**vars(table), threads=workers)
+    table, prober = align_genomes(targets, queries, wanted, anchors, side, workers, report)
+    return GenomeAlignment(**vars(table), prober=prober)
 
 
 def find_anchors(

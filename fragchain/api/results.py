@@ -23,6 +23,7 @@ from fragchain.tables.members import Members
 from fragchain.tables.summary import Summary
 
 if TYPE_CHECKING:
+    from fragchain.aligner.probes import Prober
     from fragchain.differences.account import Account
 
 _log = logging.getLogger(__name__)
@@ -129,12 +130,8 @@ class Chains(ChainTable):
 class GenomeAlignment(AlignmentTable, Chains):
     """A chain for each query that aligns. Each of its anchors is a whole block, base by base."""
 
-    #: Internal: the threads that the search for copies may use.
-    threads: int = field(default=1, repr=False)
+    #: Internal: what finds the other copies of a repeat, for the events.
+    prober: Prober | None = field(default=None, repr=False)
 
     def _search(self, probes: Ints2D) -> Anchors:
-        from fragchain.aligner.probes import search_probes
-
-        if self.targets is None:
-            return self.anchors
-        return search_probes(self.targets, self.queries, probes, self.threads)
+        return self.prober.search(probes) if self.prober else self.anchors

@@ -1,7 +1,7 @@
 """The account of some chains, and its views: the events, the blocks' events and the summary."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,7 +49,7 @@ class Account:
 
     def __init__(self, chains: ChainTable, min_event: int, search: Search) -> None:
         self._anchors = anchors = chains.anchors
-        self._min_event, self._search = min_event, search
+        self._min_event, self._copies = min_event, Copies(search)
         rows, sizes = chains.members.anchor, np.diff(chains.block_offsets)
         block = np.arange(len(sizes)).repeat(sizes)
         is_colinear = chains.along is None
@@ -94,14 +94,11 @@ class Account:
             yield "the queries cover the target twice, so each is read as a haplotype of its own"
 
     @cached_property
-    def _copies(self) -> Copies:
-        return Copies(self.backbones, self._search)
-
-    @cached_property
     def _events(self) -> list[tuple[Backbone, Event]]:
         """Name the contents of all sites, and return the events with the backbone of each."""
-        for backbone in self.backbones:
-            merge_arrays(backbone.sites, partial(self._copies.has_unique_bases, backbone))
+        sites = ((backbone, site) for backbone in self.backbones for site in backbone.sites)
+        self._copies.probe((b, site.xstart, site.xend, site.contents) for b, site in sites)
+        merge_arrays(self.backbones, self._copies)
         holders = Holders(self.backbones, self._target_lengths)
         find_sources(self.backbones, holders, self._copies)
         namer = Namer(holders, self._anchors)
@@ -128,11 +125,10 @@ class Account:
         stands_at = on_target
         if event.kind not in _IN_PLACE:
             stands_at = backbone.on_target(site.find_point(event.xstart))
-        copies = self._copies.count(backbone, event.xstart, event.xend)
-        if event.kind == kinds.DELETION:
-            copies = NONE
-        elif event.kind not in (kinds.INSERTION, kinds.REPLACEMENT):
-            copies = max(copies, 1)  # its source, even if no probe shows that
+        copies = NONE
+        if event.kind != kinds.DELETION:
+            has_source = event.kind not in (kinds.INSERTION, kinds.REPLACEMENT)
+            copies = max(self._copies.count(backbone, event.xstart, event.xend), int(has_source))
         reverse = is_turned != backbone.query.is_reverse
         site_target, point, _ = stands_at
         return _Row(

@@ -8,8 +8,11 @@ two has unique bases. That is done on backbones and in inversions, but not in mo
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from fragchain.differences import settings
+from fragchain.differences.backbones import Backbone
+from fragchain.differences.copies import Copies
 from fragchain.differences.pieces import Piece
 from fragchain.differences.segments import Segment
 from fragchain.differences.sites import Site
@@ -18,59 +21,76 @@ from fragchain.differences.spans import Span
 
 def find_array(site: Site) -> Span | None:
     """Return the source of a site's gain, if most of that repeats the bases beside the site."""
+    if site.is_open or site.inversions or not site.contents:
+        return None
     beside = site.lost.widened(site.gain)
     copies = [
         piece
         for piece in site.contents
         if piece.first.is_turned == site.left.is_turned and piece.span().shared_with(beside)
     ]
-    if (
-        site.is_open
-        or site.inversions
-        or 2 * sum(piece.xend - piece.xstart for piece in copies) <= site.gain
-    ):
+    if 2 * sum(piece.xend - piece.xstart for piece in copies) <= site.gain:
         return None
     spans = [piece.span() for piece in copies]
     return Span(beside.sequence, min(s.start for s in spans), max(s.end for s in spans))
 
 
-def list_near_arrays(sites: list[Site]) -> Iterator[Segment]:
-    """Yield the segments that may lie inside an array, also those within inversions."""
-    reach = settings.MOST_SITES_BESIDE_ARRAY
-    arrays = [at for at, site in enumerate(sites) if find_array(site)]
-    for at in sorted({at + step for at in arrays for step in range(-reach, reach)}):
-        if 0 <= at < len(sites) - 1:
-            yield sites[at].right
+def merge_arrays(backbones: list[Backbone], copies: Copies) -> None:
+    """Make one site of all that lie in one array. While one grows, more segments are probed."""
+    lists = [(backbone, sites) for backbone in backbones for sites in _list_levels(backbone.sites)]
+    growing = {site for _, sites in lists for site in sites if find_array(site)}
+    for reach in settings.SITES_BESIDE_ARRAY:
+        lists = [(backbone, sites) for backbone, sites in lists if not growing.isdisjoint(sites)]
+        near = ((b, segment) for b, sites in lists for segment in _list_near(sites, growing, reach))
+        copies.probe((backbone, segment.xstart, segment.xend, []) for backbone, segment in near)
+        before = set(growing)
+        for backbone, sites in lists:
+            _merge(sites, growing, partial(copies.has_unique_bases, backbone))
+        growing -= before
+
+
+def _list_levels(sites: list[Site]) -> Iterator[list[Site]]:
+    """Yield a list of sites, and that of each inversion inside it."""
+    yield sites
     for site in sites:
         for inner_sites in site.inversions.values():
-            yield from list_near_arrays(inner_sites)
+            yield from _list_levels(inner_sites)
 
 
-def merge_arrays(sites: list[Site], has_unique_bases: Callable[[int, int], bool]) -> None:
-    """Make one site of all that lie in one array, in place, and also within inversions.
+def _list_near(sites: list[Site], arrays: set[Site], reach: int) -> list[Segment]:
+    """Return the segments within `reach` sites of an array that are short enough to be in it."""
+    indexes = [at for at, site in enumerate(sites) if site in arrays]
+    near = {at + step for at in indexes for step in range(-reach, reach)}
+    segments = []
+    for at in sorted(near & set(range(len(sites) - 1))):
+        segment, beside = sites[at].right, sites[at : at + 2]
+        changed = sum(site.gain + site.lost.size for site in beside)
+        if segment.xend - segment.xstart <= settings.MOST_SEGMENT_PER_CHANGE * changed:
+            segments.append(segment)
+    return segments
+
+
+def _merge(
+    sites: list[Site], arrays: set[Site], has_unique_bases: Callable[[int, int], bool]
+) -> None:
+    """Merge the arrays of a list with their neighbours, and add the new sites to `arrays`.
 
     `has_unique_bases` is asked about a start and an end on x.
     """
     merged: list[Site] = []
     for site in sites:
-        for inner_sites in site.inversions.values():
-            merge_arrays(inner_sites, has_unique_bases)
-        while (
-            merged
-            and _share_array(merged[-1], site)
-            and not has_unique_bases(site.left.xstart, site.left.xend)
-        ):
-            earlier = merged.pop()
-            lost = site.left.on_target(earlier.left.yend, site.right.ystart)
-            contents = [*earlier.contents, Piece.of(site.left), *site.contents]
+        while merged and (site in arrays or merged[-1] in arrays):
+            earlier, between = merged[-1], site.left
+            are_plain = not any(each.is_open or each.inversions for each in (earlier, site))
+            if not are_plain or has_unique_bases(between.xstart, between.xend):
+                break
+            merged.pop()
+            lost = between.on_target(earlier.left.yend, site.right.ystart)
+            contents = [*earlier.contents, Piece.of(between), *site.contents]
             site = Site(
                 earlier.left, site.right, earlier.xstart, site.xend, lost, contents, site.usual_gap
             )
+            site.is_merged = True
+            arrays.add(site)
         merged.append(site)
     sites[:] = merged
-
-
-def _share_array(one: Site, other: Site) -> bool:
-    """Tell whether one of two neighbouring sites is an array, and the other could be part of it."""
-    are_plain = not any(site.is_open or site.inversions for site in (one, other))
-    return are_plain and bool(find_array(one) or find_array(other))

@@ -6,13 +6,12 @@ probes      ━━━     ━━━     ━━━    ━━━    ━━━     
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from fragchain.differences import settings
-from fragchain.differences.arrays import list_near_arrays
 from fragchain.differences.backbones import Backbone
 from fragchain.differences.pieces import Piece
 from fragchain.differences.places import find_places
@@ -27,17 +26,23 @@ Search = Callable[[Ints2D], Anchors]
 class Copies:
     """The count of places for each part of each site."""
 
-    def __init__(self, backbones: list[Backbone], search: Search) -> None:
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._parts = SpanIndex([])
+        self._probed: set[Span] = set()
+
+    def probe(self, stretches: Iterable[tuple[Backbone, int, int, list[Piece]]]) -> None:
+        """Count the places of stretches, each given by its start and end on x, and its contents."""
         parts, probes = [], []
-        for backbone in backbones:
-            stretches = [(site.xstart, site.xend, site.contents) for site in backbone.sites]
-            stretches += [(s.xstart, s.xend, []) for s in list_near_arrays(backbone.sites)]
-            for stretch in stretches:
-                for xstart, xend in _cut_parts(*stretch):
-                    margin = max(xend - xstart - settings.PROBE, 0) // 2
-                    parts.append(Span(backbone.query.number, xstart, xend))
-                    probes.append(backbone.on_query(xstart + margin, xend - margin))
-        self._parts = SpanIndex(zip(parts, _count_places(probes, search), strict=True))
+        for backbone, xstart, xend, contents in stretches:
+            stretch = Span(backbone.query.number, xstart, xend)
+            if stretch not in self._probed:
+                self._probed.add(stretch)
+                for start, end in _cut_parts(xstart, xend, contents):
+                    margin = max(end - start - settings.PROBE, 0) // 2
+                    parts.append(Span(stretch.sequence, start, end))
+                    probes.append(backbone.on_query(start + margin, end - margin))
+        self._parts.add(sorted(zip(parts, _count_places(probes, self._search), strict=True)))
 
     def count(self, backbone: Backbone, xstart: int, xend: int) -> int:
         """Return the median count of places over a stretch of a site."""
@@ -60,10 +65,12 @@ class Copies:
 
     def _count_bases(self, stretch: Span) -> Counter[int]:
         """Return the bases with each count, in the parts inside a stretch, or one around it."""
-        parts = sorted(self._parts.owners(stretch), key=lambda item: item[0].size)
-        inside = [(part, count) for part, count in parts if part.lies_mostly_in([stretch])]
+        parts = self._parts.owners(stretch)
+        inside = [
+            (part, count) for part, count in parts if 2 * part.shared_with(stretch) >= part.size
+        ]
         bases: Counter[int] = Counter()
-        for part, count in inside or parts[:1]:
+        for part, count in inside or sorted(parts, key=lambda item: item[0].size)[:1]:
             bases[count] += part.size
         return bases
 

@@ -81,7 +81,8 @@ class Piece:
 
     def take_in(self, between: list[Piece], later: Piece) -> None:
         """Join a piece that it precedes. What that repeats of its target goes into the new site."""
-        self.weight += sum(piece.weight for piece in _select_in_place(between, self.gap_to(later)))
+        if between:
+            self.weight += sum(p.weight for p in _select_in_place(between, self.gap_to(later)))
         *repeated, later = later.split_at(self.last.yend)
         self.weight += later.weight
         self.between += [between + repeated, *later.between]
@@ -136,6 +137,8 @@ def _find_partner(stack: list[Piece], piece: Piece, used: SpanIndex) -> int | No
             gap = earlier.gap_to(piece)
             budget = min(earlier.weight, piece.weight)
             budget -= int(settings.COST_PER_BASE * max(on_query, gap.size))
+            if budget > on_query + gap.size:  # whatever lies between, it cannot weigh more
+                return at
             if budget > 0 and budget > _weigh_obstacles(gap, stack[at + 1 :], used):
                 return at
     return None

@@ -35,7 +35,8 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     _, start, end = on_queries = np.array(stretches, np.int64).reshape(-1, 3).T
     count = len(anchors.query_names)
     spans = anchors.positions.qstart, anchors.positions.qend
-    rows = np.unique(_pair_overlapping(anchors.query, *spans, on_queries, count)[0])
+    rows, _ = _pair_overlapping(anchors.query, *spans, on_queries, count)
+    rows = rows[np.diff(rows, prepend=NONE) != 0]
     # An anchor shows nothing of a long insertion inside it, so it is taken in parts.
     owner, on_query, on_target = parts_between_gaps(
         anchors, rows.astype(np.int32), settings.LEAST_SITE

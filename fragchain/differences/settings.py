@@ -35,7 +35,7 @@ LEAST_LEFTOVER_SHARE = 0.5
 #: Copies are counted in probes of this length, which is less than most transposons have.
 PROBE = 200
 #: A stretch gets at most this many probes, which keeps a long one cheap.
-MOST_PROBES = 12
+MOST_PROBES = 6
 #: A place is like a probe if it matches this share of it.
 LEAST_LIKENESS = 0.5
 #: A stretch is no repeat if the probes find no place for this share of it. Those of a
@@ -67,8 +67,12 @@ MOST_ARCS = 16
 LEAST_PART = 1000
 #: A duplication is split in two at a site this long, so that its row does not claim those bases.
 LONGEST_SITE_IN_COPY = 1000
-#: An array's site is merged with at most this many on each side. Each segment between costs probes.
-MOST_SITES_BESIDE_ARRAY = 8
+#: In each round, an array may take in this many more sites on each side. Most arrays need only the
+#: first round, and each segment between two sites costs probes.
+SITES_BESIDE_ARRAY = (1, 4, 16, 64)
+#: A segment inside an array is at most this many times as long as the sites beside it. A few probes
+#: of a far longer one may all meet transposons by chance.
+MOST_SEGMENT_PER_CHANGE = 5
 #: A run of N is a gap of known length, or a masked stretch, only from this length on. Scaffolders
 #: write shorter runs for gaps of any length.
 LEAST_SIZED_GAP = 1000

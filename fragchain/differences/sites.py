@@ -29,6 +29,7 @@ class Site:
     contents: list[Piece]
     usual_gap: int  # of its query
     is_open: bool = False
+    is_merged: bool = False  # it is a whole array, whose contents are only its units
     #: The contents that are inverted or moved here, each with its own sites.
     inversions: dict[Piece, list["Site"]] = field(default_factory=dict)
     moves: dict[Piece, list["Site"]] = field(default_factory=dict)

@@ -62,7 +62,7 @@ def _list_strays(sites: list[Site]) -> Iterator[tuple[Site, Piece]]:
         for piece in site.contents:
             if piece in site.inversions:
                 yield from _list_strays(site.inversions[piece])
-            else:
+            elif not site.is_merged:
                 yield site, piece
 
 

@@ -27,16 +27,20 @@ class Span(NamedTuple):
 
     def lies_mostly_in(self, others: Iterable[Span]) -> bool:
         """Tell whether the others cover half of this span or more."""
-        return 2 * sum(rest.size for rest in self.without(others)) <= self.size
+        return 2 * sum([end - start for _, start, end in self.without(others)]) <= self.size
 
     def without(self, others: Iterable[Span]) -> list[Span]:
         """Return the parts of this span that none of the others covers."""
-        parts, start = [], self.start
-        for other in sorted(other for other in others if self.shared_with(other)):
-            parts.append(Span(self.sequence, start, other.start))
-            start = max(start, other.end)
-        parts.append(Span(self.sequence, start, self.end))
-        return [part for part in parts if part.size > 0]
+        sequence, start, end = self
+        parts = []
+        for other in sorted(others):
+            if other.sequence == sequence and max(start, other.start) < min(end, other.end):
+                if start < other.start:
+                    parts.append(Span(sequence, start, other.start))
+                start = other.end
+        if start < end:
+            parts.append(Span(sequence, start, end))
+        return parts
 
     def widened(self, margin: int) -> Span:
         return Span(self.sequence, self.start - margin, self.end + margin)

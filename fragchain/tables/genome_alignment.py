@@ -18,4 +18,3 @@ class AlignmentTable(ChainTable):
     #: Internal: what the writers of bases need.
     columns: Columns = field(repr=False)
     queries: Sequences = field(repr=False)
-    targets: Sequences | None = field(default=None, repr=False)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import Bools, Bytes, Ints, Ints2D, offsets_of, spread_out
+from fragchain.native.arrays import Bools, Bytes, Ints, Ints2D, offsets_of
 from fragchain.native.intrinsics import WIDTH
 from fragchain.native.jit import helper, kernel
 
@@ -96,15 +96,6 @@ class Sequences:
                 own[own > _FILLER] |= _LOWER_CASE * is_query
         names = [record.name for record in records]
         return cls(names, codes, start, lengths, unknown, np.concatenate(masked))
-
-    def cut_out(self, sequence: Ints, start: Ints, end: Ints) -> Sequences:
-        """Return these stretches as sequences of their own, with no names and no masking."""
-        lengths = end - start
-        new_start = _MARGIN + offsets_of(lengths + SPACER)
-        codes = np.full(new_start[-1] + _MARGIN, self.codes[0])
-        part, rank = spread_out(lengths)
-        codes[new_start[part] + rank] = self.codes[(self.start[sequence] + start)[part] + rank]
-        return Sequences([""] * len(start), codes, new_start[:-1], lengths, {}, self.masked[:0])
 
     def __len__(self) -> int:
         return len(self.names)

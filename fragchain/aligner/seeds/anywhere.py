@@ -41,15 +41,11 @@ def find_dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
     return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=True), threads)
 
 
-def find_every_hit(pair: Pair, probes: Stretches, threads: int) -> Hits:
-    """Return the hits of a few short stretches on all their copies, up to `MOST_PROBED_COPIES`."""
-    weight = _specific_weight(pair) + settings.SPARSE_EXTRA_WEIGHT
-    pattern = words.spaced(weight, settings.PROBE_SAMPLE_BITS, pair.half)
-    index = build_index(pair, pattern, threads, only_for=probes)
-    rules = _choose_rules(pair, takes_repeats=True)
-    return find_hits(
-        pair, index, probes, rules._replace(most_copies=settings.MOST_PROBED_COPIES), threads
-    )
+def find_probe_hits(pair: Pair, index: Index, probes: Stretches, threads: int) -> Hits:
+    """Return the hits of short stretches on all their copies, or on many if there are more."""
+    most = settings.MOST_PROBED_COPIES
+    rules = _choose_rules(pair, takes_repeats=True)._replace(most_copies=most, most_hits=most)
+    return find_hits(pair, index, probes, rules, threads)
 
 
 def _choose_rules(pair: Pair, takes_repeats: bool) -> Rules:

@@ -27,6 +27,7 @@ from fragchain.tables.columns import differences_in
 #: A job remembers how far it has grown each diagonal, in a table of 2^12 slots.
 _SLOT_BITS = 12
 _JOB_NUMBER, _DIAGONAL, _GROWN_TO = range(3)
+_NO_LIMIT = 2**62
 
 
 class Hits(NamedTuple):
@@ -65,6 +66,7 @@ class Rules(NamedTuple):
     least_matches: int  # and so many of those must match
     least_score: int
     most_copies: int = settings.MOST_COPIES
+    most_hits: int = _NO_LIMIT  # a job takes no further seed once it has so many
 
 
 class Workspace(NamedTuple):
@@ -121,7 +123,10 @@ def search_job(
     seeds = space.seeds[:count]
     # The cover is the best hit so far that reaches over the current seed on the query.
     cover_end = cover_score = 0
+    hits_before = space.hit_count[0]
     for at in range(count):
+        if space.hit_count[0] - hits_before >= rules.most_hits:
+            return
         seed = seeds[uint64(at)]
         query = start + place_of(index, seed)
         first, stop = look_up(index, seeds, at)
