@@ -50,17 +50,21 @@ class Holders:
         the source is vacated if fewer queries than that align there.
         """
         own_span = self._span_of[query]
-        ploidy = round(self._backbones.count_bases(own_span) / own_span.size)
         target, start, end = around = source.widened(reach)
         if target not in self._circles:
             around = Span(target, max(start, 0), min(end, int(self._target_lengths[target])))
         if source.lies_mostly_in(self._on_laps(own_span)):
             held = self._held_by(query, around)
-        elif ploidy > 1 and round(self._in_place.count_bases(source) / source.size) < ploidy:
+        elif self._lacks_a_haplotype(source, own_span):
             held = around.without([source])
         else:
             held = self._in_place.overlapping(around)
         return around.without(held + self._of_same_genome(self._moved_bases, around, query))
+
+    def _lacks_a_haplotype(self, source: Span, backbone: Span) -> bool:
+        """Tell whether a backbone is one of several haplotypes, and fewer hold the source."""
+        ploidy = round(self._backbones.count_bases(backbone) / backbone.size)
+        return ploidy > 1 and round(self._in_place.count_bases(source) / source.size) < ploidy
 
     def find_deleted(self, lost: Span, query: int, host_size: float) -> list[Span]:
         """Return the parts of what a site lost that its copy of the genome has nowhere else.
@@ -84,14 +88,15 @@ class Holders:
 
         That is so if its own query's backbone runs over this one's, outside of the span.
         """
-        own_parts = self._span_of[query].without([span])
 
         def is_other_haplotype(other: int) -> bool:
+            own_parts = self._span_of[query].without([span])
             laps = self._on_laps(self._span_of[other])
             shared = sum(part.shared_with(lap) for part in own_parts for lap in laps)
-            return other != query and shared > settings.MOST_CONTIG_OVERLAP
+            return shared > settings.MOST_CONTIG_OVERLAP
 
-        return [found for found, owner in index.owners(span) if not is_other_haplotype(owner)]
+        found = index.owners(span)
+        return [held for held, owner in found if owner == query or not is_other_haplotype(owner)]
 
 
 def cover_twice(backbones: list[Backbone]) -> bool:

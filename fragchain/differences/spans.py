@@ -21,9 +21,10 @@ class Span(NamedTuple):
 
     def shared_with(self, other: Span) -> int:
         """Return the count of bases that both have."""
-        if self.sequence != other.sequence:
-            return 0
-        return max(min(self.end, other.end) - max(self.start, other.start), 0)
+        overlaps = (
+            self.sequence == other.sequence and other.start < self.end and self.start < other.end
+        )
+        return min(self.end, other.end) - max(self.start, other.start) if overlaps else 0
 
     def lies_mostly_in(self, others: Iterable[Span]) -> bool:
         """Tell whether the others cover half of this span or more."""

@@ -1,7 +1,11 @@
 """`align` beside minimap2 and LAST, `anchors` beside mummer, and planted events."""
 
+import gc
+import time
+
 import numpy as np
 
+import fragchain
 from tests.benchmarks import inputs
 from tests.benchmarks.processes import run, side_by_side
 from tests.benchmarks.report import agree, heading, ours, row, table_of, usage
@@ -108,6 +112,19 @@ def large():
         f"{big.seconds / small.seconds:.1f}",
         f"{big.megabytes / small.megabytes:.1f}",
     )
+
+
+def naming():
+    """Time the reading of events beside the alignment, in this process."""
+    paths = planted(history.repetitive(200 * 10**6, np.random.default_rng(1)), 0.013)[0]
+    gc.set_threshold(1_000_000)  # as the command does
+    started = time.perf_counter()
+    alignment = fragchain.align(*paths, threads=2)
+    aligned = time.perf_counter()
+    count = len(alignment.events())
+    seconds = aligned - started, time.perf_counter() - aligned
+    heading("events in 200 Mb", "aligning", "reading the events", "share")
+    row(f"{count:,}", *(f"{each:.1f} s" for each in seconds), f"{seconds[1] / seconds[0]:.0%}")
 
 
 def matches():

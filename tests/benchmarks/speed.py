@@ -20,6 +20,7 @@ SECTIONS = (
     eukaryotes.planted,
     eukaryotes.real,
     alignment.large,
+    alignment.naming,
     alignment.matches,
     alignment.events,
     colinear.peer,
