@@ -14,14 +14,16 @@ from typing import NamedTuple
 #: The sparse seeds find the backbone and the copies of repeats. They match by chance once in 16
 #: look-ups. Heavier ones miss the other members of old families.
 SPARSE_EXTRA_WEIGHT = 2.5
-#: In a large target those families have copies enough, and heavier seeds meet fewer of them.
+#: A target of more than this many bases gets heavier sparse seeds. Its repeat families have so many
+#: copies that even heavy seeds find some.
 LARGE_TARGET_BASES = 1 << 24
 LARGE_SPARSE_EXTRA_WEIGHT = 4.5
 #: The dense seeds find short and distant matches, and pay for that with a chance match in 3.
 DENSE_EXTRA_WEIGHT = 1.25
 #: Seeds in a gap can afford two chance matches each, as their index stays in the cache.
 NEARBY_EXTRA_WEIGHT = 0.0
-#: In a tiny target, seeds are as heavy as if it had this many bases, lest simple repeats flood it.
+#: A smaller target gets the seeds of a target of this many bases. Lighter seeds would match in
+#: every simple repeat.
 LEAST_TARGET_BASES = 1 << 18
 #: The least weight of a seed in a gap. Lighter ones add time, and no hit that counts.
 LEAST_NEARBY_WEIGHT = 5
@@ -42,54 +44,59 @@ MOST_PROBED_COPIES = 50
 
 # Hits -------------------------------------------------------------------------------------------
 
-#: In bases. A hit stops growing when it has lost this much, which is less than two gaps cost.
+#: A hit stops growing when its score has fallen by this many bases, which is less than the cost of
+#: two gaps.
 HIT_DROP = 10
-#: In bases. Chance gives a query base such a hit in a few million bases once in a hundred times.
+#: A hit must score this many bases. In a target of a few megabases, about one query base in a
+#: hundred has such a hit by chance.
 LEAST_HIT_SCORE = 18
-#: In a target of biased composition the least score is higher, up to that for this chance of a
-#: match. It is that of 10% GC, and keeps the score finite where a target is one simple repeat.
+#: Biased composition makes two bases likelier to match by chance, and the least hit score rises
+#: with that chance. The chance is capped at that of 10% GC, so that the score stays finite.
 MOST_CHANCE_MATCH = 0.41
-#: In a gap, the least score is set so that one query base in this many has a hit by chance. The
-#: band then spends about as long on chance hits as the search did.
+#: The search between two neighbours sets its least hit score so that one query base in this many
+#: has a hit by chance. Aligning those hits then takes about as long as finding them.
 BASES_PER_CHANCE_HIT = 1000
-#: A seed is grown only if half of the 64 pairs there match. By chance about 26 do, with its own.
+#: A seed is grown only if half of the 64 pairs around it match. By chance about 26 do, counting the
+#: seed's own.
 TESTED_PAIRS = 64
 LEAST_TESTED_MATCHES = 32
-#: In a gap only 32 pairs are tested, as distant genomes have an indel every few dozen bases. They
-#: must have this many more matches than chance gives, which varies by about 2.
+#: The search between two neighbours tests only 32 pairs, as distant genomes have an indel every few
+#: dozen bases. It asks for 4 more matches than chance gives, which is two standard deviations.
 NEARBY_TESTED_PAIRS = 32
 LEAST_MATCHES_BEYOND_CHANCE = 4
-#: In bases. Inside a better hit, a hit is kept only if it has this share of that one's score, or
-#: else this score. Weaker ones are other copies of a repeat, and never make the chain.
+#: A hit is *covered* if a better hit spans it on the query. A covered hit is kept only if it has
+#: this share of the better hit's score, or scores 200 bases. Weaker ones never make the chain.
 COVERED_HIT_SHARE = 0.25
 COVERED_HIT_SCORE = 200
-#: In bases. Such a hit grows only this far, as in a satellite every diagonal would go on and on.
+#: A covered hit grows by at most this many bases. In a satellite, every diagonal would otherwise
+#: grow through the whole array.
 COVERED_HIT_REACH = 1024
-#: In bases. Of a given anchor whose gaps are not known, this much at each end is taken as gapless.
+#: If the user's anchor comes without its gaps, this many bases at each end are taken as gapless.
 TRUSTED_ANCHOR_END = 16
 #: If more than this share of the given anchors do not match, they come from other sequences.
 MOST_WRONG_ANCHORS = 0.25
 
 # Searching beside placed neighbours -------------------------------------------------------------
 
-#: In bases. Shorter stretches of a query are left unaligned: no seed and hit would fit.
+#: A stretch of fewer bases than this stays unaligned, as no hit would fit into it.
 LEAST_STRETCH = 20
-#: In bases. A shorter stretch is never placed away from its neighbours. So a small tandem copy
-#: stays an insertion inside a block, where variant callers look for it.
+#: A stretch of fewer bases than this is never placed away from its neighbours. So a small tandem
+#: copy stays an insertion inside a block, where variant callers look for it.
 LEAST_STRAY_STRETCH = 50
-#: In bases. The search goes this far into a stretch from each side. The next pass goes on.
+#: One pass searches this many bases of a stretch from each side. The next pass goes on from there.
 NEARBY_QUERY_REACH = 1 << 17
-#: On the target it goes as far as on the query, and further by this many times that. A match any
-#: further off would be lost among those of chance.
+#: The target window is as long as the searched query bases, plus a *slack* of this many times their
+#: length. A match further off could not be told from chance.
 NEARBY_SLACK_FACTOR = 5
-#: In bases. But it goes further by no more than this, which allows for several whole LINEs.
+#: The slack is at most this many bases, which allows for several whole LINEs.
 MOST_NEARBY_SLACK = 20_000
-#: In bases. It also looks back over the flank by up to this much, for the source of a tandem copy.
+#: The target window reaches up to this many bases back over the flank, where the source of a tandem
+#: copy lies.
 NEARBY_LOOK_BACK = 10_000
 #: The gaps that a pass leaves are searched again, at most this often. Mouse needs about six.
 MOST_NEARBY_PASSES = 8
-#: In bases. A stretch is searched again only if a pass placed this much in it. Between close
-#: genomes what is left is mostly new sequence, so it takes more for a search to be worth its time.
+#: A stretch is searched again only if the last pass aligned this many of its bases. Close genomes
+#: need more, since what is left of them is mostly new sequence.
 LEAST_DISTANT_GAIN = 40
 LEAST_CLOSE_GAIN = 2000
 
@@ -111,16 +118,16 @@ BACKBONE_LINKS = LinkCosts(jump=300, open=0, distance=0.01, shift=0.05)
 NEARBY_LINKS = LinkCosts(jump=300, open=4, distance=0.001, shift=0.004)
 #: A jump is cheap, so that an inversion or a copy of 50 bases pays for the way there and back.
 STRAY_LINKS = LinkCosts(jump=24, open=0, distance=0.001, shift=0.05)
-#: In bases. Between distant genomes no hit counts for more than this in a gap. True hits are short
-#: there, and one long match to a transposon must not outweigh a whole series of them.
+#: Between two neighbours of a distant query, no hit scores more than this many bases. True hits are
+#: short there, and one long match to a transposon must not outweigh a whole series of them.
 MOST_DISTANT_HIT_SCORE = 20
 #: A turn to the other strand, and a step back on the same one, cost these shares of a jump.
 TURN_SHARE = 0.25
 STEP_BACK_SHARE = 0.5
-#: They also pay for distance and shift, so that of two sources the nearer is taken.
+#: A turn or a step back also pays for distance and shift, so the nearer of two sources is taken.
 TURN_DISTANCE = 0.01
 TURN_SHIFT = 0.02
-#: In bases. What is left of a hit, once the aligned part is cut off, must be this long.
+#: A hit is cut back to its stretch, and is dropped if fewer than this many bases are left.
 LEAST_HIT_REMAINDER = 15
 
 # Scores -----------------------------------------------------------------------------------------
@@ -144,95 +151,96 @@ DIVERGENCE_BETWEEN_HITS = 3
 DISTANT_DIVERGENCE = 0.1
 #: Scores are set for at least this divergence, since even close genomes have variable stretches.
 LEAST_DIVERGENCE = 0.12
-#: After the backbone, only such stretches are left.
+#: Later rounds use scores for at least this divergence, as the backbone took the conserved parts.
 LEAST_LATER_DIVERGENCE = 0.25
-#: Scores for more than this would follow unrelated sequence too far.
+#: Scores are never set for more divergence than this. They would follow unrelated bases too far.
 MOST_DIVERGENCE = 0.3
-#: In nats. The band gives up when it has lost this much, about 30 unrelated bases' worth.
+#: An extension stops when its score has fallen by this many nats, as it does over about 30
+#: unrelated bases.
 LEAST_DROP = 20
 #: Distant genomes have long stretches that look like chance. So from this divergence on, the drop
 #: grows by this many nats for each percent.
 DROP_GROWS_FROM = 0.2
 DROP_PER_PERCENT = 3.0
-#: In bases. The band judges base composition by this many ahead of it.
+#: An extension judges base composition by this many bases ahead of it.
 COMPOSITION_WINDOW = 128
-#: In bases. A hit's end may have run past an indel, so the band starts this far inside it. Two such
-#: ends fit the narrowest band. A hit that ran further is put right by the finishing steps.
+#: An extension starts this many bases inside a hit, whose end may have run past an indel. Two such
+#: ends fit the narrowest band. The finishing steps put right a hit that ran further.
 HIT_TRIM = 14
 
 # Evidence ---------------------------------------------------------------------------------------
 
-#: In bases. A longer gap ends a piece, which is the unit that is kept or dropped.
+#: A gap of more than this many bases ends a piece, which is the unit that is kept or dropped.
 LONGEST_GAP_IN_PIECE = 64
-#: In nats. A piece must beat the best that chance would give by this much. On its own that lets
-#: one stretch in 8,000 have a false piece. Beside a neighbour a false piece does less harm.
+#: A piece must beat the best chance match by this many nats. For a piece that stands alone, one
+#: stretch in 8,000 then has a false one. Beside a neighbour a false piece does less harm.
 ALONE_MARGIN = 9
 NEIGHBOUR_MARGIN = 5
-#: In nats. Evidence is counted only up to this, which is beyond doubt in any genome.
+#: Evidence is counted only up to this many nats, which is beyond doubt in any genome.
 AMPLE_EVIDENCE = 80
 #: In a simple repeat, a base equals the one a period before with this chance.
 SIMPLE_REPEAT_IDENTITY = 0.9
 #: The chance that such a repeat starts, or ends, at a base. A microsatellite is then seen from
 #: about its tenth base on.
 SIMPLE_REPEAT_SWITCH = 0.02
-#: In bases. Composition is learnt from about this many before each base.
+#: The model of the query learns its composition from about this many preceding bases.
 COMPOSITION_MEMORY = 64
-#: In bases. An alignment's end is uncertain by about this much, so no distance counts as less.
+#: An alignment's end is uncertain by about this many bases, which are added to every distance.
 END_BLUR = 10
-#: In bases. A match to an old repeat counts only this near to a neighbour. Even Alus, which come
-#: once in 3 kb, seldom meet there by chance.
+#: A match to an old repeat is kept only within this many bases of a neighbour. Even Alus, which
+#: come once in 3 kb, seldom meet there by chance.
 OLD_REPEAT_REACH = 2000
-#: In bases. On the other strand it must all but touch the neighbour, as an inversion does.
+#: An old repeat on the other strand must lie within this many bases, as an inversion would.
 INVERTED_REPEAT_REACH = 50
-#: In bases. A longer piece is more than a transposon.
+#: A series of pieces with more than this many bases is longer than any transposon.
 LONGEST_TRANSPOSON = 10_000
 #: A piece that touches a repeat family needs this share of unique bases to be more than a repeat.
 LEAST_UNIQUE_SHARE = 0.4
-#: In bases. It needs at least this many, as a transposon's ends and its most decayed parts look
-#: unique too.
+#: Such a piece needs at least this many unique bases, as a transposon's ends and its most decayed
+#: parts look unique too.
 LEAST_UNIQUE_BASES = 300
-#: In bases. This many are enough, however long the piece is.
+#: This many unique bases are enough, however long the piece is.
 AMPLE_UNIQUE_BASES = 800
-#: In bases. A copy must score this much more than the best match of chance. Genes need so much, as
-#: their codons make them alike.
+#: A copy must score this many bases more than the best chance match. Unrelated genes come near
+#: that, as their codons make them alike.
 COPY_MARGIN = 6
 #: A copy is young if it has diverged at most twice as much as its query, plus this much.
 #: It can then have come from the place that it matches.
 YOUNG_FACTOR = 2
 YOUNG_SLACK = 0.02
-#: In bases. An alignment is compared with the other copies of its target in windows this long, as
-#: a copy is often only a part of a repeat. Seeds are taken from this far around a window too.
+#: An alignment is compared with the other copies of its target in windows of this many bases, as a
+#: copy is often only a part of a repeat. Seeds are also taken from the padding around a window.
 COPY_WINDOW = 256
 COPY_WINDOW_PADDING = 128
 #: This many of the best copies of each window are kept, and aligned to the query.
 RIVALS = 2
-#: In bases. From a copy that is closer than this, the band would find its way back to the original.
+#: A copy must lie this many bases from the original, or its alignment would drift back to that.
 LEAST_RIVAL_SHIFT = 128
 
 # Mapping quality --------------------------------------------------------------------------------
 
-#: As in minimap2: one wrong place in a million.
+#: The highest quality is minimap2's, and means one wrong place in a million.
 HIGHEST_QUALITY = 60
 #: The best of many unrelated copies leads the second by luck, the more so the worse both match.
 #: So a lead counts only beyond this share of what the window lacks to a perfect match.
 LUCKY_LEAD_SHARE = 0.3
-#: The most for a block that is only an old repeat beside a neighbour. In simulated mammals, one
-#: such block in ten is a relative that happens to lie there.
+#: A block that is only an old repeat beside a neighbour gets at most this quality. In simulated
+#: mammals, one such block in ten is a relative that happens to lie there.
 OLD_REPEAT_QUALITY = 10
-#: In bases. Most blocks are settled by their first few windows. The others are judged by more and
-#: more of their length, and at last by all of it.
+#: A block is judged by its first 512 bases, which settle most. If it is still in doubt, it is
+#: judged by the next count of bases, and at last by all of them.
 QUALITY_REACHES = (512, 2048, 16_384)
-#: In bases. However near its neighbour is, a block must beat the copies within this distance. That
+#: A block that a neighbour holds in place must still beat the copies within this many bases. That
 #: takes in the next units of a satellite.
 SURROUNDINGS = 5000
 
 # Finishing --------------------------------------------------------------------------------------
 
-#: In bases. A block holds gaps up to this long, which covers transposons but not prophages.
+#: A block holds gaps of up to this many bases, which covers transposons but not prophages.
 LONGEST_GAP_IN_BLOCK = 20_000
-#: In bases. If both sequences skip more than this, the two parts are unrelated, and the block ends.
+#: A block ends where both sequences skip more than this many bases, as those are unrelated.
 MOST_UNRELATED_BASES = 10
-#: In bases. Each mismatch claims this much on both sides, so a crowd has one in ten bases or more.
+#: Each mismatch claims this many bases on both sides, so a crowd has at least one in ten bases.
 SPREAD_PER_MISMATCH = 5
 #: A gap counts as the mismatches that cost as much: 3, and one more for every 2 of its bases. The
 #: limit keeps a long gap's window small, and still lets it meet a gap back 200 bases on.
@@ -242,27 +250,27 @@ MOST_MISMATCHES_PER_GAP = 20
 #: A window is aligned again if it has this many mismatches, or their worth in gaps. With fewer,
 #: there is too little to gain for another gap to pay.
 LEAST_CROWD = 8
-#: In bases. The window then takes in this much more on each side, where a gap may belong.
+#: A crowded window takes in this many more bases on each side, where a gap may belong.
 CROWD_MARGIN = 64
-#: In bases. A longer window is cut into tiles, each of which fits one table of the band. Then this
-#: much on both sides of each seam is aligned again, which is less than a quarter of a tile.
+#: A window of more bases than this is cut into tiles, each of which fits one table of the band.
+#: Then 250 bases on both sides of each seam are aligned again, less than a quarter of a tile.
 POLISH_TILE = 1200
 SEAM_REACH = 250
-#: In bases. A longer gap ends a window, as the table would be mostly gap.
+#: A gap of more than this many bases ends a window, as the table would be mostly gap.
 LONGEST_POLISHED_GAP = 2400
-#: In diagonals. The new alignment may leave the old one by this much on each side. That is a whole
-#: unit of most tandem repeats, and costs time in proportion.
+#: The new alignment may leave the old one by this many diagonals on each side. That is a whole unit
+#: of most tandem repeats, and costs time in proportion.
 WIDEST_DETOUR = 140
 #: Up to this divergence, crowds are mostly tandem repeats and unrelated bases, where cheap gaps
 #: would only glean chance matches. So they are realigned with fixed scores. Beyond it, a query's
 #: own are truer.
 MOST_DIVERGENCE_FOR_FIXED_SCORES = 0.15
-#: In eighths of a match: a match, a transition, a transversion, a gap, and each of its bases.
+#: The fixed scores are for a match, a transition, a transversion, a gap, and each of its bases.
 FIXED_SCORES = (8, -7, -10, 36, 6)
-#: In mismatches. The search for a gap's best place stops once it has made this many more.
+#: The search for a gap's best place stops once it has made this many more mismatches.
 GAP_SLIDE_DROP = 4
-#: In bases. A block reaches a sequence's end that is this near, at the price of this many
-#: mismatches. Unrelated bases would cost more.
+#: A block goes on to a sequence's end within this many bases, if that adds at most 3 mismatches.
+#: Unrelated bases would add more.
 END_REACH = 12
 END_MISMATCHES = 3
 #: A block's reported score is its matches less its mismatches. A gap costs this plus its length.
