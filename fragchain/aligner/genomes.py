@@ -15,7 +15,7 @@ from fragchain.aligner.given import convert_anchors
 from fragchain.aligner.orientation import orient
 from fragchain.aligner.pair import Pair
 from fragchain.aligner.probes import Prober
-from fragchain.aligner.records import Records, make_blocks, make_records
+from fragchain.aligner.records import make_blocks, make_records
 from fragchain.aligner.result import make_result
 from fragchain.aligner.rounds import Placement
 from fragchain.aligner.seeds.anywhere import build_sparse_index
@@ -36,32 +36,11 @@ def align_genomes(
     threads: int,
     progress: Callable[[str], None],
 ) -> tuple[AlignmentTable, Prober]:
-    """Return the alignment of the queries whose indexes are `wanted`, and a way to ask for more.
+    """Return the alignment of the queries whose indexes are `wanted`, and a prober of the target.
 
     `along` names the side whose bases are each aligned at most once. If that is the target, all
     queries must be wanted. With `anchors`, only the sequences that have one are aligned.
     """
-    records, prober = _find_records(targets, queries, wanted, anchors, along, threads, progress)
-    if not len(records.reverse):
-        why = (
-            "the sequences share nothing beyond chance and old repeats"
-            if len(wanted)
-            else "no query is left to align"
-        )
-        _log.warning("no alignments, as %s", why)
-    return make_result(records, targets, queries, along, wanted), prober
-
-
-def _find_records(
-    targets: Sequences,
-    queries: Sequences,
-    wanted: Ints,
-    anchors: Anchors | None,
-    along: str,
-    threads: int,
-    progress: Callable[[str], None],
-) -> tuple[Records, Prober]:
-    """Return the records, and a prober of the user's target."""
     oriented, was_turned = orient(queries)
     if along == "query":
         pair, chosen = Pair(targets, oriented), wanted
@@ -80,14 +59,19 @@ def _find_records(
     runs = placement.run_rounds(given, progress)
 
     progress("polishing")
-    scores = placement.rates().scores(settings.LEAST_DIVERGENCE)
+    rates = placement.rates()
+    scores = rates.scores(settings.LEAST_DIVERGENCE)
     runs = settle_junctions(pair, runs, scores, threads)
-    runs = polish(pair, runs, placement.rates(), along == "query", threads)
+    runs = polish(pair, runs, rates, along == "query", threads)
     blocks = make_blocks(pair, reach_ends(pair, runs))
-    is_young = find_young(pair, blocks, placement.rates().divergence)
+    is_young = find_young(pair, blocks, rates.divergence)
     is_old_repeat = find_repeats(pair, index, blocks, ~is_young, scores, threads)
     quality = rate_blocks(pair, index, blocks, is_old_repeat, scores, threads)
     records = make_records(pair, blocks, quality, along, was_turned)
-    if along == "query":
-        return records, Prober(pair, was_turned, index, threads)
-    return records, Prober(Pair(targets, oriented), was_turned, None, threads)
+    if not blocks.total():
+        why = "the sequences share nothing beyond chance and old repeats"
+        _log.warning("no alignments, as %s", why if len(wanted) else "no query is left to align")
+
+    indexed = (pair, index) if along == "query" else None  # else the query was indexed
+    prober = Prober(targets, oriented, was_turned, indexed, threads)
+    return make_result(records, targets, queries, along, wanted), prober

@@ -12,24 +12,38 @@ from fragchain.aligner.seeds.index import Index
 from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Bools, Ints, Ints2D
 from fragchain.tables.anchors import Anchors
+from fragchain.tables.sequences import Sequences
 
 
 class Prober:
-    """The user's target and oriented queries. The sparse index is built if none is given."""
+    """Searches the user's target for parts of the oriented queries.
 
-    def __init__(self, pair: Pair, was_turned: Bools, index: Index | None, threads: int) -> None:
-        self._pair, self._was_turned, self._index, self._threads = pair, was_turned, index, threads
+    `indexed` is their pair and its sparse index. If it is None, the first search builds both.
+    """
+
+    def __init__(
+        self,
+        targets: Sequences,
+        queries: Sequences,
+        was_turned: Bools,
+        indexed: tuple[Pair, Index] | None,
+        threads: int,
+    ) -> None:
+        self._targets, self._queries, self._was_turned = targets, queries, was_turned
+        self._indexed, self._threads = indexed, threads
 
     def search(self, probes: Ints2D) -> Anchors:
         """Return the gapless matches of probes, which are rows of a query, a start and an end."""
-        pair, queries = self._pair, self._pair.query
-        self._index = self._index or build_sparse_index(pair, self._threads)
+        if self._indexed is None:
+            pair = Pair(self._targets, self._queries)
+            self._indexed = pair, build_sparse_index(pair, self._threads)
+        (pair, index), queries = self._indexed, self._queries
         query, start, end = probes.T
         end = np.minimum(end, queries.lengths[query])
         first = queries.start[query] + self._turn(query, start, end - start)
         no_flank = np.full(len(first), NONE)
         stretches = Stretches(first, first + end - start, no_flank, no_flank)
-        hits = find_probe_hits(pair, self._index, stretches, self._threads)
+        hits = find_probe_hits(pair, index, stretches, self._threads)
 
         query = queries.locate(hits.query)
         qstart = self._turn(query, hits.query - queries.start[query], hits.size)
@@ -43,6 +57,4 @@ class Prober:
 
     def _turn(self, query: Ints, start: Ints, size: Ints) -> Ints:
         """Return where intervals start on the oriented queries, or back on the user's."""
-        return np.where(
-            self._was_turned[query], self._pair.query.lengths[query] - start - size, start
-        )
+        return np.where(self._was_turned[query], self._queries.lengths[query] - start - size, start)
