@@ -17,7 +17,7 @@ from fragchain.errors import DataError, FragchainError, UsageError
 if TYPE_CHECKING:
     from fragchain.api.align import align, find_anchors
     from fragchain.api.chain import chain
-    from fragchain.api.chain_multi import chain_multi
+    from fragchain.api.chain_multi import MultiChains, chain_multi
     from fragchain.api.chain_trees import chain_trees
     from fragchain.api.filter_anchors import filter_anchors
     from fragchain.api.read_anchors import read_anchors, read_multi_anchors
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from fragchain.tables.events import EVENTS
     from fragchain.tables.members import OPTIMAL
     from fragchain.tables.multi_anchors import MultiAnchors
-    from fragchain.tables.multi_chains import MultiChain, MultiChains
+    from fragchain.tables.multi_chains import MultiChain
     from fragchain.tables.seeds import Seed, TreeChain
     from fragchain.tables.trees import Trees
 
@@ -38,7 +38,7 @@ __version__ = "0.1.0"
 _NAMES_IN = {
     "api.align": "align find_anchors",
     "api.chain": "chain",
-    "api.chain_multi": "chain_multi",
+    "api.chain_multi": "chain_multi MultiChains",
     "api.chain_trees": "chain_trees",
     "api.filter_anchors": "filter_anchors",
     "api.read_anchors": "read_anchors read_multi_anchors",
@@ -51,7 +51,7 @@ _NAMES_IN = {
     "tables.chains": "Chain",
     "tables.members": "OPTIMAL",
     "tables.multi_anchors": "MultiAnchors",
-    "tables.multi_chains": "MultiChain MultiChains",
+    "tables.multi_chains": "MultiChain",
     "tables.seeds": "TreeChain Seed",
     "tables.trees": "Trees",
 }

@@ -1,7 +1,8 @@
 """`fragchain.chain_multi`."""
 
 from collections.abc import Callable
-from typing import cast
+from dataclasses import dataclass
+from typing import Any, cast
 
 from fragchain.api.read_anchors import Files, is_files, read_multi_anchors
 from fragchain.chainers.multi import chain_k_way
@@ -9,8 +10,21 @@ from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.gap_costs import GapCost
 from fragchain.model.options import thread_count
+from fragchain.tables import frames
 from fragchain.tables.multi_anchors import MultiAnchors
-from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.multi_chains import MultiChainTable
+from fragchain.tables.rows.k_way import table_of
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MultiChains(MultiChainTable):
+    """The chains that `chain_multi` found, as a sequence of `MultiChain`s."""
+
+    def to_pandas(self, emit: str = "anchors") -> Any:
+        """Return a data frame with the columns of that `--emit`."""
+        if emit not in ("anchors", "chains", "backtrace"):
+            raise UsageError(f"K-way chains have anchors, chains and backtrace, not {emit!r}")
+        return frames.to_pandas(table_of(self, emit))
 
 
 def chain_multi(
@@ -53,4 +67,4 @@ def chain_multi(
         raise UsageError("chain_multi takes a table from read_multi_anchors or from_arrays")
     anchors.validate()
     model.check_units(anchors.mixed_units)
-    return chain_k_way(anchors, model, backtrace, workers, progress)
+    return MultiChains(**vars(chain_k_way(anchors, model, backtrace, workers, progress)))

@@ -17,7 +17,6 @@ from fragchain.readers.collecting.settings import ReadKeywords, ReadOptions
 from fragchain.readers.collecting.table import Table
 from fragchain.readers.text.source import BLOCK_SIZE, Source
 from fragchain.readers.text.streams import Input, name_of, open_text
-from fragchain.tables import join as joining
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.multi_anchors import MultiAnchors
 
@@ -84,7 +83,11 @@ def read_any(
     parts = [table.finish(several_inputs=len(inputs) > len(tables)) for table in tables]
     if multi.genomes:
         return replace(multi.finish(), skipped=sum((Counter(p.skipped) for p in parts), Counter()))
-    return joining.join(parts, list(map(name_of, inputs)), options.threads) if join else parts[0]
+    if not join:
+        return parts[0]
+    from fragchain.chainers.multi import join as joining
+
+    return joining.join(parts, list(map(name_of, inputs)), options.threads)
 
 
 def _read(item: Input, table: Table, originals: Originals | None) -> None:

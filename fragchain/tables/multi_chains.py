@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from fragchain.errors import UsageError
 from fragchain.native.arrays import Floats, Indexes, Ints
-from fragchain.tables import frames
 from fragchain.tables.chains import ChainColumns, rows_of_one
 from fragchain.tables.multi_anchors import MultiAnchors
 
@@ -41,19 +39,11 @@ class MultiChain:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class MultiChains(ChainColumns):
+class MultiChainTable(ChainColumns):
     """A sequence of `MultiChain`s."""
 
     anchors: MultiAnchors
     members: MultiMembers
-
-    def to_pandas(self, emit: str = "anchors") -> Any:
-        """A data frame with the columns of that `--emit`."""
-        from fragchain.tables.rows.k_way import table_of
-
-        if emit not in ("anchors", "chains", "backtrace"):
-            raise UsageError(f"K-way chains have anchors, chains and backtrace, not {emit!r}")
-        return frames.to_pandas(table_of(self, emit))
 
     def __getitem__(self, index: int) -> MultiChain:
         part = self._part(index)

@@ -7,7 +7,7 @@ from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import BlockColumns, ChainTable
 from fragchain.tables.events import Events
 from fragchain.tables.frames import Column
-from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.rows import pairwise
 from fragchain.writers import tsv
 from fragchain.writers.render import Sheet
@@ -39,7 +39,7 @@ def sheet_of_events(events: Events, anchors: Anchors, output: Output) -> Sheet:
     return import_module(f"{__name__}.{output.to}").format_events(events, anchors, output.header)
 
 
-def sheet_of_k_way(chains: MultiChains, output: Output) -> Sheet:
+def sheet_of_k_way(chains: MultiChainTable, output: Output) -> Sheet:
     from fragchain.tables.rows import k_way
     from fragchain.writers import multi
 

@@ -5,14 +5,14 @@ import numpy as np
 from fragchain.native.arrays import Ints
 from fragchain.tables.anchors import NO_MAPQ
 from fragchain.tables.frames import Column, Place
-from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.rows.k_way import spans_of
 from fragchain.tables.rows.pairwise import Alignment, Records, values_of
 from fragchain.writers import paf
 from fragchain.writers.render import Sheet
 
 
-def as_paf(chains: MultiChains, emit: str) -> Sheet:
+def as_paf(chains: MultiChainTable, emit: str) -> Sheet:
     """Each row of the TSV gives a record for genome 2, one for genome 3, and so on."""
     table, others = chains.anchors, chains.anchors.genomes - 1
     rows, start, end = spans_of(chains, emit)

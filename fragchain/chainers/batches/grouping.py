@@ -9,7 +9,8 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from fragchain.native.arrays import Bools, Codes, Indexes, Ints, offsets_of
+from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints, offsets_of
 from fragchain.native.sorting import sort_packed
 
 #: Small groups share a batch of about this many anchors, so that Python's cost per call vanishes.
@@ -43,6 +44,10 @@ class Grouping(ABC):
     @abstractmethod
     def labels(self, rows: Indexes) -> Labels:
         """Those of the groups that these rows of the table are in."""
+
+    def start_trace(self, score: Floats) -> Trace:
+        """Return a trace in which each anchor of the batch is a chain of its own."""
+        return unlinked(score)
 
     def batches(self, threads: int) -> list[Self]:
         """Runs of groups, the largest run first."""

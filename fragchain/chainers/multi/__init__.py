@@ -12,12 +12,12 @@ from fragchain.model import Model
 from fragchain.native.arrays import Floats
 from fragchain.native.jit import kernel
 from fragchain.tables.multi_anchors import MultiAnchors
-from fragchain.tables.multi_chains import MultiChains, MultiMembers
+from fragchain.tables.multi_chains import MultiChainTable, MultiMembers
 
 
 def chain_k_way(
     anchors: MultiAnchors, model: Model, backtrace: bool, threads: int, progress: Progress
-) -> MultiChains:
+) -> MultiChainTable:
     link = link_of(model, anchors.genomes)
     engine = import_module(f"{__name__}.{'naive' if model.algo == 'naive' else model.engine}")
     method = Method(partial(engine.chain, link=link), link.scale, repairer(__name__, link))
@@ -26,7 +26,7 @@ def chain_k_way(
     _walk(link, boxes_of(MultiGroups(rows, found.offsets, anchors), link), gap, total)
     start, end, score = anchors.start[rows], anchors.end[rows], anchors.score[rows]
     members = MultiMembers(rows, start, end, score, gap / link.scale, total / link.scale)
-    return MultiChains(**vars(found), anchors=anchors, members=members)
+    return MultiChainTable(**vars(found), anchors=anchors, members=members)
 
 
 @kernel

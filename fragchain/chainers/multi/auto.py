@@ -9,7 +9,7 @@ Where `facets` serves, it takes over from the tree much sooner, and `cases` from
 
 import numpy as np
 
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi import cases, facets, tree
 from fragchain.chainers.multi.groups import MultiGroups
 from fragchain.chainers.multi.link import Boxes, Link, boxes_of
@@ -26,7 +26,7 @@ def chain(batch: MultiGroups, link: Link) -> Trace:
     if link.log > 0:  # not linear in any case
         return tree.chain(batch, link)
     boxes = boxes_of(batch, link)
-    trace = unlinked(boxes.score.copy())
+    trace = batch.start_trace(boxes.score.copy())
     levels = np.log2(np.diff(boxes.bounds) + 1)
     allowance = _ENTRIES_PER_CASE * levels**2 * cases.count(link, boxes.end.shape[1])
     has_facets = facets.serves(link, boxes.end.shape[1]) & (allowance > _CROWDED)

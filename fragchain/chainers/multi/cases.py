@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.chainers.batches.terms import UNLIMITED
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi import dominance
 from fragchain.chainers.multi.dominance import FOUND, ITEM, KEYS, LEVEL, WORTH, Problem
 from fragchain.chainers.multi.groups import MultiGroups
@@ -42,7 +42,7 @@ class Cases(NamedTuple):
 
 def chain(batch: MultiGroups, link: Link) -> Trace:
     boxes = boxes_of(batch, link)
-    trace = unlinked(boxes.score.copy())
+    trace = batch.start_trace(boxes.score.copy())
     finish(link, boxes, trace, boxes.bounds[:-1])
     return trace
 

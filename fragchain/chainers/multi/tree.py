@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi import kdtree
 from fragchain.chainers.multi.groups import MultiGroups
 from fragchain.chainers.multi.kdtree import Tree
@@ -16,7 +16,7 @@ SAVINGS = 2000
 
 def chain(batch: MultiGroups, link: Link) -> Trace:
     boxes = boxes_of(batch, link)
-    trace = unlinked(boxes.score.copy())
+    trace = batch.start_trace(boxes.score.copy())
     search(link, boxes, trace, np.full(len(boxes.bounds) - 1, np.inf))
     return trace
 

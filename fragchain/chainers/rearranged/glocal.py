@@ -15,7 +15,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from fragchain.chainers.batches.borders import order_borders
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.rearranged import horizon, overlaps
 from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
 from fragchain.chainers.rearranged.horizon import Horizon
@@ -78,7 +78,7 @@ def chain(batch: AxisGroups, link: Link) -> Trace:
         np.zeros(len(CASES), np.bool_),
         overlaps.allocate(link, boxes, rows),
     )
-    trace = unlinked(boxes.score.copy())
+    trace = batch.start_trace(boxes.score.copy())
     _sweep(link, boxes, by_start, ended, cases, trace)
     return trace
 

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.chainers.batches.borders import order_borders
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
 from fragchain.chainers.rearranged.link import Link, offer
 from fragchain.native.arrays import NONE, Indexes, Ints2D
@@ -60,7 +60,7 @@ def chain(batch: AxisGroups, link: Link) -> Trace:
         grown=np.full((32, 3), NONE),
     )
     runs.first[by_start] = ended
-    trace = unlinked(boxes.score.copy())
+    trace = batch.start_trace(boxes.score.copy())
     _tile(link, boxes, by_start, runs, np.empty(count, np.int32), trace)
     return trace
 

@@ -130,7 +130,7 @@ class ChainRun:
         return chains
 
     def _weigh_overlaps(self, chains: Chains, model: Model) -> None:
-        from fragchain.tables.overlaps import lost_to_overlaps
+        from fragchain.chainers.overlap_estimate import lost_to_overlaps
 
         lost, covered = lost_to_overlaps(chains) if model.top == 1 else (0, 0)
         if lost > _TOLERATED_LOSS * (lost + covered):

@@ -11,10 +11,10 @@ from fragchain.tables.frames import Table, arranged, k_way_positions
 from fragchain.tables.rows.pairwise import values_of
 
 if TYPE_CHECKING:
-    from fragchain.tables.multi_chains import MultiChains
+    from fragchain.tables.multi_chains import MultiChainTable
 
 
-def spans_of(chains: MultiChains, emit: str) -> tuple[Indexes | slice, Ints, Ints]:
+def spans_of(chains: MultiChainTable, emit: str) -> tuple[Indexes | slice, Ints, Ints]:
     """For each row of the output, an anchor with its sequences and strands, and its spans."""
     members = chains.members
     if emit == "backtrace":
@@ -26,7 +26,7 @@ def spans_of(chains: MultiChains, emit: str) -> tuple[Indexes | slice, Ints, Int
     return members.anchor[first], start, np.maximum(members.end[first], members.end[last])
 
 
-def table_of(chains: MultiChains, emit: str) -> Table:
+def table_of(chains: MultiChainTable, emit: str) -> Table:
     a, (rows, start, end) = chains.anchors, spans_of(chains, emit)
     places = k_way_positions(a.seq[rows], start, end, a.reverse[rows], a.names)
     return arranged(places, values_of(chains, emit))

@@ -16,7 +16,7 @@ from fragchain.tables.members import OPTIMAL, counts_of
 
 if TYPE_CHECKING:
     from fragchain.tables.chains import BlockColumns, ChainTable
-    from fragchain.tables.multi_chains import MultiChains
+    from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.frames import Column
 
 
@@ -69,7 +69,7 @@ def select(records: Records, keep: Bools) -> Records:
     )
 
 
-def values_of(chains: ChainTable | MultiChains, emit: str) -> dict[str, Column]:
+def values_of(chains: ChainTable | MultiChainTable, emit: str) -> dict[str, Column]:
     """The columns that hold no position."""
     members = chains.members
     if emit == "anchors":
@@ -105,7 +105,7 @@ def values_of(chains: ChainTable | MultiChains, emit: str) -> dict[str, Column]:
     return values
 
 
-def _ordinals(chains: ChainTable | MultiChains, rows: Indexes) -> Codes:
+def _ordinals(chains: ChainTable | MultiChainTable, rows: Indexes) -> Codes:
     """The anchors' numbers in the input, from 1, and 0 for NONE."""
     ordinal = getattr(chains.anchors, "ordinal", None)
     return rows + 1 if ordinal is None else np.append(ordinal, 0)[rows]

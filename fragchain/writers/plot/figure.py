@@ -13,7 +13,7 @@ from fragchain.errors import UsageError
 from fragchain.model.plot import Plot
 from fragchain.tables.chains import ChainTable
 from fragchain.tables.events import Events
-from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.summary import Summary
 from fragchain.writers.plot.colours import Palette
 from fragchain.writers.plot.dots import draw_dots
@@ -29,13 +29,13 @@ _log = logging.getLogger(__name__)
 
 
 def draw(
-    chains: ChainTable | MultiChains,
+    chains: ChainTable | MultiChainTable,
     plot: Plot,
     events: Events | None = None,
     summary: Summary | None = None,
 ) -> bytes:
     """Return the picture's file. Chains that may turn come with their events and their summary."""
-    if isinstance(chains, MultiChains) and chains.anchors.genomes - 1 > MAX_PANELS:
+    if isinstance(chains, MultiChainTable) and chains.anchors.genomes - 1 > MAX_PANELS:
         _log.warning("the plot shows only the first %d genomes", MAX_PANELS + 1)
     if plot.colour == "event" and events is None:
         raise UsageError("--plot-colour event needs --algo glocal, or fragchain align")

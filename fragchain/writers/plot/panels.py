@@ -10,7 +10,7 @@ from fragchain.native.arrays import NONE, Bools, Floats, Ints
 from fragchain.tables.chains import ChainTable
 from fragchain.tables.events import INSERTION, Events
 from fragchain.tables.members import parts_between_gaps
-from fragchain.tables.multi_chains import MultiChains
+from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.summary import Summary
 from fragchain.writers.plot.rulers import Ruler, Spans
 
@@ -63,8 +63,10 @@ class Panel(NamedTuple):
     strokes: Strokes
 
 
-def panels_of(chains: ChainTable | MultiChains, plot: Plot, summary: Summary | None) -> list[Panel]:
-    if isinstance(chains, MultiChains):
+def panels_of(
+    chains: ChainTable | MultiChainTable, plot: Plot, summary: Summary | None
+) -> list[Panel]:
+    if isinstance(chains, MultiChainTable):
         return _k_way(chains, plot)
     return [_pairwise(chains, plot, summary)]
 
@@ -113,7 +115,7 @@ def _backbones(summary: Summary, query_names: Sequence[str]) -> Matches:
     )
 
 
-def _k_way(chains: MultiChains, plot: Plot) -> list[Panel]:
+def _k_way(chains: MultiChainTable, plot: Plot) -> list[Panel]:
     """For ribbons, each genome is set against the one before. Else against the first."""
     k, rows, numbers = chains.anchors, chains.members.anchor, chains.numbers()
     spans = [

@@ -4,7 +4,7 @@ import random
 import pytest
 
 import fragchain
-from fragchain.tables import join
+from fragchain.chainers.multi import join
 from tests.conftest import tabbed
 from tests.makers import alignments
 from tests.twins import multi as plain_multi
