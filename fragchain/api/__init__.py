@@ -1,1 +1,13 @@
-"""A file for each public function, which checks its options, reads, runs and returns."""
+"""The functions that `import fragchain` offers. Each checks its options, reads, runs and returns.
+
+align.py            `align` and `find_anchors`
+chain.py            `chain`
+chain_multi.py      `chain_multi`, and the chains that it returns
+chain_trees.py      `chain_trees`, and the iterator that it returns
+filter_anchors.py   `filter_anchors`
+read_anchors.py     `read_anchors` and `read_multi_anchors`
+read_trees.py       `read_trees`
+
+anchor_arrays.py    turns a caller's arrays or data frame into a table of anchors
+results.py          the results of `chain` and `align`, with the methods that users call
+"""

@@ -1,10 +1,9 @@
-"""`fragchain.chain`."""
+"""`fragchain.chain`, which chains the anchors between two genomes."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, cast
+from collections.abc import Callable
+from typing import cast
 
-from numpy.typing import ArrayLike, NDArray
-
+from fragchain.api.anchor_arrays import AnchorArrays, convert_to_anchors
 from fragchain.api.read_anchors import Files, is_files, read_anchors
 from fragchain.api.results import Chains
 from fragchain.errors import UsageError
@@ -15,11 +14,11 @@ from fragchain.model.options import thread_count
 from fragchain.native.arrays import NONE
 from fragchain.readers.glocal_costs import load_costs
 from fragchain.readers.text.streams import Input
-from fragchain.tables.anchors import Anchors, as_anchors
+from fragchain.tables.anchors import Anchors
 
 
 def chain(
-    anchors: Anchors | Mapping[str, ArrayLike] | NDArray[Any] | Files,
+    anchors: AnchorArrays | Files,
     *,
     algo: str = "auto",
     gap: GapCost | str | None = None,
@@ -37,7 +36,7 @@ def chain(
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Chains:
-    """Find the optimal chains.
+    """Find and return the optimal chains.
 
     `anchors` is a file; or a table from `read_anchors` or `Anchors.from_arrays`; or a mapping, data
     frame or structured array with the columns of `Anchors.from_arrays`; or a plain array with the
@@ -56,9 +55,9 @@ def chain(
     With `algo` "glocal" or "tile", a chain keeps only the order of the side that `along` names.
 
     The keywords mean what the command's options of the same names do. `backtrace` also keeps
-    each anchor's best score and predecessor, and `support` those and how near it is to an optimal
-    chain. `progress` is called with the count of anchors done and their total. Raises `UsageError`
-    for bad options and `DataError` for bad anchors.
+    each anchor's best score and predecessor. `support` keeps both, and also how near each anchor
+    comes to being in an optimal chain. `progress` is called with the count of anchors done and
+    their total. Bad options raise `UsageError`, and bad anchors `DataError`.
     """
     model = Model(
         algo=algo,
@@ -75,13 +74,17 @@ def chain(
         support=support,
     )
     workers = thread_count(threads)
-    if is_files(anchors):
+    allows_rearrangements = model.solver in ("glocal", "tile")
+    if is_files(anchors):  # The events of rearranged chains may lie inside an anchor's alignment.
         anchors = read_anchors(
-            cast(Files, anchors), alignments=model.solver in ("glocal", "tile"), threads=workers
+            cast(Files, anchors), alignments=allows_rearrangements, threads=workers
         )
-    table = as_anchors(cast(Anchors, anchors))
-    _check_applies(model, table)
-    if model.solver in ("glocal", "tile"):
+    table = convert_to_anchors(cast(AnchorArrays, anchors))
+    model.check_units(table.mixed_units)
+    if model.global_ends:
+        _require_lengths(table)
+    # Only the family of chainers that runs is imported, which shortens the start.
+    if allows_rearrangements:
         from fragchain.chainers.rearranged import chain_along
 
         found = chain_along(table, model, load_costs(glocal_costs), backtrace, workers, progress)
@@ -92,16 +95,15 @@ def chain(
     return Chains(**vars(found))
 
 
-def _check_applies(model: Model, anchors: Anchors) -> None:
-    model.check_units(anchors.mixed_units)
-    if model.global_ends:
-        for side, names, codes, lengths in (
-            ("query", anchors.query_names, anchors.query, anchors.query_lengths),
-            ("target", anchors.target_names, anchors.target, anchors.target_lengths),
-        ):
-            if len(unknown := codes[(lengths == NONE)[codes]]):
-                raise UsageError(
-                    f"--ends global needs the length of {side} {names[unknown[0]]}\n"
-                    "For example: --ends global --query-seqs query.fa --target-seqs target.fa"
-                )
-        anchors.validate_lengths()
+def _require_lengths(anchors: Anchors) -> None:
+    """Raise an error unless each anchor lies within two sequences whose lengths are known."""
+    for side, names, codes, lengths in (
+        ("query", anchors.query_names, anchors.query, anchors.query_lengths),
+        ("target", anchors.target_names, anchors.target, anchors.target_lengths),
+    ):
+        if len(unknown := codes[(lengths == NONE)[codes]]):
+            raise UsageError(
+                f"--ends global needs the length of {side} {names[unknown[0]]}\n"
+                "For example: --ends global --query-seqs query.fa --target-seqs target.fa"
+            )
+    anchors.validate_lengths()

@@ -1,10 +1,11 @@
-"""`fragchain.chain_multi`."""
+"""`fragchain.chain_multi`, which chains anchors among K genomes, and the chains that it returns."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 from fragchain.api.read_anchors import Files, is_files, read_multi_anchors
+from fragchain.api.results import Source, select_rows_of_chain
 from fragchain.chainers.multi import chain_k_way
 from fragchain.errors import UsageError
 from fragchain.model import Model
@@ -12,19 +13,55 @@ from fragchain.model.gap_costs import GapCost
 from fragchain.model.options import thread_count
 from fragchain.tables import frames
 from fragchain.tables.multi_anchors import MultiAnchors
-from fragchain.tables.multi_chains import MultiChainTable
-from fragchain.tables.rows.k_way import table_of
+from fragchain.tables.multi_chains import MultiChainTable, MultiMembers
+from fragchain.writers.rows.k_way import tabulate_k_way
+
+
+@dataclass(frozen=True, eq=False)
+class MultiChain:
+    """Holds one chain among K genomes."""
+
+    seqs: tuple[str, ...]  #: This names the chain's sequence in each genome.
+    strands: str  #: This has a + or a - for each genome.
+    score: float
+    members: MultiMembers
+    _source: Source | None = field(default=None, repr=False)
+
+    def __len__(self) -> int:
+        """Return the number of anchors in the chain."""
+        return len(self.members.anchor)
+
+    def to_pandas(self) -> Any:
+        """Return a data frame with this chain's rows of `--emit anchors`."""
+        return select_rows_of_chain(self._source)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MultiChains(MultiChainTable):
-    """The chains that `chain_multi` found, as a sequence of `MultiChain`s."""
+    """Holds the chains that `chain_multi` found, as a sequence of `MultiChain`s."""
+
+    def __getitem__(self, index: int) -> MultiChain:
+        """Return one chain. A negative index counts from the end."""
+        index = range(len(self))[index]
+        part = slice(self.offsets[index], self.offsets[index + 1])
+        anchors, first_anchor = self.anchors, self.members.anchor[part.start]
+        return MultiChain(
+            seqs=tuple(anchors.names[code] for code in anchors.seq[first_anchor]),
+            strands="".join("-" if reverse else "+" for reverse in anchors.reverse[first_anchor]),
+            score=float(self.scores[index]),
+            members=MultiMembers._make(column[part] for column in self.members),
+            _source=(self, index),
+        )
+
+    def __iter__(self) -> Iterator[MultiChain]:
+        """Yield the chains in order."""
+        return (self[index] for index in range(len(self)))
 
     def to_pandas(self, emit: str = "anchors") -> Any:
-        """Return a data frame with the columns of that `--emit`."""
+        """Return a data frame with the columns that the command writes for this `--emit`."""
         if emit not in ("anchors", "chains", "backtrace"):
             raise UsageError(f"K-way chains have anchors, chains and backtrace, not {emit!r}")
-        return frames.to_pandas(table_of(self, emit))
+        return frames.to_pandas(tabulate_k_way(self, emit))
 
 
 def chain_multi(
@@ -43,10 +80,11 @@ def chain_multi(
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> MultiChains:
-    """Find the optimal chains that are colinear in all K genomes.
+    """Find and return the optimal chains that are colinear in all K genomes.
 
-    `anchors` is a table from `read_multi_anchors` or `MultiAnchors.from_arrays`. A chain keeps to
-    one sequence and strand in each genome. All else is as for `chain`.
+    `anchors` is a table from `read_multi_anchors` or `MultiAnchors.from_arrays`, or the files to
+    read one from. A chain keeps to one sequence and strand in each genome. The keywords mean what
+    they do for `chain`, or what the command's options of the same names do.
     """
     model = Model(
         k_way=True,

@@ -1,30 +1,31 @@
-"""`fragchain.filter_anchors`: delta-filter's steps, each on what the earlier ones kept."""
+"""`fragchain.filter_anchors`, which applies the rules of MUMmer's delta-filter."""
 
-from collections.abc import Mapping
 from numbers import Real
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
+from fragchain.api.anchor_arrays import AnchorArrays, convert_to_anchors
 from fragchain.api.read_anchors import Files, is_files, read_anchors
 from fragchain.chainers.filter import best_along, best_colinear, in_fixed_order
 from fragchain.errors import DataError, UsageError
-from fragchain.model.options import ALONG
-from fragchain.native.arrays import Bools, Indexes
+from fragchain.native.arrays import Bools, Floats, Indexes
 from fragchain.native.pace import watched
 from fragchain.native.ranks import row_ranks
-from fragchain.tables.anchors import Anchors, as_anchors
+from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import Axis, axes
 from fragchain.tables.multi_anchors import MAX_POSITION
 
-#: An identity that is the limit in decimals must not fall below it in binary.
-_HAIR = 1e-9
+#: A percentage that equals its limit in decimals must not fail because binary rounds it down.
+_TOLERANCE = 1e-9
+#: Sorting counts as this share of one pass over the rows, so that the time it takes is forecast.
+_SORTING_SHARE = 1 / 4
+#: A run that is forecast to take long suggests this.
 _REMEDY = "drop short alignments with -l, or tile the queries with fragchain chain -a tile"
 
 
 def filter_anchors(
-    anchors: Anchors | Mapping[str, ArrayLike] | NDArray[Any] | Files,
+    anchors: AnchorArrays | Files,
     *,
     min_identity: float = 0,
     min_length: int = 0,
@@ -36,11 +37,12 @@ def filter_anchors(
     one_to_one: bool = False,
     max_overlap: float = 100,
 ) -> Bools:
-    """For each anchor, whether delta-filter's rules keep it.
+    """Return a flag for each anchor, which is true if delta-filter's rules keep it.
 
-    The keywords are its flags -i, -l, -u, -q, -r, -g, -m and -1, in the order that they apply,
-    and -o. The reference is the target. Where delta-filter would draw lots, one fixed order of the
-    anchors decides, the same on both axes.
+    The keywords are delta-filter's flags -i, -l, -u, -q, -r, -g, -m, -1 and -o. They apply in that
+    order, each to what the earlier ones kept, and -o limits the overlaps within a chain. The
+    reference is the target. Where delta-filter breaks a tie at random, one fixed order of the
+    anchors decides, which is the same for the query and the target.
     """
     limits = {"min_identity": min_identity, "min_unique": min_unique, "max_overlap": max_overlap}
     for name, value in limits.items():
@@ -48,44 +50,71 @@ def filter_anchors(
             raise UsageError(f"{name} takes a percentage from 0 to 100, not {value!r}")
     if is_files(anchors):
         anchors = read_anchors(cast(Files, anchors), score="length")
-    table = as_anchors(cast(Anchors, anchors))
-    qstart, qend, tstart, tend = table.positions
-    if max(qend.max(initial=0), tend.max(initial=0)) > MAX_POSITION:
-        raise DataError(f"a span ends past {MAX_POSITION:,}, the limit of filter")
+    table = convert_to_anchors(cast(AnchorArrays, anchors))
+    rows = _apply_thresholds(table, min_identity, min_length, min_unique)
 
-    passes = table.identity * 100 >= min_identity - _HAIR
-    passes &= np.minimum(qend - qstart, tend - tstart) >= min_length
-    rows = np.flatnonzero(passes).astype(np.int32)
-    if min_unique:
-        for axis in axes(table, "target"):
-            rows = rows[_unique_share(axis, rows) * 100 >= min_unique - _HAIR]
-    rounds = sum(map(bool, (query, reference, colinear, *(many_to_many, one_to_one) * 2)))
-    done = np.full(1, len(rows) // 4)  # for the sorting, so that the clock runs through that too
-    work = max(int(done[0]) + rounds * len(rows), 1)
+    # -q, -r and -g each chain the rows once, and -m and -1 chain them along both sides.
+    passes = sum(map(bool, (query, reference, colinear)))
+    passes += 2 * sum(map(bool, (many_to_many, one_to_one)))
+    done = np.full(1, int(_SORTING_SHARE * len(rows)))  # Each pass adds the rows that it has seen.
+    work = max(int(done[0]) + passes * len(rows), 1)
+
+    def is_best_along(side: str, rows: Indexes) -> Bools:
+        """Flag the rows that are in the best chain along their query, or along their target."""
+        return best_along(table, rows, side, max_overlap, done)
+
     with watched(f"filtering {len(rows):,} alignments", _REMEDY, lambda: done[0] / work):
-        if rounds:
+        if passes:
             rows = in_fixed_order(table, rows)
-        for is_wanted, side in ((query, "query"), (reference, "target")):
-            if is_wanted:
-                rows = rows[best_along(table, rows, side, max_overlap, done)]
+        if query:
+            rows = rows[is_best_along("query", rows)]
+        if reference:
+            rows = rows[is_best_along("target", rows)]
         if colinear:
             rows = rows[best_colinear(table, rows, done)]
-        for is_wanted, combine in ((many_to_many, np.logical_or), (one_to_one, np.logical_and)):
-            if is_wanted:
-                rows = rows[
-                    combine(*(best_along(table, rows, x, max_overlap, done) for x in ALONG))
-                ]
+        if many_to_many:
+            rows = rows[is_best_along("query", rows) | is_best_along("target", rows)]
+        if one_to_one:
+            rows = rows[is_best_along("query", rows) & is_best_along("target", rows)]
     keep = np.zeros(len(table), np.bool_)
     keep[rows] = True
     return keep
 
 
-def _unique_share(axis: Axis, rows: Indexes) -> NDArray[np.float64]:
-    """How much of each row's span no other of the rows covers."""
+def _apply_thresholds(
+    anchors: Anchors, min_identity: float, min_length: int, min_unique: float
+) -> Indexes:
+    """Return the indexes of the anchors that pass delta-filter's -i, -l and -u."""
+    qstart, qend, tstart, tend = anchors.positions
+    if max(qend.max(initial=0), tend.max(initial=0)) > MAX_POSITION:
+        raise DataError(f"a span ends past {MAX_POSITION:,}, the limit of filter")
+    passes = anchors.identity * 100 >= min_identity - _TOLERANCE
+    passes &= np.minimum(qend - qstart, tend - tstart) >= min_length
+    rows = np.flatnonzero(passes).astype(np.int32)
+    if min_unique:
+        for axis in axes(anchors, "target"):  # The target is tested first, and then the query.
+            rows = rows[_measure_unique_share(axis, rows) * 100 >= min_unique - _TOLERANCE]
+    return rows
+
+
+def _measure_unique_share(axis: Axis, rows: Indexes) -> Floats:
+    """Return the share of each row's span, on one side, that no other of the rows covers.
+
+    A sweep over the sorted starts and ends counts the bases so far that exactly one span covers.
+    A span's unique bases are that count at its end, less that count at its start. The cost is that
+    of the sort.
+
+        span a   0 ========== 10              a has 6 unique bases of 10,
+        span b          6 ========== 14       and b has 4 of 8
+        depth       1      2      1
+    """
     borders = np.concatenate([axis.start[rows], axis.end[rows]]).astype(np.int64)
     order = np.argsort(row_ranks([np.tile(axis.seq[rows], 2), borders]), kind="stable")
-    depth = np.cumsum(np.where(order < len(rows), 1, -1))
+    is_start = order < len(rows)
+    depth = np.cumsum(np.where(is_start, 1, -1))
+    unique_steps = np.where(depth[:-1] == 1, np.diff(borders[order]), 0)
     unique_before = np.zeros(len(borders), np.int64)
-    unique_before[order[1:]] = np.cumsum(np.diff(borders[order]) * (depth[:-1] == 1))
-    unique, span = (np.diff(pairs.reshape(2, -1), axis=0)[0] for pairs in (unique_before, borders))
-    return unique / span
+    unique_before[order[1:]] = np.cumsum(unique_steps)
+    at_start, at_end = np.split(unique_before, 2)
+    start, end = np.split(borders, 2)
+    return (at_end - at_start) / (end - start)

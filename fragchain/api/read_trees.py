@@ -1,4 +1,4 @@
-"""`fragchain.read_trees`."""
+"""`fragchain.read_trees`, which reads RNA structures and other ordered trees."""
 
 import logging
 
@@ -11,9 +11,10 @@ _log = logging.getLogger(__name__)
 
 
 def read_trees(file: Input) -> Trees:
-    """Read dot-bracket, Stockholm or Newick from a path, "-" or a binary stream.
+    """Return the trees in a dot-bracket, Stockholm, Newick or NEXUS file.
 
-    Raises `DataError` for bad input. Notes go to the "fragchain" logger as warnings.
+    `file` is a path, "-" or a binary stream. Bad input raises `DataError`. Notes go to the
+    "fragchain" logger as warnings.
     """
     trees = read(text_lines(file), name_of(file))
     if not len(trees):

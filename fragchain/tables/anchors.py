@@ -1,4 +1,4 @@
-"""The columnar anchor table."""
+"""The table of anchors between two genomes. An anchor is a match of a query and a target span."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike
 
 from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Bools, Codes, Coordinates, Floats, Indexes, Ints, Scores
@@ -17,12 +17,14 @@ from fragchain.tables import frames
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.checks import LIMIT, encode_names, require, spread, whole_numbers
 
+#: Anchors are indexed with 32 bits.
 MAX_ANCHORS = 2**31 - 1
+#: PAF and SAM write this for a mapping quality that is not known.
 NO_MAPQ = 255
 
 
 class Positions(NamedTuple):
-    """Coordinates as stored: all 32 bits wide if that holds them, else all 64."""
+    """Holds the coordinates as stored: 32 bits wide if all of them fit, and otherwise 64."""
 
     qstart: Coordinates
     qend: Coordinates
@@ -30,51 +32,58 @@ class Positions(NamedTuple):
     tend: Coordinates
 
     def take(self, rows: Codes | slice) -> tuple[Ints, ...]:
-        """Some rows, wide enough for any arithmetic."""
+        """Return qstart, qend, tstart and tend of some rows in 64 bits, safe for arithmetic."""
         return tuple(column[rows].astype(np.int64, copy=False) for column in self)
 
 
-#: Each anchor's sequence and start, and the names and lengths of the sequences.
+#: One side of some matches consists of each match's sequence, each match's start, the names of
+#: the sequences and their lengths.
 Side = tuple[Codes, Ints, Sequence[str], Ints]
 
 
 def position_type(largest: int) -> DTypeLike:
+    """Return the narrowest type in which coordinates up to `largest` are stored."""
     return np.int32 if largest < 2**31 else np.int64
 
 
-def _widened(name: str) -> cached_property[Ints]:
-    def column(anchors: Anchors) -> Ints:
+def _wide_column(name: str) -> cached_property[Ints]:
+    """Return a property that gives one of the `Positions` as a read-only array of 64 bits."""
+
+    def widen(anchors: Anchors) -> Ints:
+        """Return the column. It is read-only because a change to a copy would have no effect."""
         wide = getattr(anchors.positions, name).astype(np.int64, copy=False).view()
-        wide.flags.writeable = False  # it may be a copy, where a change would have no effect
+        wide.flags.writeable = False
         return wide
 
-    return cached_property(column)
+    return cached_property(widen)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Anchors:
-    """Anchors as parallel arrays, one element for each anchor, in input order.
+    """Holds anchors as parallel arrays, with one element for each anchor, in input order.
 
     Coordinates are 0-based, half-open and on the forward strand of both sequences. `query` and
     `target` index the lists of names and lengths; a length that is not known is -1.
 
-    `matches`, `columns` and `mapq` serve PAF output and `filter`. Where the first two are -1 the
-    anchor counts as matching along its whole shorter span.
+    `matches`, `columns` and `mapq` are columns 10 to 12 of PAF: the matching bases, the columns of
+    the alignment and the mapping quality. They serve PAF output and `filter`. Where the first two
+    are -1, the anchor counts as matching along its whole shorter span.
     """
 
     query: Codes
     target: Codes
     reverse: Bools
-    #: Read `qstart`, `qend`, `tstart` and `tend` instead, which are always 64 bits wide.
+    #: These may be 32 bits wide. `qstart`, `qend`, `tstart` and `tend` are always 64 bits wide.
     positions: Positions
-    #: To save a column, this may be `matches`, or None for the shorter span. Read `score` instead.
+    #: To save memory, this may be the same array as `matches`, or None if each anchor scores its
+    #: shorter span. `score` always holds the scores.
     stated_score: Scores | None
     matches: Codes
     columns: Codes
     mapq: Codes
-    #: From 0 to 1 where the input states it, else -1. Read `identity` instead.
+    #: This runs from 0 to 1, and is -1 where the input states none. `identity` fills those in.
     stated_identity: Floats
-    #: The input shows that the anchor pairs its bases one by one.
+    #: This is true where the input shows that the anchor has no insertion or deletion.
     gapless: Bools
     query_names: Sequence[str] = field(repr=False)
     target_names: Sequence[str] = field(repr=False)
@@ -82,44 +91,48 @@ class Anchors:
     target_lengths: Ints
     #: One side counts residues and the other bases, as from blastx or tblastn.
     mixed_units: bool = False
-    #: The CIGARs and indel lists, if the reader was asked for them.
+    #: This holds the input's CIGARs or indel lists, if the reader was asked for them.
     alignments: Alignments | None = None
-    #: In a shard, each anchor's number in the whole input, from 1.
+    #: If the table is a shard of the input, this gives each anchor's number in all of it, from 1.
     ordinal: Codes | None = None
-    #: The rows of the input that gave no anchor, by reason.
+    #: This counts the rows of the input that gave no anchor, by reason.
     skipped: Mapping[str, int] = field(default_factory=dict)
-    #: The lengths, or -1, of the queries that are known to have no anchor.
+    #: This maps the name of each query that is known to have no anchor to its length, or to -1.
     unanchored: Mapping[str, int] = field(default_factory=dict, repr=False)
-    #: By name, rows of start and end for the runs of N, where the sequences were given.
+    #: If the sequences were given, these map a name to its runs of N, as rows of start and end.
     query_unknown: Mapping[str, Ints] = field(default_factory=dict, repr=False)
     target_unknown: Mapping[str, Ints] = field(default_factory=dict, repr=False)
 
-    qstart = _widened("qstart")
-    qend = _widened("qend")
-    tstart = _widened("tstart")
-    tend = _widened("tend")
+    qstart = _wide_column("qstart")
+    qend = _wide_column("qend")
+    tstart = _wide_column("tstart")
+    tend = _wide_column("tend")
 
     def __post_init__(self) -> None:
-        """A caller's own columns may be strided, or of a type that no kernel takes."""
+        """Make positions and scores contiguous and of a type that the kernels take.
+
+        A caller's own columns may be neither.
+        """
         is_narrow = all(np.can_cast(column.dtype, np.int32) for column in self.positions)
-        columns = (
-            np.ascontiguousarray(c, np.int32 if is_narrow else np.int64) for c in self.positions
-        )
+        stored = np.int32 if is_narrow else np.int64
+        columns = (np.ascontiguousarray(column, stored) for column in self.positions)
         object.__setattr__(self, "positions", Positions._make(columns))
         if (score := self.stated_score) is not None:
-            kind = score.dtype if score.dtype in (np.int32, np.int64) else np.float64
-            object.__setattr__(self, "stated_score", np.ascontiguousarray(score, kind))
+            score_type = score.dtype if score.dtype in (np.int32, np.int64) else np.float64
+            object.__setattr__(self, "stated_score", np.ascontiguousarray(score, score_type))
 
     def __len__(self) -> int:
+        """Return the number of anchors."""
         return len(self.query)
 
     @cached_property
     def score(self) -> Floats:
+        """Return the score of every anchor."""
         return self.score_of(slice(None))
 
     @cached_property
     def identity(self) -> Floats:
-        """As stated, or else the share of the columns that match."""
+        """Return each anchor's identity: as stated, or else the share of matching columns."""
         qstart, qend, tstart, tend = self.positions
         shorter = np.minimum(qend - qstart, tend - tstart)
         columns = np.maximum(np.where(self.columns == NONE, shorter, self.columns), 1)
@@ -127,22 +140,22 @@ class Anchors:
         return np.where(self.stated_identity == NONE, counted, self.stated_identity)
 
     def to_pandas(self) -> Any:
-        """A data frame with the columns of the TSV that `fragchain chain` reads."""
+        """Return a data frame with the columns of the TSV that `fragchain chain` reads."""
         place = frames.Place(
             self.query, self.qstart, self.qend, self.reverse, self.target, self.tstart, self.tend
         )
-        table = frames.positions(place, self.query_names, self.target_names)
+        table = frames.position_columns(place, self.query_names, self.target_names)
         return frames.to_pandas(table | {"score": frames.Column(self.score)})
 
     def score_of(self, rows: Indexes | slice) -> Floats:
-        """The scores of some anchors, without making the whole column."""
+        """Return the scores of some anchors, without making the whole column."""
         rows = np.arange(len(self), dtype=np.int32)[rows] if isinstance(rows, slice) else rows
         rows = np.ascontiguousarray(rows, np.int32)
         scores = np.empty(len(rows))
         if self.stated_score is None:
-            _shorter_spans(self.positions, rows, scores)
+            _gather_shorter_spans(self.positions, rows, scores)
         else:
-            _gather(self.stated_score, rows, scores)
+            _gather_scores(self.stated_score, rows, scores)
         return scores
 
     @classmethod
@@ -160,7 +173,7 @@ class Anchors:
         query_lengths: Mapping[str, int] | None = None,
         target_lengths: Mapping[str, int] | None = None,
     ) -> Anchors:
-        """Build a checked table.
+        """Return a checked table of the given columns.
 
         `score` defaults to the shorter span. `score`, `strand` ("+" or "-"), `query` and
         `target` each take one value for all anchors or one for each.
@@ -184,11 +197,11 @@ class Anchors:
             target=target_codes,
             positions=Positions._make(column.astype(stored) for column in wide),
             stated_score=None if scores is None else np.array(scores, dtype=np.float64),
-            **_unstated(count, gapless=False),
+            **_default_columns(count, gapless=False),
             query_names=query_names,
             target_names=target_names,
-            query_lengths=_lengths(query_names, query_lengths or {}),
-            target_lengths=_lengths(target_names, target_lengths or {}),
+            query_lengths=_look_up_lengths(query_names, query_lengths or {}),
+            target_lengths=_look_up_lengths(target_names, target_lengths or {}),
         )
         anchors.validate()
         anchors.validate_lengths()
@@ -198,20 +211,22 @@ class Anchors:
     def of_matches(
         cls, query: Side, target: Side, size: Ints, reverse: Bools, score: Ints | None = None
     ) -> Anchors:
-        """Internal: a table of gapless matches that need no check."""
-        ends = (query[1], query[1] + size, target[1], target[1] + size)
-        stored = position_type(max(ends[1].max(initial=0), ends[3].max(initial=0)))
+        """Return an unchecked table of gapless matches of length `size`. This is internal."""
+        query_codes, qstart, query_names, query_lengths = query
+        target_codes, tstart, target_names, target_lengths = target
+        wide = Positions(qstart, qstart + size, tstart, tstart + size)
+        stored = position_type(max(wide.qend.max(initial=0), wide.tend.max(initial=0)))
         return cls(
-            query=query[0],
-            target=target[0],
+            query=query_codes,
+            target=target_codes,
             reverse=reverse,
-            positions=Positions._make(column.astype(stored) for column in ends),
+            positions=Positions._make(column.astype(stored) for column in wide),
             stated_score=score,
-            **_unstated(len(size), gapless=True),
-            query_names=query[2],
-            target_names=target[2],
-            query_lengths=query[3],
-            target_lengths=target[3],
+            **_default_columns(len(size), gapless=True),
+            query_names=query_names,
+            target_names=target_names,
+            query_lengths=query_lengths,
+            target_lengths=target_lengths,
         )
 
     def validate(self) -> None:
@@ -221,7 +236,8 @@ class Anchors:
         for column in (self.target, self.reverse, self.stated_score, *self.positions):
             if column is not None and column.shape != (len(self),):
                 raise DataError(f"a column does not hold one value for each of {len(self)} anchors")
-        for side, (start, end) in ("query", self.positions[:2]), ("target", self.positions[2:]):
+        qstart, qend, tstart, tend = self.positions
+        for side, start, end in ("query", qstart, qend), ("target", tstart, tend):
             require(start >= 0, f"the {side} span starts before its sequence")
             require(start < end, f"the {side} span is empty or backwards")
         if (score := self.stated_score) is not None:
@@ -236,41 +252,32 @@ class Anchors:
             require((end <= lengths) | (lengths == NONE), f"the {side} span ends past its sequence")
 
 
-def as_anchors(data: Anchors | Mapping[str, ArrayLike] | NDArray[Any]) -> Anchors:
-    """A checked table from any of the forms that `fragchain.chain` takes."""
-    if isinstance(data, Anchors):
-        data.validate()
-        return data
-    columns: Any = data
-    if isinstance(data, np.ndarray) and data.dtype.names is None:
-        if data.ndim != 2 or data.shape[1] not in (4, 5):
-            raise DataError("an array of anchors has the columns qstart qend tstart tend [score]")
-        return Anchors.from_arrays(*data.T)
-    present = data.dtype.names or () if isinstance(data, np.ndarray) else list(data.keys())
-    if missing := [name for name in Positions._fields if name not in present]:
-        raise DataError(f"the anchors lack the columns {', '.join(missing)}")
-    known = (*Positions._fields, "score", "strand", "query", "target")
-    return Anchors.from_arrays(**{name: columns[name] for name in known if name in present})
-
-
 @kernel
-def _shorter_spans(at: Positions, rows: Indexes, out: Floats) -> None:
+def _gather_shorter_spans(positions: Positions, rows: Indexes, out: Floats) -> None:
+    """Fill `out` with the shorter of the two spans of each anchor in `rows`."""
+    qstart, qend, tstart, tend = positions
     for i in range(len(rows)):
         row = np.uint64(rows[i])
-        out[i] = min(at.qend[row] - at.qstart[row], at.tend[row] - at.tstart[row])
+        out[i] = min(qend[row] - qstart[row], tend[row] - tstart[row])
 
 
 @kernel
-def _gather(values: Scores, rows: Indexes, out: Floats) -> None:
+def _gather_scores(scores: Scores, rows: Indexes, out: Floats) -> None:
+    """Fill `out` with `scores[rows]`, as floats, without a temporary array."""
     for i in range(len(rows)):
-        out[i] = values[np.uint64(rows[i])]
+        out[i] = scores[np.uint64(rows[i])]
 
 
-def _lengths(names: Sequence[str], known: Mapping[str, int]) -> Ints:
+def _look_up_lengths(names: Sequence[str], known: Mapping[str, int]) -> Ints:
+    """Return the length of each named sequence, or NONE if `known` lacks it."""
     return np.array([known.get(name, NONE) for name in names], dtype=np.int64)
 
 
-def _unstated(count: int, gapless: bool) -> dict[str, Any]:
+def _default_columns(count: int, gapless: bool) -> dict[str, Any]:
+    """Return the optional columns of `Anchors` for an input that states none of them.
+
+    Each column is one value that is broadcast, so it takes no memory.
+    """
     return {
         "matches": np.broadcast_to(np.int64(NONE), count),
         "columns": np.broadcast_to(np.int64(NONE), count),

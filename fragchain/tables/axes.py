@@ -1,4 +1,4 @@
-"""The anchor table seen along one of its two sides."""
+"""The anchors as seen from one side, for code that treats the query and the target alike."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -10,27 +10,46 @@ from fragchain.tables.anchors import Anchors
 
 
 class Axis(NamedTuple):
-    seq: Codes
+    """Holds the query's or the target's columns of `Anchors`, under names that fit both."""
+
+    seq: Codes  #: Each anchor's sequence is an index into `names` and `lengths`.
     start: Codes
     end: Codes
     names: Sequence[str]
-    lengths: Ints
-    unknown: Mapping[str, Ints]
+    lengths: Ints  #: A length that is not known is -1.
+    unknown: Mapping[str, Ints]  #: This maps a name to its runs of N, as rows of start and end.
 
     def reach(self) -> Ints:
-        """The largest end on each sequence."""
+        """Return the largest end of an anchor on each sequence, or 0 if it has no anchor."""
         reach = np.zeros(len(self.names), self.end.dtype)
         np.maximum.at(reach, self.seq, self.end)
         return reach.astype(np.int64)
 
     def origins(self) -> Ints:
-        """What lays the sequences on one line, well apart."""
+        """Return an offset for each sequence that lays all sequences on one line, well apart.
+
+        Each sequence gets room for twice its reach, so that both of its strands fit.
+        """
         return offsets_of(2 * self.reach() + 1)[:-1]
 
 
 def axes(anchors: Anchors, along: str) -> tuple[Axis, Axis]:
-    """X, which is the query or the target as `along` says, and then Y."""
-    a, at = anchors, anchors.positions
-    query = Axis(a.query, at.qstart, at.qend, a.query_names, a.query_lengths, a.query_unknown)
-    target = Axis(a.target, at.tstart, at.tend, a.target_names, a.target_lengths, a.target_unknown)
+    """Return the side that `along` names, "query" or "target", and then the other side."""
+    qstart, qend, tstart, tend = anchors.positions
+    query = Axis(
+        anchors.query,
+        qstart,
+        qend,
+        anchors.query_names,
+        anchors.query_lengths,
+        anchors.query_unknown,
+    )
+    target = Axis(
+        anchors.target,
+        tstart,
+        tend,
+        anchors.target_names,
+        anchors.target_lengths,
+        anchors.target_unknown,
+    )
     return (query, target) if along == "query" else (target, query)

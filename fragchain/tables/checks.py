@@ -1,4 +1,7 @@
-"""Checks and converts the columns that a caller gives for a table of anchors."""
+"""Checks and conversions of the columns that a caller gives for a table of anchors.
+
+A parameter `name` is what the column is called in an error message.
+"""
 
 from typing import Any
 
@@ -13,11 +16,13 @@ LIMIT = 10**18
 
 
 def require(holds: Bools, cause: str) -> None:
+    """Raise `DataError` with `cause` for the first anchor for which `holds` is false."""
     if not holds.all():
         raise DataError(f"anchor at index {np.argmin(holds)}: {cause}")
 
 
 def spread(name: str, values: ArrayLike, count: int) -> NDArray[Any]:
+    """Return `count` values, from either one value for all anchors or one for each."""
     array = np.asarray(values)
     if array.shape not in ((), (count,)):
         raise DataError(f"{name} must hold one value, or one for each of {count} anchors")
@@ -25,6 +30,7 @@ def spread(name: str, values: ArrayLike, count: int) -> NDArray[Any]:
 
 
 def whole_numbers(name: str, values: ArrayLike, count: int) -> Ints:
+    """Return a 64-bit copy of `values`, or raise `DataError` unless they are `count` integers."""
     array = np.asarray(values)
     if array.shape != (count,) or array.dtype.kind not in "iuf":
         raise DataError(f"{name} must be a flat array of {count} numbers")
@@ -35,12 +41,16 @@ def whole_numbers(name: str, values: ArrayLike, count: int) -> Ints:
 
 
 def encode_names(name: str, values: ArrayLike, count: int) -> tuple[Codes, list[str]]:
-    """Codes for names, numbered in order of first appearance."""
+    """Return a code for each of `count` names, and the distinct names that the codes index.
+
+    Names are numbered in order of first appearance: z, a, z gives the codes 0, 1, 0. One name alone
+    stands for all `count`.
+    """
     labels = np.asarray(values, dtype=str)
     if labels.ndim == 0:
         return np.zeros(count, np.uint8), [str(labels)]
-    distinct, first, codes = np.unique(
-        spread(name, labels, count), return_index=True, return_inverse=True
-    )
-    order = np.argsort(first)
-    return np.argsort(order)[codes], distinct[order].tolist()
+    labels = spread(name, labels, count)
+    distinct, first_seen, sorted_codes = np.unique(labels, return_index=True, return_inverse=True)
+    order = np.argsort(first_seen)
+    new_code = np.argsort(order)
+    return new_code[sorted_codes], distinct[order].tolist()

@@ -1,4 +1,4 @@
-"""The columns of alignments, read from the bases themselves."""
+"""The columns of alignments, each a pair of bases, and the comparison of those bases."""
 
 from typing import NamedTuple
 
@@ -10,36 +10,46 @@ from fragchain.native.jit import helper, kernel
 
 
 class Columns(NamedTuple):
-    """Alignments that run forward on both sides, as gapless blocks with places in the codes.
+    """Holds alignments as gapless blocks, together with the bases that the blocks point at.
 
-    Alignment i has the blocks `offsets[i]` up to `offsets[i + 1]`. `query_codes` holds the query's
-    part of each, turned if it is reverse.
+    Every alignment runs forward in both arrays of codes. For that, `query_codes` holds the reverse
+    complement of the query's part of an alignment on the minus strand.
     """
 
     query_codes: Bytes
     target_codes: Bytes
-    offsets: Ints
-    query: Ints
-    target: Ints
+    offsets: Ints  #: Alignment i has the blocks from `offsets[i]` up to `offsets[i + 1]`.
+    query: Ints  #: Each block starts here in `query_codes`.
+    target: Ints  #: Each block starts here in `target_codes`.
     size: Ints
 
 
 @helper
 def differences_in(one: Bytes, at: int, other: Bytes, other_at: int, size: int) -> int:
-    """As `differences`, for only the first `size` pairs."""
+    """Return a mask in which bit i is set if `one[at + i]` differs from `other[other_at + i]`.
+
+    The mask covers the first `size` pairs, and at most WIDTH. Both arrays are read WIDTH codes far
+    whatever the size, so they need that much padding.
+    """
     return differences(one, at, other, other_at) & (-1 if size >= WIDTH else (1 << size) - 1)
 
 
 def count_differences(one: Bytes, other: Bytes, at: Ints, other_at: Ints, size: Ints) -> Ints:
+    """Return the number of mismatches in each gapless block.
+
+    Block i compares `size[i]` codes, from `at[i]` in `one` and from `other_at[i]` in `other`.
+    """
     counts = np.zeros(len(size), np.int64)
-    _count(one, other, at, other_at, size, counts)
+    _add_differences(one, other, at, other_at, size, counts)
     return counts
 
 
 @kernel
-def _count(one: Bytes, other: Bytes, at: Ints, other_at: Ints, size: Ints, counts: Ints) -> None:
+def _add_differences(
+    one: Bytes, other: Bytes, at: Ints, other_at: Ints, size: Ints, counts: Ints
+) -> None:
+    """Add each block's mismatches to `counts`, comparing WIDTH pairs of codes at a time."""
     for i in range(len(size)):
         for done in range(0, size[i], WIDTH):
-            counts[i] += count_bits(
-                differences_in(one, at[i] + done, other, other_at[i] + done, size[i] - done)
-            )
+            mask = differences_in(one, at[i] + done, other, other_at[i] + done, size[i] - done)
+            counts[i] += count_bits(mask)

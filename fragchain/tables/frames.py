@@ -1,4 +1,4 @@
-"""Named columns, as every output and `to_pandas` see them."""
+"""Named columns of output. The writers print them, and `to_pandas` makes a data frame of them."""
 
 from __future__ import annotations
 
@@ -9,40 +9,59 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fragchain.errors import UsageError
-from fragchain.native.arrays import NONE, Bools, Bytes, Codes, Ints
+from fragchain.native.arrays import NONE, Bools, Bytes, Codes, Ints, offsets_of
 
 
 class Texts(NamedTuple):
-    """Text i is `data[offsets[i]:offsets[i + 1]]`."""
+    """Holds many texts in one array of bytes. Text i is `data[offsets[i]:offsets[i + 1]]`."""
 
     data: Bytes
     offsets: Ints
 
     @classmethod
-    def of(cls, texts: Sequence[str]) -> Texts:
-        """No text may hold a zero byte, as no input does."""
-        data = "\0".join([*texts, ""]).encode("utf-8", "surrogateescape")
-        ends = np.flatnonzero(np.frombuffer(data, np.uint8) == 0)
-        joined = np.frombuffer(data.replace(b"\0", b""), np.uint8)
-        return cls(joined, np.append(0, ends - np.arange(len(ends))))
+    def encode(cls, texts: Sequence[str]) -> Texts:
+        """Return the texts as UTF-8. None of them may hold a zero byte, and no input does."""
+        # Encoding all texts at once is far faster than one by one. Zero bytes mark their ends.
+        marked = "\0".join([*texts, ""]).encode("utf-8", "surrogateescape")
+        marks = np.flatnonzero(np.frombuffer(marked, np.uint8) == 0)
+        data = np.frombuffer(marked.replace(b"\0", b""), np.uint8)
+        return cls(data, np.append(0, marks - np.arange(len(marks))))
+
+    @classmethod
+    def join(cls, parts: Sequence[Texts]) -> Texts:
+        """Return the texts of all the parts, in order. No part may have unused room."""
+        sizes = np.concatenate([np.diff(part.offsets) for part in parts])
+        return cls(np.concatenate([part.data for part in parts]), offsets_of(sizes))
+
+    def trim(self) -> Texts:
+        """Return the texts without the unused room after the last one."""
+        return Texts(self.data[: self.offsets[-1]], self.offsets)
 
 
 class Column(NamedTuple):
-    """A column to print.
+    """Holds the values of one column of output, and says how to print them.
 
     Floats print in full if whole and to 12 significant digits otherwise, never with an exponent.
-    With `names`, the values index them. NaN or the value `missing` prints as ".", or not at all
-    if the column has a `prefix`, as a PAF tag does.
     """
 
     values: NDArray[Any] | Codes
+    #: If there are names, a value prints as the name that it indexes.
     names: Sequence[str] | Texts | None = None
+    #: This value prints as ".", as NaN does in a column of floats.
     missing: int = NONE
+    #: This is printed before each value, as for a PAF tag. With it, a missing value is left out.
     prefix: str = ""
+
+    def take(self, rows: Codes | Bools) -> Column:
+        """Return the column with only the given rows, in the given order."""
+        return self._replace(values=self.values[rows])
 
 
 class Place(NamedTuple):
-    """NONE stands where a chain has no single sequence or strand."""
+    """Says where each row lies on the query and on the target, in the manner of `Anchors`.
+
+    A row holds NONE where its anchors have no single sequence or strand.
+    """
 
     query: Codes
     qstart: Codes
@@ -52,58 +71,73 @@ class Place(NamedTuple):
     tstart: Codes
     tend: Codes
 
+    def take(self, rows: Codes | Bools) -> Place:
+        """Return the places of the given rows, in the given order."""
+        return Place._make(column[rows] for column in self)
 
+
+#: A table maps the name of each column to the column, in the order of output.
 Table = dict[str, Column]
 
 
-def positions(place: Place, queries: Sequence[str], targets: Sequence[str]) -> Table:
-    names = {"query": queries, "reverse": "+-", "target": targets}
+def text_column(texts: Sequence[str] | Texts, prefix: str = "") -> Column:
+    """Return a column whose row i is text i."""
+    count = len(texts.offsets) - 1 if isinstance(texts, Texts) else len(texts)
+    return Column(np.arange(count), texts, prefix=prefix)
+
+
+def constant_column(text: str, count: int, prefix: str = "") -> Column:
+    """Return a column that has the same text in each of `count` rows."""
+    return Column(np.zeros(count, np.int8), [text], prefix=prefix)
+
+
+def position_columns(
+    place: Place, query_names: Sequence[str], target_names: Sequence[str]
+) -> Table:
+    """Return the seven columns that place a row on the query and on the target."""
     return {
-        "strand" if field == "reverse" else field: Column(values, names.get(field))
-        for field, values in zip(Place._fields, place, strict=True)
+        "query": Column(place.query, query_names),
+        "qstart": Column(place.qstart),
+        "qend": Column(place.qend),
+        "strand": Column(place.reverse, "+-"),
+        "target": Column(place.target, target_names),
+        "tstart": Column(place.tstart),
+        "tend": Column(place.tend),
     }
 
 
-def k_way_positions(
+def k_way_position_columns(
     seq: Codes, start: Ints, end: Ints, reverse: Bools, names: Sequence[str]
 ) -> Table:
-    fields = {
-        "seq": (seq, names),
-        "start": (start, None),
-        "end": (end, None),
-        "strand": (reverse, "+-"),
-    }
-    return {
-        f"{field}{genome + 1}": Column(values[:, genome], labels)
-        for genome in range(seq.shape[1])
-        for field, (values, labels) in fields.items()
-    }
+    """Return the columns seq1, start1, end1, strand1, seq2 and so on, for K genomes.
 
-
-def arranged(places: Table, values: Table) -> Table:
-    """What numbers or names a row comes before its place, and the other values after."""
-    leading = next(iter(values)), "block"
-    return (
-        {name: values[name] for name in leading if name in values and name != "score"}
-        | places
-        | values
-    )
+    Each array has a row for each row of output, and a column for each genome.
+    """
+    table = {}
+    for genome in range(seq.shape[1]):
+        table[f"seq{genome + 1}"] = Column(seq[:, genome], names)
+        table[f"start{genome + 1}"] = Column(start[:, genome])
+        table[f"end{genome + 1}"] = Column(end[:, genome])
+        table[f"strand{genome + 1}"] = Column(reverse[:, genome], "+-")
+    return table
 
 
 def to_pandas(table: Table) -> Any:
-    """What the TSV shows as "." is missing."""
+    """Return the table as a data frame. What the TSV shows as "." is a missing value there."""
     try:
         import pandas
     except ImportError:
         raise UsageError("to_pandas needs pandas: pip install pandas") from None
 
-    def series(column: Column) -> Any:
+    def convert(column: Column) -> Any:
+        """Return the column as an array of floats, of names or of integers."""
         if column.values.dtype.kind == "f":
             return column.values
         values = column.values.astype(np.int64)
         is_missing = values == column.missing
-        if isinstance(column.names, Sequence) and not isinstance(column.names, Texts):
-            return np.array([*column.names, None], object)[np.where(is_missing, -1, values)]
+        if column.names is not None:
+            names = np.array([*column.names, None], object)
+            return names[np.where(is_missing, len(names) - 1, values)]
         return pandas.arrays.IntegerArray(values, is_missing) if is_missing.any() else values
 
-    return pandas.DataFrame({name: series(column) for name, column in table.items()})
+    return pandas.DataFrame({name: convert(column) for name, column in table.items()})

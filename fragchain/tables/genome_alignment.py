@@ -1,4 +1,4 @@
-"""An alignment as columns, as the aligner makes it. `api/results.py` adds the methods for users."""
+"""The alignment of two genomes, as the aligner makes it. `api/results.py` adds users' methods."""
 
 from dataclasses import dataclass, field
 
@@ -10,11 +10,12 @@ from fragchain.tables.sequences import Sequences
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AlignmentTable(ChainTable):
-    """A chain for each query that aligns. Each of its anchors is a whole block, base by base."""
+    """Holds a chain for each query that aligns. Each anchor is a whole block, aligned in full."""
 
-    #: For each block, its mismatches, and its insertions and deletions, counted once each.
+    #: This counts the mismatched bases of each block.
     mismatches: Ints
+    #: This counts the insertions and deletions of each block, each once whatever its length.
     gaps: Ints
-    #: Internal: what the writers of bases need.
+    #: These two are internal. They give the writers of PAF, SAM and MAF the bases themselves.
     columns: Columns = field(repr=False)
     queries: Sequences = field(repr=False)

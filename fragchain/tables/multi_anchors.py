@@ -1,4 +1,4 @@
-"""The columnar table of K-way anchors."""
+"""The table of K-way anchors. A K-way anchor is a match of one span in each of K genomes."""
 
 from __future__ import annotations
 
@@ -22,11 +22,12 @@ MAX_POSITION = 10**12
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MultiAnchors:
-    """`seq`, `start`, `end` and `reverse` have a row for each anchor and a column for each genome.
+    """Holds K-way anchors as parallel arrays.
 
+    `seq`, `start`, `end` and `reverse` have a row for each anchor and a column for each genome.
     Coordinates are 0-based, half-open and on the forward strand. Strands are relative to the first
     genome. `seq` indexes `names` and `lengths`, where no two genomes share an entry and a length
-    that is not known is -1. `matches` serves PAF output only.
+    that is not known is -1. `matches` counts each anchor's matching bases, for PAF and for plots.
     """
 
     seq: Indexes
@@ -37,16 +38,18 @@ class MultiAnchors:
     matches: Ints
     names: Sequence[str] = field(repr=False)
     lengths: Ints
-    #: Some genome counts residues and another bases.
+    #: This is true if one genome counts residues and another bases.
     mixed_units: bool = False
-    #: The rows of the input that gave no anchor, by reason.
+    #: This counts the rows of the input that gave no anchor, by reason.
     skipped: Mapping[str, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
+        """Return the number of anchors."""
         return len(self.score)
 
     @property
     def genomes(self) -> int:
+        """Return K, the number of genomes."""
         return self.seq.shape[1]
 
     @classmethod
@@ -59,7 +62,7 @@ class MultiAnchors:
         strand: ArrayLike = "+",
         seq: ArrayLike | None = None,
     ) -> MultiAnchors:
-        """Build a checked table from arrays with a column for each genome.
+        """Return a checked table, from arrays with a column for each genome.
 
         `score` defaults to the shortest span. `strand` ("+" or "-") and `seq` (names) may also be
         one row for all anchors.
@@ -69,19 +72,17 @@ class MultiAnchors:
             raise DataError("start and end need a row for each anchor and a column for each genome")
         count, genomes = shape
         check_genome_count(genomes)
-        starts, ends = (
-            np.column_stack([whole_numbers(name, column, count) for column in np.transpose(values)])
-            for name, values in (("start", start), ("end", end))
-        )
+        starts = _whole_number_columns("start", start, count)
+        ends = _whole_number_columns("end", end, count)
         seq = [f"genome{number + 1}" for number in range(genomes)] if seq is None else seq
         try:
-            strands, seqs = (
-                np.broadcast_to(np.asarray(v, dtype=str), shape) for v in (strand, seq)
-            )
+            strands = np.broadcast_to(np.asarray(strand, dtype=str), shape)
+            seqs = np.broadcast_to(np.asarray(seq, dtype=str), shape)
         except ValueError:
             raise DataError("strand and seq must have the shape of start, or be one row") from None
         reverse = strands == "-"
         require((reverse | (strands == "+")).all(axis=1), "a strand is neither '+' nor '-'")
+        # Each genome's names are numbered after those of the genomes before it.
         codes, names = np.empty(shape, np.int32), list[str]()
         for genome in range(genomes):
             codes[:, genome], distinct = encode_names("seq", seqs[:, genome], count)
@@ -105,8 +106,10 @@ class MultiAnchors:
         return anchors
 
     def to_pandas(self) -> Any:
-        """A data frame with the columns of the K-way TSV."""
-        table = frames.k_way_positions(self.seq, self.start, self.end, self.reverse, self.names)
+        """Return a data frame with the columns of the K-way TSV."""
+        table = frames.k_way_position_columns(
+            self.seq, self.start, self.end, self.reverse, self.names
+        )
         return frames.to_pandas(table | {"score": frames.Column(self.score)})
 
     def validate(self) -> None:
@@ -122,13 +125,23 @@ class MultiAnchors:
         require(np.abs(self.score) < LIMIT, "the score is NaN or too large")
 
 
+def _whole_number_columns(name: str, values: ArrayLike, count: int) -> Ints:
+    """Return a 64-bit copy of a matrix of `count` rows, after checking it column by column."""
+    return np.column_stack([whole_numbers(name, column, count) for column in np.transpose(values)])
+
+
 def check_genome_count(genomes: int, file: str | None = None, line: int | None = None) -> None:
+    """Raise `DataError`, at that file and line, if there are too few genomes or too many."""
     if not 2 <= genomes <= MAX_GENOMES:
         raise DataError(f"multi-k takes 2 to {MAX_GENOMES} genomes, not {genomes}", file, line)
 
 
 def span_faults(start: Ints, end: Ints, lengths: Ints) -> Iterator[tuple[int, str]]:
-    """For each kind of bad span that occurs, its first row and the cause."""
+    """Yield the first row and a message for each kind of bad span that occurs.
+
+    Each array has a row for each anchor and a column for each genome. `lengths` holds the length of
+    the sequence that each span lies on, or NONE.
+    """
     for is_bad, fault in (
         (start < 0, "starts before its sequence"),
         (start >= end, "is empty or backwards"),

@@ -1,60 +1,27 @@
-"""What `fragchain.chain_multi` returns."""
+"""Chains among K genomes, as columns. `api/chain_multi.py` adds the methods for users."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from fragchain.native.arrays import Floats, Indexes, Ints
-from fragchain.tables.chains import ChainColumns, rows_of_one
+from fragchain.tables.chains import ChainColumns
 from fragchain.tables.multi_anchors import MultiAnchors
 
 
 class MultiMembers(NamedTuple):
-    """The anchors of some chains, in chain order."""
+    """Holds the anchors of some K-way chains, chain after chain."""
 
-    anchor: Indexes  #: the index in the anchor table, from 0
-    start: Ints  #: with a column for each genome
+    anchor: Indexes  #: This is the index in the anchor table, from 0.
+    start: Ints  #: This and `end` have a row for each member and a column for each genome.
     end: Ints
     score: Floats
-    gap: Floats  #: the cost of the link into the anchor
-    total: Floats  #: the running score of its chain
-
-
-@dataclass(frozen=True, eq=False)
-class MultiChain:
-    seqs: tuple[str, ...]
-    strands: str  #: + or - for each genome
-    score: float
-    members: MultiMembers
-    _source: tuple[Any, int] | None = field(default=None, repr=False)
-
-    def __len__(self) -> int:
-        return len(self.members.anchor)
-
-    def to_pandas(self) -> Any:
-        """Its rows of `--emit anchors`."""
-        return rows_of_one(self._source)
+    gap: Floats  #: This is the cost of the link from the member before.
+    total: Floats  #: This is the score of the chain up to and including the member.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MultiChainTable(ChainColumns):
-    """A sequence of `MultiChain`s."""
+    """Holds chains that are colinear in all of K genomes."""
 
-    anchors: MultiAnchors
+    anchors: MultiAnchors  #: These are all the anchors, chained or not.
     members: MultiMembers
-
-    def __getitem__(self, index: int) -> MultiChain:
-        part = self._part(index)
-        anchors, row = self.anchors, self.members.anchor[part.start]
-        return MultiChain(
-            seqs=tuple(anchors.names[code] for code in anchors.seq[row]),
-            strands="".join("-" if reverse else "+" for reverse in anchors.reverse[row]),
-            score=float(self.scores[index]),
-            members=MultiMembers._make(column[part] for column in self.members),
-            _source=(self, range(len(self))[index]),
-        )
-
-    def __iter__(self) -> Iterator[MultiChain]:
-        return (self[index] for index in range(len(self)))

@@ -1,4 +1,8 @@
-"""DNA as one array of small codes."""
+"""DNA sequences as one array of codes, a byte for each base.
+
+A, C, G and T or U are 0 to 3, so that 3 - code is the complement, and a transition flips the bit
+of value 2. N and the other IUPAC letters keep their ASCII codes.
+"""
 
 from __future__ import annotations
 
@@ -12,102 +16,117 @@ from fragchain.native.arrays import Bools, Bytes, Ints, Ints2D, offsets_of
 from fragchain.native.intrinsics import WIDTH
 from fragchain.native.jit import helper, kernel
 
-#: A, C, G and T or U are 0 to 3, so that 3 - code is the complement, and a transition flips bit 1.
-#: N and the other IUPAC letters keep their ASCII codes.
+#: The codes below this are the bases A, C, G and T or U.
 BASES = 4
+#: These codes mark a letter that only a protein has, and a byte that belongs in no sequence.
 AMINO_ACID, NO_LETTER = 5, 6
 #: A `Record` adds this bit to the code of a base that its file has in lower case.
 SOFT_MASKED = 0x80
-_AMBIGUOUS, _COMPLEMENTS = b"NRYSWKMBDHV", b"NYRSWMKVHDB"
-_N, _LOWER_CASE = ord("N"), 0x20
+#: These are the IUPAC letters for uncertain bases, and the complement of each.
+_AMBIGUOUS, _AMBIGUOUS_COMPLEMENTS = b"NRYSWKMBDHV", b"NYRSWMKVHDB"
+_N, _FILLER = b"N@"
+#: ASCII sets this bit in a lower-case letter.
+_LOWER_CASE = 0x20
 #: Shorter runs of N are uncertain bases, and longer ones stand for sequence that is missing.
 _LEAST_RUN = 10
-#: Filler lies between sequences and at both ends, so that no wide read sees another sequence.
-SPACER, _MARGIN, _FILLER = WIDTH, 4 * WIDTH, ord("@")
+#: This much filler follows each sequence, so that no vector read reaches into the next one.
+SPACER = WIDTH
+#: This much filler lies at both ends of all the codes, so that no vector read leaves the array.
+_MARGIN = 4 * WIDTH
 
 
-def _tables() -> tuple[Bytes, Bytes, Bytes]:
-    code, complement = np.full(256, NO_LETTER, np.uint8), np.arange(256, dtype=np.uint8)
-    letter = np.frombuffer(complement.tobytes().upper(), np.uint8).copy()
-    groups = {0: b"A", 1: b"C", 2: b"G", 3: b"TU", _N: b"X", AMINO_ACID: b"EFIJLOPQZ*"}
-    for value, letters in groups.items():
+def _make_code_table() -> Bytes:
+    """Return the code of each byte that a file may hold."""
+    code = np.full(256, NO_LETTER, np.uint8)
+    letters_of = {0: b"A", 1: b"C", 2: b"G", 3: b"TU", _N: b"X", AMINO_ACID: b"EFIJLOPQZ*"}
+    for value, letters in letters_of.items():
         code[list(letters + letters.lower())] = value
+    code[list(_AMBIGUOUS)] = code[list(_AMBIGUOUS.lower())] = list(_AMBIGUOUS)
     code[list(b"acgtu")] |= SOFT_MASKED
-    code[list(_AMBIGUOUS + _AMBIGUOUS.lower())] = list(2 * _AMBIGUOUS)
-    complement[[0, 1, 2, 3, *_AMBIGUOUS, *_AMBIGUOUS.lower()]] = [
-        3,
-        2,
-        1,
-        0,
-        *_COMPLEMENTS,
-        *_COMPLEMENTS.lower(),
-    ]
-    letter[:BASES] = list(b"ACGT")
-    return code, complement, letter
+    return code
 
 
-CODE_OF, COMPLEMENT, LETTER_OF = _tables()
+def _make_translation(old: bytes, new: bytes) -> Bytes:
+    """Return a table that maps each byte of `old` to that of `new`, and any other to itself."""
+    return np.frombuffer(bytes.maketrans(old, new), np.uint8).copy()
+
+
+CODE_OF = _make_code_table()
+#: This maps a code to its letter in upper case.
+LETTER_OF = _make_translation(bytes(range(BASES)) + _AMBIGUOUS.lower(), b"ACGT" + _AMBIGUOUS)
+#: This maps the code of an uncertain base to its complement, in the same case.
+_COMPLEMENT_OF = _make_translation(
+    _AMBIGUOUS + _AMBIGUOUS.lower(), _AMBIGUOUS_COMPLEMENTS + _AMBIGUOUS_COMPLEMENTS.lower()
+)
 
 
 class Record(NamedTuple):
-    """One sequence as a file gives it."""
+    """Holds one sequence as a file gives it."""
 
     name: str
-    parts: list[Bytes]  # its codes, in order
-    line: int | None
+    parts: list[Bytes]  #: Joined in order, these are the sequence's codes.
+    line: int | None  #: The record starts at this line of its file, if that is known.
 
     def size(self) -> int:
+        """Return the length of the sequence."""
         return sum(map(len, self.parts))
 
 
 @dataclass(frozen=True)
 class Sequences:
-    """Sequence i is `codes[start[i]:start[i] + lengths[i]]`.
+    """Holds a genome. Sequence i is `codes[start[i]:start[i] + lengths[i]]`.
 
-    A query has its N, other IUPAC letters and filler in lower case, so that they match nothing.
+    Filler lies between the sequences and at both ends. A query has its N, other IUPAC letters and
+    filler in lower case and a target has them in upper case, so that they never match.
     """
 
     names: Sequence[str]
     codes: Bytes
     start: Ints
     lengths: Ints
-    #: The long runs of N, by name.
+    #: This maps a name to the long runs of N in that sequence, as rows of start and end.
     unknown: dict[str, Ints]
-    #: The soft-masked stretches, in order, as rows of a start and an end in `codes`.
+    #: This lists the soft-masked stretches in order, as rows of a start and an end in `codes`.
     masked: Ints2D
 
     @classmethod
     def of(cls, records: Sequence[Record], is_query: bool) -> Sequences:
+        """Return the records laid end to end, with their runs of N and masked stretches noted."""
         lengths = np.array([record.size() for record in records], np.int64)
-        filler = np.full(_MARGIN, _FILLER | _LOWER_CASE * is_query, np.uint8)
+        case_bit = _LOWER_CASE if is_query else 0
+        filler = np.full(_MARGIN, _FILLER | case_bit, np.uint8)
         parts = [part for record in records for part in (*record.parts, filler[:SPACER])]
         codes = np.concatenate([filler, *parts, filler])
-        start, unknown = _MARGIN + offsets_of(lengths + SPACER)[:-1], {}
-        masked = [np.empty((0, 2), np.int64)]
+        start = _MARGIN + offsets_of(lengths + SPACER)[:-1]
+        unknown, masked = {}, [np.empty((0, 2), np.int64)]
         for record, first, size in zip(records, start.tolist(), lengths.tolist(), strict=True):
-            own = codes[first : first + size]
-            highest = own.max(initial=0)
-            if highest >= SOFT_MASKED:
-                masked.append(first + _masked_runs(own))
-                own &= SOFT_MASKED - 1
-                highest = own.max()
-            if highest >= BASES:
-                unknown[record.name] = unknown_runs(own)
-                own[own > _FILLER] |= _LOWER_CASE * is_query
+            sequence = codes[first : first + size]
+            highest = sequence.max(initial=0)
+            if highest >= SOFT_MASKED:  # Note the masked stretches, and then clear their bit.
+                masked.append(first + _masked_runs(sequence))
+                sequence &= SOFT_MASKED - 1
+                highest = sequence.max()
+            if highest >= BASES:  # The sequence has N or other uncertain bases.
+                unknown[record.name] = unknown_runs(sequence)
+                sequence[sequence > _FILLER] |= case_bit
         names = [record.name for record in records]
         return cls(names, codes, start, lengths, unknown, np.concatenate(masked))
 
     def __len__(self) -> int:
+        """Return the number of sequences."""
         return len(self.names)
 
     def __getitem__(self, index: int) -> Bytes:
+        """Return the codes of one sequence, as a view."""
         return self.codes[self.start[index] : self.start[index] + self.lengths[index]]
 
     def locate(self, places: Ints) -> Ints:
+        """Return the index of the sequence that holds each position in `codes`."""
         return np.searchsorted(self.start, places, "right") - 1
 
 
 def encode(letters: bytes) -> Bytes:
+    """Return the code of each letter, as a part of a `Record`."""
     return CODE_OF[np.frombuffer(letters, np.uint8)]
 
 
@@ -143,19 +162,26 @@ def _runs_of(flags: Bools) -> Ints2D:
 
 
 def reverse_complement(codes: Bytes, out: Bytes | None = None) -> Bytes:
+    """Return the reverse complement of the codes, written into `out` if that is given."""
     out = np.empty_like(codes) if out is None else out
-    if not _turn_bases(codes, out):
-        odd = np.flatnonzero(out >= BASES)
-        out[odd] = COMPLEMENT[out[odd]]
+    if not _reverse_and_complement_bases(codes, out):
+        uncertain = np.flatnonzero(out >= BASES)
+        out[uncertain] = _COMPLEMENT_OF[out[uncertain]]
     return out
 
 
 @kernel
-def _turn_bases(codes: Bytes, out: Bytes) -> bool:
-    """Leaves all else as it is. Returns whether that is only N and filler."""
-    others = 0
+def _reverse_and_complement_bases(codes: Bytes, out: Bytes) -> bool:
+    """Fill `out` with the codes in reverse order, complementing only A, C, G and T.
+
+    Return True if that is the whole reverse complement, because every other code is N or filler.
+    """
+    needs_more = 0
     for at in range(len(codes)):
         code = codes[np.uint64(len(codes) - 1 - at)]
         out[np.uint64(at)] = code ^ 3 if code < BASES else code
-        others |= (code >= BASES) & (code | _LOWER_CASE != _N | _LOWER_CASE) & (code & 31 != 0)
-    return others == 0
+        # The tests are joined by & and not by `and`, so that the loop has no branch.
+        is_not_n = code | _LOWER_CASE != _N | _LOWER_CASE
+        is_not_filler = code | _LOWER_CASE != _FILLER | _LOWER_CASE
+        needs_more |= (code >= BASES) & is_not_n & is_not_filler
+    return needs_more == 0

@@ -1,4 +1,13 @@
-"""The columnar table of ordered trees."""
+"""The table of ordered trees, such as RNA structures.
+
+Nodes are numbered in postorder: children from left to right, and then their parent.
+
+        4          node      0  1  2  3   4
+       / \\         parent    2  2  4  4  -1
+      2   3        leftmost  0  1  0  3   0
+     / \\
+    0   1
+"""
 
 from __future__ import annotations
 
@@ -17,24 +26,21 @@ from fragchain.tables.checks import encode_names
 
 
 class Nodes(NamedTuple):
-    """What the kernels see. Node n has the children `children[first_child[n]:first_child[n + 1]]`.
+    """Holds the links between the nodes of all trees, in the form that the kernels read."""
 
-    Its subtree is the nodes from `leftmost[n]` to n.
-    """
-
-    parent: Ints
-    leftmost: Ints
-    children: Ints
-    first_child: Ints
-    place: Ints  # of each node in `children`
+    parent: Ints  #: A root has NONE.
+    leftmost: Ints  #: The subtree of node n is the nodes from `leftmost[n]` to n, inclusive.
+    children: Ints  #: This lists all nodes, grouped by parent. The roots come first.
+    first_child: Ints  #: Node n has the children `children[first_child[n]:first_child[n + 1]]`.
+    place: Ints  #: Node n stands at `children[place[n]]`.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trees:
-    """Tree i has the nodes from `offsets[i]` up to `offsets[i + 1]`, in postorder.
+    """Holds ordered trees. Tree i has the nodes from `offsets[i]` up to `offsets[i + 1]`.
 
-    `parent` counts through all trees, and is -1 for a root. An entry with several roots is a
-    forest. `label` indexes `label_names`.
+    Nodes are in postorder and are numbered through all trees. `parent` is -1 for a root, and an
+    entry with several roots is a forest. `label` indexes `label_names`.
     """
 
     names: Sequence[str] = field(repr=False)
@@ -42,14 +48,16 @@ class Trees:
     parent: Ints
     label: Ints
     label_names: Sequence[str] = field(repr=False)
-    #: For RNA, the two positions of each node in its sequence, from 0. An unpaired base has -1 for
-    #: its second, and the added root for both.
+    #: For RNA, each node has a row with its two positions in the sequence, from 0. An unpaired base
+    #: has -1 for the second, and the root, which stands for no base, has -1 for both.
     bases: Ints | None = None
 
     def __len__(self) -> int:
+        """Return the number of trees."""
         return len(self.names)
 
     def size(self, index: int) -> int:
+        """Return the number of nodes of one tree."""
         return int(self.offsets[index + 1] - self.offsets[index])
 
     @classmethod
@@ -59,9 +67,13 @@ class Trees:
         labels: Sequence[Sequence[str]] | None = None,
         names: Sequence[str] | None = None,
     ) -> Trees:
-        """For each tree or forest, the parent of each node in postorder, and -1 for a root."""
+        """Return a checked table of trees or forests.
+
+        Each array in `parents` lists one tree's nodes in postorder, and gives each node's parent,
+        counted from 0 within that tree, or -1 for a root. Names default to 1, 2, 3 and so on.
+        """
         arrays = [np.asarray(parent) for parent in parents]
-        if any(a.ndim != 1 or not len(a) or a.dtype.kind not in "iu" for a in arrays):
+        if any(tree.ndim != 1 or not len(tree) or tree.dtype.kind not in "iu" for tree in arrays):
             raise DataError("each tree needs a flat array of whole numbers, one for each node")
         sizes = [len(array) for array in arrays]
         if labels is not None and [len(tree) for tree in labels] != sizes:
@@ -69,11 +81,13 @@ class Trees:
         if names is not None and len(names) != len(sizes):
             raise DataError("each tree needs one name")
         offsets = np.cumsum([0, *sizes])
-        first, stop = (np.repeat(ends, sizes) for ends in (offsets[:-1], offsets[1:]))
-        local = np.concatenate([np.empty(0, np.int64), *(a.astype(np.int64) for a in arrays)])
-        parent = np.where(local == NONE, NONE, local + first)
-        flat = "" if labels is None else [label for tree in labels for label in tree]
-        label, label_names = encode_names("label", flat, len(parent))
+        # Number the nodes through all the trees.
+        tree_start, tree_stop = offsets[:-1].repeat(sizes), offsets[1:].repeat(sizes)
+        local_parent = np.concatenate([np.empty(0, np.int64), *arrays], dtype=np.int64)
+        is_root = local_parent == NONE
+        parent = np.where(is_root, NONE, local_parent + tree_start)
+        all_labels = "" if labels is None else [label for tree in labels for label in tree]
+        label, label_names = encode_names("label", all_labels, len(parent))
         trees = cls(
             names=[str(number + 1) for number in range(len(sizes))] if names is None else names,
             offsets=offsets,
@@ -81,13 +95,15 @@ class Trees:
             label=label.astype(np.int64),
             label_names=label_names,
         )
-        is_later = (local == NONE) | ((parent > np.arange(len(parent))) & (parent < stop))
-        if not is_later.all() or (trees.nodes.leftmost == NONE).any():
+        # In postorder a parent follows its children, and each subtree is an unbroken run of nodes.
+        parent_follows = (parent > np.arange(len(parent))) & (parent < tree_stop)
+        if not (is_root | parent_follows).all() or (trees.nodes.leftmost == NONE).any():
             raise DataError("the nodes are not in postorder")
         return trees
 
     @cached_property
     def nodes(self) -> Nodes:
+        """Return each node's parent, children and leftmost descendant."""
         count = len(self.parent)
         leftmost = np.arange(count)
         parent = np.ascontiguousarray(self.parent, np.int64)
@@ -100,7 +116,7 @@ class Trees:
 
     @cached_property
     def weight(self) -> Ints:
-        """What a matched node scores: its bases, or 1 if it is no RNA."""
+        """Return what each node scores when matched: its number of bases for RNA, else 1."""
         if self.bases is None:
             return np.ones(len(self.parent), np.int64)
         return np.count_nonzero(self.bases != NONE, axis=1).astype(np.int64)
@@ -108,7 +124,11 @@ class Trees:
 
 @kernel
 def _find_leftmost(parent: Ints, size: Ints, leftmost: Ints) -> None:
-    """Gives NONE to a node whose subtree is not the run of nodes before it."""
+    """Set `leftmost` to the first node of each subtree, in one pass from children to parents.
+
+    On entry each node has a `size` of 1 and is its own `leftmost`. A node gets NONE if its subtree
+    is not an unbroken run of nodes that ends in it, which means that the order is no postorder.
+    """
     for node in range(len(parent)):
         if parent[node] != NONE:
             size[parent[node]] += size[node]

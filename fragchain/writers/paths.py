@@ -1,150 +1,199 @@
-"""How the bases of a row pair up: its anchors' gapless blocks, with all else as gaps.
+"""Works out which bases of a row pair up, for the formats that say so: PAF, chain and delta.
 
-The model trims an anchor by the same length on both sequences, which may land beside its
-alignment. So a trim keeps the columns that lie past it on both, and the rest becomes a gap.
+A row's path is the gapless blocks of its anchors, in order. Everything between two blocks is a
+gap, be it an indel inside an anchor or the space between two anchors. Positions count from the
+row's head: its start on the target, and its start on the query, or its end on the minus strand.
+
+A row of two anchors, with the CIGARs 10M2D20M and 20M, has this path:
+
+    query   0 ==== 10  10 ======== 30      35 ======== 55
+    target  0 ==== 10  12 ======== 32      40 ======== 60
+            └────── anchor 1 ───────┘      └─ anchor 2 ─┘
+
+The chainers trim an overlap by the same length on both sequences. In a gapped anchor that point
+may lie beside the alignment. So a trim keeps only the columns that lie past it on both sequences,
+and the rest becomes a gap. The cost is linear in the blocks, apart from at most one sort.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import Bools, Bytes, Ints, offsets_of
-from fragchain.native.jit import helper, kernel
+from fragchain.native.arrays import Bools, Bytes, Codes, Indexes, Ints, offsets_of, spread_out
+from fragchain.native.jit import helper
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.frames import Place, Texts
-from fragchain.tables.rows.pairwise import Runs
-from fragchain.writers.render import print_whole
+from fragchain.writers.rows.records import Records
 
-_MATCH, _INSERTION, _DELETION, _TAB, _NEWLINE, _SPACE, _MINUS, _ZERO = b"MID\t\n -0"
+#: In a CIGAR, M pairs bases that may or may not be the same, and = pairs bases that are.
+_PAIRED, _SAME = b"M="
 
 
 class Paths(NamedTuple):
-    """Blocks as in `Alignments`, from the head of each row."""
+    """Holds the gapless blocks of each row, in order along the target."""
 
-    offsets: Ints
+    offsets: Ints  #: Row i has the blocks from `offsets[i]` up to `offsets[i + 1]`.
+    #: A block starts this many bases after its row's head, on the query and on the target.
     query: Ints
     target: Ints
     size: Ints
-    letters: Bytes  # = and X only in rows that have no M
-    is_known: Bools  # for each row: no block of it is a guess
-    guessed: int  # anchors
+    letters: Bytes  #: Each block has a CIGAR letter. A row has either only M, or only = and X.
+    is_known: Bools  #: This flags the rows in which no block is a guess.
+    guessed: int  #: This counts the anchors whose alignment had to be guessed.
 
 
-def trace(anchors: Anchors, runs: Runs, place: Place) -> Paths:
-    """An anchor with no known alignment gets two blocks, one from each of its ends."""
-    rows, shown, offsets = runs
-    qstart, qend, tstart, tend = anchors.positions.take(rows)
-    given = anchors.alignments or Alignments.unknown(len(anchors))
-    stated = np.diff(given.offsets)[rows]
-    is_guess = (stated == 0) & ~anchors.gapless[rows]
-    counts = np.where(stated > 0, stated, 1 + is_guess)
-    owner = np.repeat(np.arange(len(rows)), counts)
-    index = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+class _Blocks(NamedTuple):
+    """Holds the gapless blocks of some anchors. Positions count from the head of the anchor."""
 
-    qspan, tspan = (qend - qstart)[owner], (tend - tstart)[owner]
-    shorter = np.minimum(qspan, tspan)
-    size = np.where(is_guess[owner], (shorter + 1 - index) // 2, shorter)
-    query, target = (qspan - size) * index, (tspan - size) * index
-    at = np.flatnonzero(stated[owner])
-    source = given.offsets[rows[owner[at]]] + index[at]
-    query[at], target[at], size[at] = given.query[source], given.target[source], given.size[source]
-    letters = np.full(len(owner), _MATCH, np.uint8)
-    letters[at] = given.all_letters()[source]
+    owner: Ints  #: This is the index of the block's anchor among those anchors.
+    query: Ints
+    target: Ints
+    size: Ints
+    letters: Bytes
 
-    # Only glocal and tile trim the target's end, along the query on the minus strand.
-    reverse = anchors.reverse[rows]
-    head = np.where(reverse, qend - shown.qend, shown.qstart - qstart), shown.tstart - tstart
-    tail = np.where(reverse, qend - shown.qstart, shown.qend - qstart), shown.tend - tstart
-    skip = np.maximum(np.maximum(head[0][owner] - query, head[1][owner] - target), 0)
-    size = np.minimum(size, np.minimum(tail[0][owner] - query, tail[1][owner] - target)) - skip
 
-    row = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-    query += skip + np.where(reverse, place.qend[row] - qend, qstart - place.qstart[row])[owner]
-    target += skip + (tstart - place.tstart[row])[owner]
-    kept, row_of_block = np.flatnonzero(size > 0), row[owner]
-    kept = kept[np.argsort(target[kept], kind="stable")] if _runs_back(runs) else kept
-    kept = kept[np.argsort(row_of_block[kept], kind="stable")]
-    has_matches = np.bincount(row_of_block, letters == _MATCH, len(offsets) - 1) > 0
+def trace_paths(records: Records, anchors: Anchors) -> Paths:
+    """Return the path of each row."""
+    anchor, trimmed, offsets = records.find_anchors()
+    place, row_count = records.place, len(offsets) - 1
+    row_of_anchor = np.arange(row_count).repeat(np.diff(offsets))
+    blocks, is_guess = _list_blocks(anchors, anchor)
+    _trim_blocks(blocks, anchors, anchor, trimmed)
+    owner, query, target, size, letters = blocks
+
+    # Count from the head of the row instead of the head of the anchor.
+    qstart, qend, tstart, _ = anchors.positions.take(anchor)
+    query_shift = np.where(
+        anchors.reverse[anchor],
+        place.qend[row_of_anchor] - qend,
+        qstart - place.qstart[row_of_anchor],
+    )
+    query += query_shift[owner]
+    target += (tstart - place.tstart[row_of_anchor])[owner]
+
+    # Drop the blocks that were trimmed away, and put the others in order along the target.
+    row_of_block = row_of_anchor[owner]
+    kept = np.flatnonzero(size > 0)
+    if _runs_down_target(trimmed, offsets):
+        kept = kept[np.lexsort((target[kept], row_of_block[kept]))]
+
+    # A CIGAR should not mix M with = and X, so one M turns the whole row into M.
+    has_m = np.bincount(row_of_block, letters == _PAIRED, row_count) > 0
     return Paths(
-        np.searchsorted(row_of_block[kept], np.arange(len(offsets))),
-        query[kept],
-        target[kept],
-        size[kept],
-        np.where(has_matches[row_of_block[kept]], np.uint8(_MATCH), letters[kept]),
-        is_known=np.bincount(row, is_guess, len(offsets) - 1) == 0,
+        offsets=np.searchsorted(row_of_block[kept], np.arange(row_count + 1)),
+        query=query[kept],
+        target=target[kept],
+        size=size[kept],
+        letters=np.where(has_m[row_of_block[kept]], np.uint8(_PAIRED), letters[kept]),
+        is_known=np.bincount(row_of_anchor, is_guess, row_count) == 0,
         guessed=int(is_guess.sum()),
     )
 
 
-def _runs_back(runs: Runs) -> bool:
-    """Along the query, the anchors of a block on the minus strand go down the target."""
-    falls = np.diff(runs.shown.tstart, prepend=0) < 0
-    falls[runs.offsets[:-1]] = False
+def _list_blocks(anchors: Anchors, rows: Indexes) -> tuple[_Blocks, Bools]:
+    """Return the blocks of the anchors in `rows`, and flag the anchors whose blocks are a guess.
+
+    An anchor has the blocks that the input states, or one block if it is gapless. Otherwise the
+    guess is two blocks, one from each of its ends, with a single gap in the middle.
+    """
+    stated = anchors.alignments or Alignments.unknown(len(anchors))
+    stated_count = np.diff(stated.offsets)[rows]
+    is_guess = (stated_count == 0) & ~anchors.gapless[rows]
+    owner, rank = spread_out(np.where(is_guess, 2, np.maximum(stated_count, 1)))
+
+    # First treat all anchors as if they stated nothing. Of a guess's two blocks, rank 0 takes the
+    # larger half and lies at the head, and rank 1 lies at the other end.
+    qstart, qend, tstart, tend = anchors.positions.take(rows)
+    query_span, target_span = (qend - qstart)[owner], (tend - tstart)[owner]
+    shorter = np.minimum(query_span, target_span)
+    size = np.where(is_guess[owner], (shorter + 1 - rank) // 2, shorter)
+    query = np.where(rank == 0, 0, query_span - size)
+    target = np.where(rank == 0, 0, target_span - size)
+    letters = np.full(len(owner), _PAIRED, np.uint8)
+
+    # Then put in the blocks that are stated.
+    known = np.flatnonzero(stated_count[owner])
+    source = stated.offsets[rows[owner[known]]] + rank[known]
+    query[known], target[known] = stated.query[source], stated.target[source]
+    size[known], letters[known] = stated.size[source], stated.all_letters()[source]
+    return _Blocks(owner, query, target, size, letters), is_guess
+
+
+def _trim_blocks(blocks: _Blocks, anchors: Anchors, rows: Indexes, trimmed: Place) -> None:
+    """Shorten the blocks, in place, to the `trimmed` spans of their anchors, which are `rows`.
+
+    A block that lies wholly outside is left with a size of 0 or less.
+    """
+    owner, query, target, size, _ = blocks
+    qstart, qend, tstart, _ = anchors.positions.take(rows)
+    reverse = anchors.reverse[rows]
+    # Count the trimmed spans from the anchors' heads, as the blocks are counted.
+    query_low = np.where(reverse, qend - trimmed.qend, trimmed.qstart - qstart)
+    query_high = np.where(reverse, qend - trimmed.qstart, trimmed.qend - qstart)
+    target_low, target_high = trimmed.tstart - tstart, trimmed.tend - tstart
+
+    skipped = np.maximum(query_low[owner] - query, target_low[owner] - target).clip(min=0)
+    room = np.minimum(query_high[owner] - query, target_high[owner] - target)
+    size[:] = np.minimum(size, room) - skipped
+    query += skipped
+    target += skipped
+
+
+def _runs_down_target(anchors: Place, offsets: Ints) -> bool:
+    """Tell whether some row lists its anchors by falling position on the target.
+
+    That happens on the minus strand of a chain that is ordered along the query. Row i has the
+    anchors from `offsets[i]` up to `offsets[i + 1]`.
+    """
+    falls = np.diff(anchors.tstart, prepend=0) < 0
+    falls[offsets[:-1]] = False
     return bool(falls.any())
 
 
-def cigars(paths: Paths, place: Place) -> tuple[Texts, Ints]:
-    """Each known row's CIGAR, which spans the whole row, and each row's count of M columns."""
-    spans = (
-        (place.qend - place.qstart).astype(np.int64),
-        (place.tend - place.tstart).astype(np.int64),
-    )
-    texts = _room(paths, max(span.max(initial=0) for span in spans))
-    _print_cigars(paths, spans, texts)
-    return Texts(texts.data[: texts.offsets[-1]], texts.offsets), aligned_bases(paths)
+def find_ends(paths: Paths, rows: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    """Return where the aligned bases of some rows start and end: on the query, then the target.
+
+    The positions count from each row's head. Each of the rows must have a block.
+    """
+    first, last = paths.offsets[rows], paths.offsets[rows + 1] - 1
+    query_end = paths.query[last] + paths.size[last]
+    target_end = paths.target[last] + paths.size[last]
+    return paths.query[first], query_end, paths.target[first], target_end
 
 
-def matches_of(paths: Paths, stated: Ints) -> Ints:
-    """Counted where a row has = and X. Else as stated, but no more than its aligned bases."""
-    same, unspelled = (
-        np.diff(offsets_of(paths.size * (paths.letters == letter))[paths.offsets])
-        for letter in b"=M"
-    )
-    return np.where(unspelled > 0, np.minimum(stated, unspelled), same)
+def count_pairs(paths: Paths, letter: int | None = None) -> Ints:
+    """Return each row's number of paired bases: all of them, or those under one CIGAR letter."""
+    size = paths.size if letter is None else np.where(paths.letters == letter, paths.size, 0)
+    return np.diff(offsets_of(size)[paths.offsets])
 
 
-def aligned_bases(paths: Paths) -> Ints:
-    return np.diff(offsets_of(paths.size)[paths.offsets])
+def count_matches(paths: Paths, stated: Codes) -> Ints:
+    """Return each row's matching bases.
+
+    A row with = and X is counted. A row with M has the `stated` number, or at most all its pairs.
+    """
+    unspecified = count_pairs(paths, _PAIRED)
+    return np.where(unspecified > 0, np.minimum(stated, unspecified), count_pairs(paths, _SAME))
 
 
-def chain_bodies(paths: Paths, ids: Ints) -> Texts:
-    """For a UCSC chain: its id, and then its lines of `size dt dq` and the last size."""
-    ends = (np.max(start + paths.size, initial=len(ids)) for start in (paths.query, paths.target))
-    texts = _room(paths, max(ends))
-    _print_bodies(paths, ids, texts)
-    return Texts(texts.data[: texts.offsets[-1]], texts.offsets)
+def allocate_texts(paths: Paths, largest: int) -> Texts:
+    """Return an empty text for each row, with room for numbers up to `largest`.
 
-
-def indel_lists(paths: Paths, errors: Ints) -> Texts:
-    """For a delta file: each row's three counts, its indels from its first block on, and a 0."""
-    steps = (np.diff(start) - paths.size[:-1] for start in (paths.query, paths.target))
-    is_inside = np.ones(max(len(paths.size) - 1, 0), np.bool_)
-    is_inside[paths.offsets[(paths.offsets > 0) & (paths.offsets < len(paths.size))] - 1] = False
-    gap_bases = sum(int(step[is_inside].sum()) for step in steps)
-    data = np.empty(3 * gap_bases + 42 * len(paths.size) + 48 * len(errors), np.uint8)
-    texts = Texts(data, np.zeros_like(paths.offsets))
-    _print_indels(paths, errors, texts)
-    return Texts(data[: texts.offsets[-1]], texts.offsets)
-
-
-def _room(paths: Paths, largest: int) -> Texts:
+    There is room for three numbers a block and two more a row, each with one byte after it.
+    """
     numbers = 3 * len(paths.size) + 2 * len(paths.offsets)
-    return Texts(
-        np.empty(numbers * (len(str(largest)) + 1), np.uint8), np.zeros_like(paths.offsets)
-    )
+    width = len(str(largest)) + 1
+    return Texts(np.empty(numbers * width, np.uint8), np.zeros_like(paths.offsets))
 
 
 @helper
-def _print(value: int, mark: int, out: Bytes, at: int) -> int:
-    at = print_whole(value, out, at)
-    out[at] = mark
-    return at + 1
+def join_blocks(paths: Paths, block: int, stop: int, by_letter: bool) -> tuple[int, int]:
+    """Join a block with those that follow it without a gap, up to but not including block `stop`.
 
-
-@helper
-def _next_block(paths: Paths, block: int, stop: int, by_letter: bool) -> tuple[int, int]:
-    """The size of a block together with those that touch it on both axes, and the one after."""
+    Return their total size and the index of the next block. With `by_letter`, only blocks with
+    the same CIGAR letter are joined.
+    """
     size, after = paths.size[block], block + 1
     while (
         after < stop
@@ -155,62 +204,3 @@ def _next_block(paths: Paths, block: int, stop: int, by_letter: bool) -> tuple[i
         size += paths.size[after]
         after += 1
     return size, after
-
-
-@kernel
-def _print_cigars(paths: Paths, spans: tuple[Ints, Ints], out: Texts) -> None:
-    at = 0
-    for row in range(len(paths.is_known)):
-        block, stop, query, target = paths.offsets[row], paths.offsets[row + 1], 0, 0
-        while paths.is_known[row]:
-            is_end = block == stop
-            next_query = spans[0][row] if is_end else paths.query[block]
-            next_target = spans[1][row] if is_end else paths.target[block]
-            for gap, mark in ((next_query - query, _INSERTION), (next_target - target, _DELETION)):
-                at = _print(gap, mark, out.data, at) if gap else at
-            if is_end:
-                break
-            letter, (size, block) = paths.letters[block], _next_block(paths, block, stop, True)
-            at = _print(size, letter, out.data, at)
-            query, target = next_query + size, next_target + size
-        out.offsets[row + 1] = at
-
-
-@kernel
-def _print_bodies(paths: Paths, ids: Ints, out: Texts) -> None:
-    at = 0
-    for row in range(len(ids)):
-        block, stop = paths.offsets[row], paths.offsets[row + 1]
-        at = _print(ids[row], _NEWLINE, out.data, at)
-        while block < stop:
-            size, after = _next_block(paths, block, stop, False)
-            at = _print(size, _TAB if after < stop else _NEWLINE, out.data, at)
-            if after < stop:
-                at = _print(paths.target[after] - paths.target[block] - size, _TAB, out.data, at)
-                at = _print(paths.query[after] - paths.query[block] - size, _NEWLINE, out.data, at)
-            block = after
-        out.offsets[row + 1] = at
-
-
-@kernel
-def _print_indels(paths: Paths, errors: Ints, out: Texts) -> None:
-    """An entry is 1 + the columns since the last, and negative for a base of the query."""
-    at = 0
-    for row in range(len(errors)):
-        at = _print(
-            0,
-            _NEWLINE,
-            out.data,
-            _print(errors[row], _SPACE, out.data, _print(errors[row], _SPACE, out.data, at)),
-        )
-        since = 0
-        for block in range(paths.offsets[row], paths.offsets[row + 1] - 1):
-            since += paths.size[block]
-            on_query = paths.query[block + 1] - paths.query[block] - paths.size[block]
-            on_target = paths.target[block + 1] - paths.target[block] - paths.size[block]
-            for base in range(on_query + on_target):
-                out.data[at] = _MINUS
-                at = _print(since + 1, _NEWLINE, out.data, at + (base < on_query))
-                since = 0
-        out.data[at] = _ZERO
-        out.offsets[row + 1] = at = at + 1

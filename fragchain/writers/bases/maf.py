@@ -1,4 +1,14 @@
-"""MAF, with the target first. A start on the minus strand counts along the reverse complement."""
+"""MAF, with the target above the query.
+
+    ##maf version=1 scoring=fragchain
+
+    a score=7
+    s t 50 9 + 200 ACGTTAC-GG
+    s q 10 8 + 100 ACG--ACAGG
+
+A line has the name, start, number of bases, strand and length of a sequence. On the minus strand
+the start counts along the reverse complement.
+"""
 
 from collections.abc import Iterator
 
@@ -16,47 +26,56 @@ _GAP = ord("-")
 def write(
     alignment: AlignmentTable, rows: Ints, header: bool, with_cs: bool, threads: int
 ) -> Iterator[bytes | memoryview]:
-    a = alignment.anchors
-    yield b"##maf version=1 scoring=fragchain\n\n" * header
+    """Yield a paragraph of MAF for each block in `rows`."""
+    blocks = alignment.anchors
+    if header:
+        yield b"##maf version=1 scoring=fragchain\n\n"
     for row in rows.tolist():
-        upper, lower = np.full((2, a.columns[row]), _GAP, np.uint8)
-        _spell(alignment.columns, row, LETTER_OF, upper, lower)
-        query, target, reverse = a.query[row], a.target[row], int(a.reverse[row])
-        qstart = a.query_lengths[query] - a.qend[row] if reverse else a.qstart[row]
-        yield b"a score=%d\n" % a.score[row]
-        for name, start, size, strand, length, text in (
-            (
-                a.target_names[target],
-                a.tstart[row],
-                a.tend[row] - a.tstart[row],
-                "+",
-                a.target_lengths[target],
-                upper,
-            ),
-            (
-                a.query_names[query],
-                qstart,
-                a.qend[row] - a.qstart[row],
-                "+-"[reverse],
-                a.query_lengths[query],
-                lower,
-            ),
-        ):
-            yield f"s {name} {start} {size} {strand} {length} ".encode(errors="surrogateescape")
-            yield text.data
-            yield b"\n"
-        yield b"\n"
+        target_text, query_text = np.full((2, blocks.columns[row]), _GAP, np.uint8)
+        _spell_alignment(alignment.columns, row, LETTER_OF, target_text, query_text)
+        query, target = blocks.query[row], blocks.target[row]
+        yield b"a score=%d\n" % blocks.score[row]
+        yield _open_line(
+            blocks.target_names[target],
+            blocks.target_lengths[target],
+            blocks.tstart[row],
+            blocks.tend[row],
+            is_reverse=False,
+        )
+        yield from (target_text.data, b"\n")
+        yield _open_line(
+            blocks.query_names[query],
+            blocks.query_lengths[query],
+            blocks.qstart[row],
+            blocks.qend[row],
+            blocks.reverse[row],
+        )
+        yield from (query_text.data, b"\n\n")
+
+
+def _open_line(name: str, length: int, start: int, end: int, is_reverse: bool) -> bytes:
+    """Return the fields of an `s` line that come before the bases, for a forward-strand span."""
+    strand, first = ("-", length - end) if is_reverse else ("+", start)
+    return f"s {name} {first} {end - start} {strand} {length} ".encode(errors="surrogateescape")
 
 
 @kernel
-def _spell(c: Columns, row: int, letters: Bytes, upper: Bytes, lower: Bytes) -> None:
-    at, stop = 0, c.offsets[row + 1]
-    for block in range(c.offsets[row], stop):
-        q, t = c.query[block], c.target[block]
-        on_query = c.query[block + 1] - q if block + 1 < stop else c.size[block]
-        on_target = c.target[block + 1] - t if block + 1 < stop else c.size[block]
-        for offset in range(on_query):
-            lower[at + offset] = letters[c.query_codes[q + offset]]
-        for offset in range(on_target):
-            upper[at + offset] = letters[c.target_codes[t + offset]]
-        at += max(on_query, on_target)
+def _spell_alignment(
+    columns: Columns, row: int, letter_of: Bytes, target_text: Bytes, query_text: Bytes
+) -> None:
+    """Write the bases of alignment `row` into the two texts, which are all "-" on entry.
+
+    Each gapless block is written together with the gap after it. A gap has bases on one side only,
+    so the other side keeps its dashes.
+    """
+    at, stop = 0, columns.offsets[row + 1]
+    for block in range(columns.offsets[row], stop):
+        query, target = columns.query[block], columns.target[block]
+        is_last = block + 1 == stop
+        query_bases = columns.size[block] if is_last else columns.query[block + 1] - query
+        target_bases = columns.size[block] if is_last else columns.target[block + 1] - target
+        for offset in range(query_bases):
+            query_text[at + offset] = letter_of[columns.query_codes[query + offset]]
+        for offset in range(target_bases):
+            target_text[at + offset] = letter_of[columns.target_codes[target + offset]]
+        at += max(query_bases, target_bases)

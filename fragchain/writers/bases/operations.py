@@ -1,5 +1,13 @@
-"""CIGARs in `=` and `X`, and minimap2's `cs` strings, from the bases."""
+"""Describes alignments as CIGARs with = and X, or as minimap2's `cs` strings, from their bases.
 
+    target  ACGTTAC-GG      CIGAR  3=2D1=1X1I2=
+    query   ACG--ATAGG      cs     :3-tt:1*ct+a:2
+
+Both kernels compare WIDTH pairs of bases at once, which gives a mask with a bit for each mismatch,
+and then visit only the bits that are set. They rely on each gap having bases on one side only.
+"""
+
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -11,85 +19,136 @@ from fragchain.native.threads import in_order
 from fragchain.tables.columns import Columns, differences_in
 from fragchain.tables.frames import Texts
 from fragchain.tables.genome_alignment import AlignmentTable
-from fragchain.writers.render import print_whole
+from fragchain.tables.sequences import BASES
+from fragchain.writers.digits import print_operation, print_whole
 
-_SAME, _DIFFERENT, _INSERTION, _DELETION, _COLON, _STAR, _PLUS, _MINUS = b"=XID:*+-"
-_LETTERS = np.frombuffer(b"acgtn", np.uint8)
+_SAME, _DIFFERENT, _INSERTION, _DELETION = b"=XID"
+_CS_SAME, _CS_DIFFERENT, _CS_INSERTION, _CS_DELETION = b":*+-"
+#: A `cs` string spells the four bases so, and any other code as n.
+_CS_LETTERS = np.frombuffer(b"acgtn", np.uint8)
+#: A thread prints alignments of about this many columns in all at a time.
 _BATCH_COLUMNS = 1 << 20
 
 
-def operations(alignment: AlignmentTable, rows: Ints, as_cs: bool, threads: int) -> Texts:
-    a = alignment
-    columns, edits = a.anchors.columns[rows], (a.mismatches + a.gaps)[rows] + 1
-    room = edits * 2 * (len(str(columns.max(initial=0))) + 2) + as_cs * (
-        columns - a.anchors.matches[rows]
+def format_cigars(alignment: AlignmentTable, rows: Ints, threads: int) -> Texts:
+    """Return the CIGAR of each alignment in `rows`."""
+    return _print_in_batches(
+        _print_cigars, alignment, rows, _estimate_room(alignment, rows), threads
     )
 
-    def text(ends: tuple[int, int]) -> Texts:
-        part = slice(*ends)
-        out = Texts(np.empty(room[part].sum(), np.uint8), np.zeros(ends[1] - ends[0] + 1, np.int64))
-        _print(a.columns, rows[part], as_cs, _LETTERS, out)
-        return Texts(out.data[: out.offsets[-1]], np.diff(out.offsets))
 
-    cuts = np.flatnonzero(
-        np.diff(offsets_of(columns)[:-1] // _BATCH_COLUMNS, prepend=-1, append=-1)
-    )
-    empty = Texts(np.empty(0, np.uint8), np.empty(0, np.int64))
-    data, sizes = map(
-        np.concatenate, zip(empty, *in_order(text, pairwise(cuts.tolist()), threads), strict=True)
-    )
-    return Texts(data, offsets_of(sizes))
+def format_cs_strings(alignment: AlignmentTable, rows: Ints, threads: int) -> Texts:
+    """Return the `cs` string of each alignment in `rows`."""
+    spelled_bases = alignment.anchors.columns[rows] - alignment.anchors.matches[rows]
+    room = _estimate_room(alignment, rows) + spelled_bases
+    return _print_in_batches(_print_cs_strings, alignment, rows, room, threads)
 
 
-@helper
-def _count(size: int, mark: int, as_cs: bool, out: Bytes, at: int) -> int:
-    if size == 0:
-        return at
-    stop = print_whole(size, out, at + as_cs)
-    out[at if as_cs else stop] = _COLON if as_cs else mark
-    return stop + (not as_cs)
+def _estimate_room(alignment: AlignmentTable, rows: Ints) -> Ints:
+    """Return a number of bytes that is enough for the operations of each alignment in `rows`.
+
+    A mismatch or a gap adds at most two operations: itself, and the run of matches after it.
+    """
+    edits = (alignment.mismatches + alignment.gaps)[rows]
+    digits = len(str(alignment.anchors.columns[rows].max(initial=0)))
+    return 2 * (edits + 1) * (digits + 2)
 
 
-@helper
-def _spell(codes: Bytes, start: int, size: int, letters: Bytes, out: Bytes, at: int) -> int:
-    for offset in range(size):
-        out[at + offset] = letters[min(codes[start + offset], 4)]
-    return at + size
+def _print_in_batches(
+    print_texts: Callable[[Columns, Ints, Texts], None],
+    alignment: AlignmentTable,
+    rows: Ints,
+    room: Ints,
+    threads: int,
+) -> Texts:
+    """Return the texts that the kernel `print_texts` makes. `room` bounds the size of each."""
+
+    def print_batch(part: slice) -> Texts:
+        """Return the texts of one slice of the rows."""
+        out = Texts(np.empty(room[part].sum(), np.uint8), np.zeros(len(rows[part]) + 1, np.int64))
+        print_texts(alignment.columns, rows[part], out)
+        return out.trim()
+
+    batch_of_row = offsets_of(alignment.anchors.columns[rows])[:-1] // _BATCH_COLUMNS
+    cuts = np.flatnonzero(np.diff(batch_of_row)) + 1
+    batches = (slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(rows)]))
+    return Texts.join(list(in_order(print_batch, batches, threads)))
 
 
 @kernel
-def _print(c: Columns, rows: Ints, as_cs: bool, letters: Bytes, out: Texts) -> None:
-    at, data = 0, out.data
+def _print_cigars(columns: Columns, rows: Ints, out: Texts) -> None:
+    """Fill `out` with the CIGAR of each alignment in `rows`."""
+    at, query_codes, target_codes = 0, columns.query_codes, columns.target_codes
     for index, row in enumerate(rows):
-        for block in range(c.offsets[row], c.offsets[row + 1]):
-            q, t, size = c.query[block], c.target[block], c.size[block]
-            done = different = 0
+        for block in range(columns.offsets[row], columns.offsets[row + 1]):
+            query, target, size = columns.query[block], columns.target[block], columns.size[block]
+            # The first `done` columns end in a run of `mismatches`, which is not yet printed.
+            done = mismatches = 0
             for first in range(0, size, WIDTH):
-                marks = differences_in(
-                    c.query_codes, q + first, c.target_codes, t + first, size - first
+                mask = differences_in(
+                    query_codes, query + first, target_codes, target + first, size - first
                 )
-                while marks:
-                    place = first + trailing_zeros(marks)
-                    marks &= marks - 1
-                    if place > done:
-                        at = _count(different, _DIFFERENT, False, data, at)
-                        at, different = _count(place - done, _SAME, as_cs, data, at), 0
-                    done, different = place + 1, different + (not as_cs)
-                    if as_cs:
-                        data[at] = _STAR
-                        at = _spell(c.target_codes, t + place, 1, letters, data, at + 1)
-                        at = _spell(c.query_codes, q + place, 1, letters, data, at)
-            at = _count(
-                size - done, _SAME, as_cs, data, _count(different, _DIFFERENT, False, data, at)
-            )
-            if block + 1 < c.offsets[row + 1]:
-                inserted, deleted = c.query[block + 1] - q - size, c.target[block + 1] - t - size
-                if as_cs:
-                    data[at] = _PLUS if inserted else _MINUS
-                    at = _spell(c.query_codes, q + size, inserted, letters, data, at + 1)
-                    at = _spell(c.target_codes, t + size, deleted, letters, data, at)
-                else:
-                    at = _count(
-                        inserted + deleted, _INSERTION if inserted else _DELETION, False, data, at
-                    )
+                while mask:
+                    column = first + trailing_zeros(mask)
+                    mask &= mask - 1  # This clears the lowest bit that is set.
+                    if column > done:  # Matches have ended the run of mismatches.
+                        at = print_operation(mismatches, _DIFFERENT, out.data, at)
+                        at = print_operation(column - done, _SAME, out.data, at)
+                        mismatches = 0
+                    done = column + 1
+                    mismatches += 1
+            at = print_operation(mismatches, _DIFFERENT, out.data, at)
+            at = print_operation(size - done, _SAME, out.data, at)
+            if block + 1 < columns.offsets[row + 1]:  # Print the gap before the next block.
+                inserted = columns.query[block + 1] - query - size
+                deleted = columns.target[block + 1] - target - size
+                at = print_operation(inserted, _INSERTION, out.data, at)
+                at = print_operation(deleted, _DELETION, out.data, at)
         out.offsets[index + 1] = at
+
+
+@kernel
+def _print_cs_strings(columns: Columns, rows: Ints, out: Texts) -> None:
+    """Fill `out` with the `cs` string of each alignment in `rows`."""
+    at, query_codes, target_codes = 0, columns.query_codes, columns.target_codes
+    for index, row in enumerate(rows):
+        for block in range(columns.offsets[row], columns.offsets[row + 1]):
+            query, target, size = columns.query[block], columns.target[block], columns.size[block]
+            done = 0  # This many columns of the block are printed.
+            for first in range(0, size, WIDTH):
+                mask = differences_in(
+                    query_codes, query + first, target_codes, target + first, size - first
+                )
+                while mask:
+                    column = first + trailing_zeros(mask)
+                    mask &= mask - 1  # This clears the lowest bit that is set.
+                    at = _print_cs_matches(column - done, out.data, at)
+                    out.data[at] = _CS_DIFFERENT
+                    at = _print_bases(target_codes, target + column, 1, out.data, at + 1)
+                    at = _print_bases(query_codes, query + column, 1, out.data, at)
+                    done = column + 1
+            at = _print_cs_matches(size - done, out.data, at)
+            if block + 1 < columns.offsets[row + 1]:  # Print the gap before the next block.
+                inserted = columns.query[block + 1] - query - size
+                deleted = columns.target[block + 1] - target - size
+                out.data[at] = _CS_INSERTION if inserted else _CS_DELETION
+                at = _print_bases(query_codes, query + size, inserted, out.data, at + 1)
+                at = _print_bases(target_codes, target + size, deleted, out.data, at)
+        out.offsets[index + 1] = at
+
+
+@helper
+def _print_cs_matches(length: int, out: Bytes, at: int) -> int:
+    """Print a run of matches such as ":12" at `at`, unless it is empty. Return the next index."""
+    if length == 0:
+        return at
+    out[at] = _CS_SAME
+    return print_whole(length, out, at + 1)
+
+
+@helper
+def _print_bases(codes: Bytes, start: int, count: int, out: Bytes, at: int) -> int:
+    """Print `count` codes from `start` on as lower-case letters at `at`. Return the next index."""
+    for offset in range(count):
+        out[at + offset] = _CS_LETTERS[min(codes[start + offset], BASES)]
+    return at + count

@@ -1,1 +1,0 @@
-"""The rows and columns that each `--emit` gives, before a format is chosen."""

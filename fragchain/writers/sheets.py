@@ -1,0 +1,72 @@
+"""Picks the rows and the format that the options ask for, and returns the `Sheet` to print."""
+
+from importlib import import_module
+from types import ModuleType
+
+from fragchain.model.output import Output
+from fragchain.tables.anchors import Anchors
+from fragchain.tables.chains import BlockColumns, ChainTable
+from fragchain.tables.events import Events
+from fragchain.tables.frames import Column
+from fragchain.tables.multi_chains import MultiChainTable
+from fragchain.writers.render import Header, Sheet
+from fragchain.writers.rows.k_way import tabulate_k_way
+from fragchain.writers.rows.pairwise import list_anchors, list_blocks, list_rows
+from fragchain.writers.tsv import format_table
+
+
+def sheet_of(chains: ChainTable, output: Output, genomes: tuple[str, ...] = ()) -> Sheet:
+    """Return the sheet of `--emit anchors`, `chains`, `backtrace` or `support`.
+
+    `genomes` holds the paths of the target and the query, if they are known.
+    """
+    records = list_rows(chains, _choose_rows(output))
+    header = Header(output.header, genomes)
+    return _load_format(output.to).format_records(records, chains.anchors, header)
+
+
+def needs_blocks(chains: ChainTable, output: Output) -> bool:
+    """Tell whether the output has a row for each colinear block, so needs `sheet_of_blocks`.
+
+    A glocal or tile chain may change its strand or sequence. Only TSV can show that in one row,
+    so the other formats get its blocks instead.
+    """
+    rows = _choose_rows(output)
+    return rows == "blocks" or (rows == "chains" and output.to != "tsv" and bool(chains.along))
+
+
+def sheet_of_blocks(
+    chains: ChainTable, blocks: BlockColumns, output: Output, genomes: tuple[str, ...]
+) -> Sheet:
+    """Return a sheet with a row for each block that is as long as `--min-block`."""
+    records = list_blocks(chains, blocks, output.min_block)
+    header = Header(output.header, genomes)
+    return _load_format(output.to).format_records(records, chains.anchors, header)
+
+
+def sheet_of_events(events: Events, anchors: Anchors, output: Output) -> Sheet:
+    """Return the sheet of `--emit events`. `anchors` gives the sequences' names and lengths."""
+    return _load_format(output.to).format_events(events, anchors, Header(output.header))
+
+
+def sheet_of_k_way(chains: MultiChainTable, output: Output) -> Sheet:
+    """Return the sheet of chains among K genomes, which only PAF and TSV can hold."""
+    if output.to == "paf":
+        return _load_format("k_way_paf").format_chains(chains, output.emit)
+    return format_table(tabulate_k_way(chains, output.emit), output.header)
+
+
+def sheet_of_anchors(anchors: Anchors, output: Output) -> Sheet:
+    """Return a sheet of anchors that have not been chained, with their scores."""
+    records = list_anchors(anchors, {"score": Column(anchors.score)})
+    return _load_format(output.to).format_records(records, anchors, Header(output.header))
+
+
+def _choose_rows(output: Output) -> str:
+    """Return the value of `--emit` to use. A UCSC chain file has whole chains, not anchors."""
+    return "chains" if output.to == "chain" and output.emit == "anchors" else output.emit
+
+
+def _load_format(name: str) -> ModuleType:
+    """Import and return the module of a format. A run loads only the format that it writes."""
+    return import_module(f"{__package__}.{name}")
