@@ -17,20 +17,18 @@ from fragchain.errors import DataError, FragchainError, UsageError
 if TYPE_CHECKING:
     from fragchain.api.align import align, find_anchors
     from fragchain.api.chain import chain
-    from fragchain.api.chain_multi import MultiChains, chain_multi
+    from fragchain.api.chain_multi import MultiChain, MultiChains, chain_multi
     from fragchain.api.chain_trees import chain_trees
     from fragchain.api.filter_anchors import filter_anchors
     from fragchain.api.read_anchors import read_anchors, read_multi_anchors
     from fragchain.api.read_trees import read_trees
-    from fragchain.api.results import Chains, GenomeAlignment
+    from fragchain.api.results import Chain, Chains, GenomeAlignment
     from fragchain.model.gap_costs import GapCost
     from fragchain.model.glocal_costs import GlocalCosts
     from fragchain.tables.anchors import Anchors
-    from fragchain.tables.chains import Chain
     from fragchain.tables.events import EVENTS
     from fragchain.tables.members import OPTIMAL
     from fragchain.tables.multi_anchors import MultiAnchors
-    from fragchain.tables.multi_chains import MultiChain
     from fragchain.tables.seeds import Seed, TreeChain
     from fragchain.tables.trees import Trees
 
@@ -38,20 +36,18 @@ __version__ = "0.1.0"
 _NAMES_IN = {
     "api.align": "align find_anchors",
     "api.chain": "chain",
-    "api.chain_multi": "chain_multi MultiChains",
+    "api.chain_multi": "chain_multi MultiChain MultiChains",
     "api.chain_trees": "chain_trees",
     "api.filter_anchors": "filter_anchors",
     "api.read_anchors": "read_anchors read_multi_anchors",
     "api.read_trees": "read_trees",
-    "api.results": "Chains GenomeAlignment",
+    "api.results": "Chain Chains GenomeAlignment",
     "model.gap_costs": "GapCost",
     "model.glocal_costs": "GlocalCosts",
     "tables.anchors": "Anchors",
     "tables.events": "EVENTS",
-    "tables.chains": "Chain",
     "tables.members": "OPTIMAL",
     "tables.multi_anchors": "MultiAnchors",
-    "tables.multi_chains": "MultiChain",
     "tables.seeds": "TreeChain Seed",
     "tables.trees": "Trees",
 }
