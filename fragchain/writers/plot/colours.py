@@ -1,6 +1,4 @@
-"""The colour of each stroke, and the legend that explains it."""
-
-from typing import Any
+"""Chooses the colour of each stroke, and draws the legend that explains it."""
 
 import matplotlib
 import numpy as np
@@ -10,67 +8,72 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fragchain.native.arrays import Bools, Floats, Ints
-from fragchain.tables import events as kinds
-from fragchain.tables.events import Events
-from fragchain.writers.plot.marks import PIECES, STYLES
-from fragchain.writers.plot.panels import Strokes
+from fragchain.tables.events import EVENTS, Events
+from fragchain.writers.plot.marks import COLOURS, REARRANGEMENTS
+from fragchain.writers.plot.strokes import Strokes
 
-#: Paul Tol's vibrant scheme without its grey, which colour-blind readers can tell apart.
+#: This is Paul Tol's vibrant scheme without its grey. Colour-blind readers can tell these apart.
 _VIBRANT = ("#0077bb", "#ee7733", "#009988", "#cc3311", "#33bbee", "#ee3377")
-#: In bases. Shorter rearrangements are mostly fragments of transposons.
+#: Each value of --plot-colour but "identity" sorts strokes into classes, with a label and a colour.
+_CLASSES = {
+    "chain": [
+        *((f"chain {number}", colour) for number, colour in enumerate(_VIBRANT[:-1], 1)),
+        ("further chains", _VIBRANT[-1]),
+    ],
+    "strand": [("same strand", _VIBRANT[0]), ("opposite strand", _VIBRANT[1])],
+    "event": [("backbone", "#8899aa"), *((EVENTS[kind], COLOURS[kind]) for kind in REARRANGEMENTS)],
+}
+#: The scale of identity starts at this quantile, so that a few poor strokes do not stretch it, and
+#: never above this identity.
+_LOW_QUANTILE, _HIGHEST_START = 0.02, 0.99
+#: A rearrangement of fewer bases than this gets no outline. Most are fragments of transposons.
 _LEAST_OUTLINED = 2000
 
 
 class Palette:
+    """Colours the strokes of all panels alike, and remembers the colours used for the legend."""
+
     def __init__(self, by: str, strokes: list[Strokes], events: Events | None) -> None:
+        """Prepare to colour all these strokes `by` "chain", "strand", "identity" or "event"."""
         self._by, self._events = by, events
-        self._used: set[int] = set()
+        self._used_classes: set[int] = set()
         identity = np.concatenate([each.identity for each in strokes])
-        lowest = min(np.quantile(identity, 0.02), 0.99) if len(identity) else 0
+        lowest = min(np.quantile(identity, _LOW_QUANTILE), _HIGHEST_START) if len(identity) else 0
         self._scale = ScalarMappable(
             Normalize(100 * lowest, 100), matplotlib.colormaps["viridis_r"]
         )
-        self._keys = {
-            "strand": [("same strand", _VIBRANT[0]), ("opposite strand", _VIBRANT[1])],
-            "event": [("backbone", "#8899aa"), *((kinds.EVENTS[k], STYLES[k][0]) for k in PIECES)],
-        }.get(
-            by,
-            [(f"chain {n}", colour) for n, colour in enumerate(_VIBRANT[:-1], 1)]
-            + [("further chains", _VIBRANT[-1])],
-        )
 
-    def colours(self, strokes: Strokes) -> Floats:
+    def colour_strokes(self, strokes: Strokes) -> Floats:
+        """Return a row of red, green, blue and alpha for each stroke."""
         if self._by == "identity":
             return self._scale.to_rgba(100 * strokes.identity)
-        key: Ints = np.minimum(strokes.chain, len(_VIBRANT)) - 1
-        if self._by != "chain":
-            key = (
-                self._event_keys(strokes)
-                if self._by == "event"
-                else strokes.matches.reverse.astype(np.int64)
-            )
-        self._used |= set(np.unique(key).tolist())
-        return to_rgba_array([colour for _, colour in self._keys])[key]
+        classes = self._classify(strokes)
+        self._used_classes.update(np.unique(classes).tolist())
+        return to_rgba_array([colour for _, colour in _CLASSES[self._by]])[classes]
 
-    def stands_out(self, strokes: Strokes) -> Bools:
-        """Flag the strokes that are coloured as a rearrangement, and are more than a speck."""
+    def flag_rearranged(self, strokes: Strokes) -> Bools:
+        """Flag the strokes that are coloured as a rearrangement and are long enough to outline."""
         if self._by != "event":
             return np.zeros(len(strokes.chain), np.bool_)
         length = strokes.matches.y.end - strokes.matches.y.start
-        return (self._event_keys(strokes) > 0) & (length >= _LEAST_OUTLINED)
+        return (self._classify(strokes) > 0) & (length >= _LEAST_OUTLINED)
 
-    def _event_keys(self, strokes: Strokes) -> Ints:
-        """Return the key of the shortest rearrangement that holds each stroke, or 0 for none."""
+    def _classify(self, strokes: Strokes) -> Ints:
+        """Return each stroke's index into `_CLASSES`. By event, 0 means in no rearrangement."""
+        if self._by == "chain":
+            return np.minimum(strokes.chain, len(_VIBRANT)) - 1
+        if self._by == "strand":
+            return strokes.matches.reverse.astype(np.int64)
         assert self._events is not None
-        kind = strokes.find_events(self._events, PIECES)
-        return np.select([kind == each for each in PIECES], range(1, len(PIECES) + 1))
+        kind = strokes.find_events(self._events, REARRANGEMENTS)
+        is_of_kind = [kind == each for each in REARRANGEMENTS]
+        return np.select(is_of_kind, range(1, len(REARRANGEMENTS) + 1), default=0)
 
-    def explain(self, figure: Figure, marks: list[Any]) -> None:
+    def draw_legend(self, figure: Figure, marks: list[Line2D]) -> None:
+        """Add the colour bar or the colours used so far to the figure, and the entries `marks`."""
         if self._by == "identity":
             figure.colorbar(self._scale, ax=figure.axes, shrink=0.5, label="identity (%)")
-        lines = [
-            Line2D([], [], color=self._keys[key][1], linewidth=3, label=self._keys[key][0])
-            for key in sorted(self._used)
-        ]
+        used = (_CLASSES[self._by][index] for index in sorted(self._used_classes))
+        lines = [Line2D([], [], color=colour, linewidth=3, label=label) for label, colour in used]
         if lines or marks:
             figure.legend(handles=lines + marks, loc="outside lower center", ncols=4, frameon=False)

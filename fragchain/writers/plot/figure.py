@@ -1,4 +1,4 @@
-"""Puts the panels, the marks and the legend together."""
+"""Puts the panels, the marks and the legend together into the file of `--plot`."""
 
 import io
 import logging
@@ -17,12 +17,21 @@ from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.summary import Summary
 from fragchain.writers.plot.colours import Palette
 from fragchain.writers.plot.dots import draw_dots
-from fragchain.writers.plot.marks import mark
-from fragchain.writers.plot.panels import MAX_PANELS, panels_of
+from fragchain.writers.plot.marks import mark_events
+from fragchain.writers.plot.panels import MAX_PANELS, Panel, make_k_way_panels, make_pairwise_panel
 from fragchain.writers.plot.ribbons import draw_ribbons
 
-_INCHES, _PIXELS = 7.5, 700
+#: A lone dot plot is this many inches a side, and each of several is smaller.
+_LONE_INCHES, _GRID_INCHES = 7.5, 4.5
+#: The image of a lone dot plot's anchors has this many pixels a side.
+_LONE_PIXELS = 700
+#: The legend adds this many inches to the height of dot plots.
+_LEGEND_INCHES = 0.4
+#: Ribbons are this many inches wide. Their height is a margin, and a share for each panel.
+_RIBBONS_WIDTH, _RIBBONS_MARGIN, _RIBBONS_HEIGHT = 10, 1.4, 1.5
+#: Names are drawn as they are, never as TeX. The fixed salt gives an SVG the same ids in every run.
 _STYLE: Any = {"font.size": 9, "text.parse_math": False, "text.usetex": False, "svg.hashsalt": "0"}
+#: This metadata leaves the date out, so that the same input gives the same file.
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 _log = logging.getLogger(__name__)
@@ -34,30 +43,48 @@ def draw(
     events: Events | None = None,
     summary: Summary | None = None,
 ) -> bytes:
-    """Return the picture's file. Chains that may turn come with their events and their summary."""
+    """Return the bytes of the picture's file, as PNG, SVG or PDF.
+
+    Glocal and tile chains come with their events, which get marks, and with their summary, which
+    orders the queries.
+    """
     if isinstance(chains, MultiChainTable) and chains.anchors.genomes - 1 > MAX_PANELS:
         _log.warning("the plot shows only the first %d genomes", MAX_PANELS + 1)
     if plot.colour == "event" and events is None:
         raise UsageError("--plot-colour event needs --algo glocal, or fragchain align")
-    panels = panels_of(chains, plot, summary)
+    if isinstance(chains, MultiChainTable):
+        panels = make_k_way_panels(chains, plot)
+    else:
+        panels = [make_pairwise_panel(chains, plot, summary)]
     if events is not None:
-        panels = [p._replace(strokes=p.strokes.outside_insertions(events)) for p in panels]
-    by = plot.colour or ("chain" if events is None else "strand")
-    palette, marks = Palette(by, [panel.strokes for panel in panels], events), []
+        panels = [panel._replace(strokes=panel.strokes.drop_inserted(events)) for panel in panels]
+    colour_by = plot.colour or ("chain" if events is None else "strand")
+    palette = Palette(colour_by, [panel.strokes for panel in panels], events)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        # A name may have characters that the font lacks, which is no reason for a warning.
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         if plot.style == "ribbons":
-            figure = Figure((10, 1.4 + 1.5 * len(panels)), layout="constrained")
+            height = _RIBBONS_MARGIN + _RIBBONS_HEIGHT * len(panels)
+            figure = Figure((_RIBBONS_WIDTH, height), layout="constrained")
             draw_ribbons(figure.add_subplot(), panels, palette)
+            palette.draw_legend(figure, marks=[])
         else:
-            columns = math.ceil(math.sqrt(len(panels)))
-            rows, inches = math.ceil(len(panels) / columns), _INCHES if len(panels) == 1 else 4.5
-            figure = Figure((inches * columns, inches * rows + 0.4), layout="constrained")
-            for number, panel in enumerate(panels, 1):
-                axes = figure.add_subplot(rows, columns, number)
-                draw_dots(axes, panel, palette, int(_PIXELS * inches / _INCHES))
-                marks = [] if events is None else mark(axes, panel, events)
-        palette.explain(figure, marks)
+            figure = _draw_dot_plots(panels, palette, events)
         stream = io.BytesIO()
         figure.savefig(stream, format=plot.kind, dpi=150, metadata=_UNDATED[plot.kind])
     return stream.getvalue()
+
+
+def _draw_dot_plots(panels: list[Panel], palette: Palette, events: Events | None) -> Figure:
+    """Return a figure with a dot plot for each panel, in a grid that is about square."""
+    columns = math.ceil(math.sqrt(len(panels)))
+    rows = math.ceil(len(panels) / columns)
+    inches = _LONE_INCHES if len(panels) == 1 else _GRID_INCHES
+    figure = Figure((inches * columns, inches * rows + _LEGEND_INCHES), layout="constrained")
+    for number, panel in enumerate(panels, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        draw_dots(axes, panel, palette, int(_LONE_PIXELS * inches / _LONE_INCHES))
+    # Only a pair of genomes has events, so then there is just this one panel.
+    marks = [] if events is None else mark_events(axes, panel, events)
+    palette.draw_legend(figure, marks)
+    return figure

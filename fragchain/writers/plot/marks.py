@@ -1,4 +1,4 @@
-"""Marks events on a dot plot, by kind."""
+"""Marks the events on a dot plot, with a colour and a shape for each kind."""
 
 from typing import Any
 
@@ -10,56 +10,68 @@ from fragchain.tables import events as kinds
 from fragchain.tables.events import Events
 from fragchain.writers.plot.panels import Panel
 
-#: Each kind differs in shape too, for print in grey.
-STYLES = {
-    kinds.INVERSION: ("#cc3311", "o"),
-    kinds.MOVE: ("#009988", "s"),
-    kinds.INVERTED_MOVE: ("#ee3377", "D"),
-    kinds.DUPLICATION: ("#ee7733", "P"),
-    kinds.INSERTION: ("#332288", "^"),
-    kinds.DELETION: ("#000000", "v"),
-    kinds.REPLACEMENT: ("#999933", "X"),
+COLOURS = {
+    kinds.INVERSION: "#cc3311",
+    kinds.MOVE: "#009988",
+    kinds.INVERTED_MOVE: "#ee3377",
+    kinds.DUPLICATION: "#ee7733",
+    kinds.INSERTION: "#332288",
+    kinds.DELETION: "#000000",
+    kinds.REPLACEMENT: "#999933",
 }
-#: These kinds are drawn boldly. Indels are many, so they are drawn faintly, and underneath.
-PIECES = (kinds.INVERSION, kinds.MOVE, kinds.INVERTED_MOVE, kinds.DUPLICATION)
+#: The kinds differ in matplotlib's marker too, so that they can be told apart when printed in grey.
+_SHAPES = {
+    kinds.INVERSION: "o",
+    kinds.MOVE: "s",
+    kinds.INVERTED_MOVE: "D",
+    kinds.DUPLICATION: "P",
+    kinds.INSERTION: "^",
+    kinds.DELETION: "v",
+    kinds.REPLACEMENT: "X",
+}
+#: These kinds are drawn boldly. The others are many, so they are small, faint and underneath.
+REARRANGEMENTS = (kinds.INVERSION, kinds.MOVE, kinds.INVERTED_MOVE, kinds.DUPLICATION)
 _BOLD: Any = {"linewidths": 1.4, "zorder": 4}
 _FAINT: Any = {"linewidths": 0.5, "zorder": 3, "alpha": 0.45}
-#: The longest inversions and translocations get their length written beside them.
+#: Up to this length in bases a bold mark has this area in square points, and a faint one a third.
+_SHORT_LENGTH, _LEAST_AREA = 100, 6
+#: The longest events of these kinds get their length written beside them: at most this many, and
+#: only from this many bases on.
+_LABELLED_KINDS = (kinds.INVERSION, kinds.MOVE, kinds.INVERTED_MOVE)
 _MOST_LABELS, _LEAST_LABELLED = 8, 5000
 
 
-def mark(axes: Axes, panel: Panel, events: Events) -> list[Any]:
-    """A mark stands on the middle of its event, and grows with the logarithm of its length.
+def mark_events(axes: Axes, panel: Panel, events: Events) -> list[Line2D]:
+    """Draw a mark on the middle of each event, and return a legend's entry for each kind drawn."""
+    on_target, on_query = (events.tstart + events.tend) / 2, (events.qstart + events.qend) / 2
+    x, y = panel.x.place(events.target, on_target), panel.y.place(events.query, on_query)
+    is_shown = panel.x.shows(events.target, on_target) & panel.y.shows(events.query, on_query)
+    # A mark is twice as wide for 1 kb as for 100 bases, three times as wide for 10 kb, and so on.
+    width = np.log10(np.maximum(events.length, _SHORT_LENGTH) / (_SHORT_LENGTH / 10))
+    areas = _LEAST_AREA * width**2
+    entries = []
+    for kind, colour in COLOURS.items():
+        rows = np.flatnonzero(is_shown & (events.event == kind))
+        if not len(rows):
+            continue
+        area, style = (areas[rows], _BOLD) if kind in REARRANGEMENTS else (areas[rows] / 3, _FAINT)
+        shape, label = _SHAPES[kind], f"{kinds.EVENTS[kind]} ({len(rows):,})"
+        axes.scatter(
+            x[rows], y[rows], area, marker=shape, facecolors="none", edgecolors=colour, **style
+        )
+        entries.append(
+            Line2D([], [], linestyle="", marker=shape, color=colour, fillstyle="none", label=label)
+        )
 
-    Returns the entries for a legend.
-    """
-    sides = (
-        (events.target, (events.tstart + events.tend) / 2),
-        (events.query, (events.qstart + events.qend) / 2),
-    )
-    x, y = (ruler.place(*side) for ruler, side in zip(panel.rulers, sides, strict=True))
-    is_shown = panel.rulers[0].shows(*sides[0]) & panel.rulers[1].shows(*sides[1])
-    size, entries = 6 * np.log10(np.maximum(events.length, 100) / 10) ** 2, []
-    for kind, (colour, shape) in STYLES.items():
-        if (at := is_shown & (events.event == kind)).any():
-            is_bold = kind in PIECES
-            area, style = (size[at], _BOLD) if is_bold else (size[at] / 3, _FAINT)
-            axes.scatter(
-                x[at], y[at], area, marker=shape, facecolors="none", edgecolors=colour, **style
-            )
-            label = f"{kinds.EVENTS[kind]} ({at.sum():,})"
-            entries.append(
-                Line2D(
-                    [], [], linestyle="", marker=shape, color=colour, fillstyle="none", label=label
-                )
-            )
-
-    is_rearranged = np.isin(events.event, (kinds.INVERSION, kinds.MOVE, kinds.INVERTED_MOVE))
-    rows = np.flatnonzero(is_shown & is_rearranged & (events.length >= _LEAST_LABELLED))
+    is_labelled = np.isin(events.event, _LABELLED_KINDS) & (events.length >= _LEAST_LABELLED)
+    rows = np.flatnonzero(is_shown & is_labelled)
     for row in rows[np.argsort(-events.length[rows])][:_MOST_LABELS].tolist():
-        text, colour = f"{events.length[row] / 1000:,.0f} kb", STYLES[int(events.event[row])][0]
-        place = float(x[row]), float(y[row])
         axes.annotate(
-            text, place, xytext=(9, 3), textcoords="offset points", color=colour, zorder=5
+            f"{events.length[row] / 1000:,.0f} kb",
+            (float(x[row]), float(y[row])),
+            xytext=(9, 3),
+            textcoords="offset points",
+            color=COLOURS[int(events.event[row])],
+            zorder=5,
         )
     return entries
