@@ -14,7 +14,7 @@ from fragchain.model.glocal_costs import CASES, GlocalCosts
 from fragchain.native.arrays import NONE
 from fragchain.tables.anchors import Anchors
 
-#: More than any jump costs, so that a stretch's flanks are always in its chain.
+#: A flank scores more than any jump costs, so that a stretch's flanks are always in its chain.
 _FLANK_SCORE = 10**4
 
 
@@ -53,7 +53,7 @@ def chain_hits(
         everything.score,
     )
     model = Model(algo="glocal", overlap=True)
-    members = chain_along(anchors, model, _glocal_costs(links), False, threads, None).members
+    members = chain_along(anchors, model, _make_glocal_costs(links), False, threads, None).members
 
     chosen = everything.take(members.anchor.astype(np.int64))
     cut = members.qstart - qstart[members.anchor]
@@ -62,8 +62,8 @@ def chain_hits(
     return trimmed.take(members.anchor < len(hits.size))
 
 
-def _glocal_costs(links: LinkCosts) -> GlocalCosts:
-    """Spell out the costs of the eight kinds of link."""
+def _make_glocal_costs(links: LinkCosts) -> GlocalCosts:
+    """Return the glocal chainer's costs for its eight kinds of link and for the jump."""
     colinear = GapCost(open=links.open, mismatch=links.distance, indel=links.shift)
     turn = GapCost(
         open=settings.TURN_SHARE * links.jump,

@@ -1,4 +1,4 @@
-"""The maximal exact matches of two genomes, as a table of anchors."""
+"""Finds the maximal exact matches of two genomes, and returns them as a table of anchors."""
 
 import logging
 from dataclasses import replace

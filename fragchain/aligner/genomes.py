@@ -72,6 +72,7 @@ def align_genomes(
         why = "the sequences share nothing beyond chance and old repeats"
         _log.warning("no alignments, as %s", why if len(wanted) else "no query is left to align")
 
-    indexed = (pair, index) if along == "query" else None  # else the query was indexed
+    # Along the target, the index holds the user's queries, so the prober cannot use it.
+    indexed = (pair, index) if along == "query" else None
     prober = Prober(targets, oriented, was_turned, indexed, threads)
     return make_result(records, targets, queries, along, wanted), prober

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.aligner import settings
+from fragchain.aligner.intervals import mirror_starts
 from fragchain.aligner.pair import Pair
 from fragchain.aligner.seeds.hits import Hits
 from fragchain.errors import DataError
@@ -22,13 +23,17 @@ _log = logging.getLogger(__name__)
 
 
 class _Parts(NamedTuple):
-    """The gapless parts of anchors. Offsets count along the target, from the anchor's head."""
+    """A part is a gapless stretch of an anchor.
+
+    Its offsets count from the end of the anchor that comes first on the target.
+    """
 
     anchor: Ints
     query_offset: Ints
     target_offset: Ints
     size: Ints
-    is_end: Ints  # 1 if it is one of the two ends of an anchor whose gaps are not known
+    #: This is 1 if the part is one of the two ends of an anchor whose gaps are unknown, and else 0.
+    is_end: Ints
 
 
 def convert_anchors(pair: Pair, anchors: Anchors, along: str, was_turned: Bools) -> Hits:
@@ -46,25 +51,23 @@ def convert_anchors(pair: Pair, anchors: Anchors, along: str, was_turned: Bools)
     query = _find_sequences(query_axis, queries)[anchor]
     target = _find_sequences(target_axis, targets)[anchor]
 
+    # Find each part on the user's sequences, and then on the oriented query.
     reverse = anchors.reverse[anchor]
+    span = (query_axis.end - query_axis.start)[anchor]
     tstart = target_axis.start[anchor] + parts.target_offset
-    qstart = np.where(
-        reverse,
-        query_axis.end[anchor] - parts.query_offset - size,
-        query_axis.start[anchor] + parts.query_offset,
-    )
-    qstart = np.where(was_turned[query], queries.lengths[query] - qstart - size, qstart)
+    qstart = query_axis.start[anchor] + mirror_starts(parts.query_offset, size, span, reverse)
+    qstart = mirror_starts(qstart, size, queries.lengths[query], was_turned[query])
     reverse = reverse ^ was_turned[query]
     if along == "query":
         places = queries.start[query] + qstart, pair.target_places(target, tstart, size, reverse)
     else:
         places = targets.start[target] + tstart, pair.target_places(query, qstart, size, reverse)
 
+    # An anchor is wrong unless its parts have more matches than mismatches.
     score = size - 2 * count_differences(*pair.codes, *places, size)
     is_wrong = np.bincount(anchor, score, len(anchors)) <= 0
     _report_wrong(int(is_wrong.sum()), len(anchors))
     # Each end of an anchor stands for half of it.
-    span = (query_axis.end - query_axis.start)[anchor]
     score = np.where(parts.is_end, score * span // (2 * size), score)
     return Hits(*places, size, score).take(~is_wrong[anchor] & (score > 0))
 
@@ -91,7 +94,11 @@ def _report_wrong(wrong: int, total: int) -> None:
 
 
 def _split_anchors(anchors: Anchors) -> _Parts:
-    """Return the stated blocks of each anchor; or all of it, if it is gapless; or else its ends."""
+    """Return the parts of the anchors that are known to have no gap.
+
+    If an anchor's alignment is stated, those are its blocks. If it is gapless, it is one part.
+    Otherwise only a few bases at its two ends are trusted.
+    """
     stated = anchors.alignments or Alignments.unknown(len(anchors))
     qstart, qend, tstart, tend = anchors.positions.take(slice(None))
     query_span, target_span = qend - qstart, tend - tstart
@@ -101,6 +108,7 @@ def _split_anchors(anchors: Anchors) -> _Parts:
     is_whole = ~stated.is_known & ~has_only_ends
 
     row = np.arange(len(anchors))
+    # Each of these tables has the fields of `_Parts` as its rows.
     zero, one = np.zeros_like(row), np.ones_like(row)
     owner = row.repeat(np.diff(stated.offsets))
     blocks = np.array([owner, stated.query, stated.target, stated.size, np.zeros_like(owner)])

@@ -1,4 +1,4 @@
-"""The two genomes as the aligner sees them.
+"""Lays out the two genomes as the aligner sees them.
 
 The aligner's *query* is the genome whose bases are each aligned at most once. With `--along target`
 that is the user's target. Its *target* is followed by its reverse complement, so that every match
@@ -16,31 +16,34 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fragchain.aligner.intervals import mirror_starts
 from fragchain.native.arrays import Bools, Bytes, Ints
 from fragchain.tables.sequences import Sequences, reverse_complement
 
 
 class Codes(NamedTuple):
-    """The bases of both genomes, for the kernels."""
+    """The codes are the bases of both genomes, in the form that kernels take."""
 
     query: Bytes
-    target: Bytes  # both strands
+    #: The plus strand is followed by the minus strand.
+    target: Bytes
 
 
 class Pair:
-    """A target with both of its strands, and a query."""
+    """A pair holds the query, and the target with both of its strands."""
 
     def __init__(self, target: Sequences, query: Sequences) -> None:
+        """Copy the target's bases, and append their reverse complement."""
         self.target = target
         self.query = query
-        #: The place at which the minus strand starts.
+        #: The minus strand starts at this place, which is the length of one strand.
         self.half = len(target.codes)
         both_strands = np.empty(2 * self.half, np.uint8)
         both_strands[: self.half] = target.codes
         reverse_complement(target.codes, both_strands[self.half :])
         self.codes = Codes(query.codes, both_strands)
         ends = target.start + target.lengths
-        #: Where each strand of each target sequence starts and ends, in rising order.
+        #: Each strand of each target sequence starts and ends at these places, in rising order.
         self.strand_start = np.concatenate([target.start, 2 * self.half - ends[::-1]])
         self.strand_end = np.concatenate([ends, 2 * self.half - target.start[::-1]])
 
@@ -50,19 +53,18 @@ class Pair:
 
     def on_plus_strand(self, start: Ints, end: Ints) -> tuple[Ints, Ints]:
         """Return the start and end on the plus strand of each interval of target places."""
-        is_minus = start >= self.half
-        return (
-            np.where(is_minus, 2 * self.half - end, start),
-            np.where(is_minus, 2 * self.half - start, end),
-        )
+        plus_start = mirror_starts(start, end - start, 2 * self.half, start >= self.half)
+        return plus_start, plus_start + end - start
 
     def target_positions(self, start: Ints, size: Ints) -> tuple[Ints, Ints, Bools]:
-        """Return each interval's sequence, its start in that, and whether it is on minus."""
+        """Return each interval's sequence, its start in that sequence, and whether it is reverse.
+
+        The intervals are given in target places. The result counts along the plus strand.
+        """
         plus_start, _ = self.on_plus_strand(start, start + size)
         sequence = self.target.locate(plus_start)
         return sequence, plus_start - self.target.start[sequence], start >= self.half
 
     def target_places(self, sequence: Ints, start: Ints, size: Ints, reverse: Bools) -> Ints:
         """Return the place at which each interval starts. This undoes `target_positions`."""
-        start = start + self.target.start[sequence]
-        return np.where(reverse, 2 * self.half - start - size, start)
+        return mirror_starts(self.target.start[sequence] + start, size, 2 * self.half, reverse)

@@ -1,4 +1,4 @@
-"""Alignments as the aligner holds them: gapless runs, and paths made of runs.
+"""Holds alignments as gapless runs, and as paths that are made of runs.
 
     target ▲            /         A run pairs bases one to one, and may hold mismatches.
            │       /····          A path is a series of runs that rise on both sequences.
@@ -6,7 +6,7 @@
            │  /···
            └──────────────▶ query
 
-All positions are places, as `pair.py` defines them.
+All positions are places: indexes into the array of a whole genome, as `pair.py` lays it out.
 """
 
 from __future__ import annotations
@@ -22,8 +22,9 @@ from fragchain.native.arrays import Bools, Ints, offsets_of, spread_out
 
 
 class Runs(NamedTuple):
-    """Gapless stretches of alignment."""
+    """A run is a stretch of alignment that has no gap."""
 
+    #: A run starts at these places on the query and the target, and has `size` pairs.
     query: Ints
     target: Ints
     size: Ints
@@ -35,6 +36,7 @@ class Runs(NamedTuple):
         return runs.take(np.argsort(runs.query, kind="stable"))
 
     def take(self, rows: Ints | Bools | slice) -> Runs:
+        """Return the runs in these rows."""
         return Runs._make(column[rows] for column in self)
 
     def skipped(self) -> tuple[Ints, Ints]:
@@ -54,7 +56,7 @@ class Runs(NamedTuple):
 
 
 class Spans(NamedTuple):
-    """Where alignments start and end on both genomes."""
+    """A span says where an alignment starts and ends on both genomes."""
 
     query_start: Ints
     query_end: Ints
@@ -62,24 +64,25 @@ class Spans(NamedTuple):
     target_end: Ints
 
     def take(self, rows: Ints | Bools | slice) -> Spans:
+        """Return the spans in these rows."""
         return Spans._make(column[rows] for column in self)
 
 
 class Paths(NamedTuple):
-    """Gapped alignments. Path i has the runs from `offsets[i]` up to `offsets[i + 1]`."""
+    """A path is a gapped alignment. Path i has the runs from `offsets[i]` to `offsets[i + 1]`."""
 
     runs: Runs
     offsets: Ints
 
     @classmethod
     def starting_at(cls, runs: Runs, starts_path: Bools) -> Paths:
-        """Group the runs into paths. The flag of the first run must be set."""
+        """Return paths that start at the flagged runs. The first run must be flagged."""
         return cls(runs, np.append(np.flatnonzero(starts_path), len(starts_path)))
 
     @classmethod
     def from_owners(cls, runs: Runs, owner: Ints, count: int) -> Paths:
         """Group runs that come in any order into `count` paths, given the path of each."""
-        order = np.argsort(_keys(owner, runs.query, _stride(runs.query)), kind="stable")
+        order = np.argsort(_make_keys(owner, runs.query, _find_stride(runs.query)), kind="stable")
         return cls(runs.take(order), offsets_of(np.bincount(owner, minlength=count)))
 
     def total(self) -> int:
@@ -108,6 +111,7 @@ class Paths(NamedTuple):
         return Spans(first.query, last.query + last.size, first.target, last.target + last.size)
 
     def take(self, rows: Ints | Bools) -> Paths:
+        """Return the paths in these rows, each with all its runs."""
         counts = np.diff(self.offsets)[rows]
         path, rank = spread_out(counts)
         return Paths(self.runs.take(self.offsets[:-1][rows][path] + rank), offsets_of(counts))
@@ -115,10 +119,11 @@ class Paths(NamedTuple):
     def cut_out(self, rows: Ints, start: Ints, end: Ints) -> Paths:
         """Return the part of each listed path between two query places. A part may be empty."""
         query, target, size = self.runs
-        owner, stride = self.owners(), _stride(query + size, start, end)
-        run_start = _keys(owner, query, stride)
-        first = np.searchsorted(run_start + size, _keys(rows, start, stride), "right")
-        stop = np.searchsorted(run_start, _keys(rows, end, stride))
+        owner, stride = self.owners(), _find_stride(query + size, start, end)
+        run_start = _make_keys(owner, query, stride)
+        # Find the range of runs that reach into each interval, and then cut them to it.
+        first = np.searchsorted(run_start + size, _make_keys(rows, start, stride), "right")
+        stop = np.searchsorted(run_start, _make_keys(rows, end, stride))
         counts = np.where(start < end, stop - first, 0)
         part, rank = spread_out(counts)
         run = first[part] + rank
@@ -136,9 +141,14 @@ class Paths(NamedTuple):
         return self._project(rows, target_places, self.runs.target, self.runs.query)
 
     def _project(self, rows: Ints, places: Ints, own_starts: Ints, other_starts: Ints) -> Ints:
-        stride = _stride(own_starts, places)
-        run_keys = _keys(self.owners(), own_starts, stride)
-        run = np.searchsorted(run_keys, _keys(rows, places, stride), "right") - 1
+        """Return the place on the other genome that each listed path has reached at its place.
+
+        `own_starts` are the runs' starts on the genome of `places`, and `other_starts` those on the
+        other. A place in a gap gives the end of the run before it.
+        """
+        stride = _find_stride(own_starts, places)
+        run_keys = _make_keys(self.owners(), own_starts, stride)
+        run = np.searchsorted(run_keys, _make_keys(rows, places, stride), "right") - 1
         run = np.maximum(run, self.offsets[rows])
         return other_starts[run] + np.clip(places - own_starts[run], 0, self.runs.size[run])
 
@@ -157,11 +167,11 @@ def group_runs(pair: Pair, runs: Runs, longest_gap: int) -> Paths:
     return Paths.starting_at(runs, ~goes_on)
 
 
-def _stride(*places: Ints) -> int:
-    """Return a number above all these places."""
+def _find_stride(*places: Ints) -> int:
+    """Return a number above all these places, which `_make_keys` can take as its stride."""
     return 1 + max(int(column.max(initial=0)) for column in places)
 
 
-def _keys(paths: Ints, places: Ints, stride: int) -> Ints:
+def _make_keys(paths: Ints, places: Ints, stride: int) -> Ints:
     """Return numbers that sort by path first, and then by place."""
     return paths * stride + places

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.aligner import settings
+from fragchain.aligner.intervals import mirror_starts
 from fragchain.aligner.pair import Pair
 from fragchain.aligner.paths import Paths, Runs, group_runs
 from fragchain.native.arrays import Bools, Ints
@@ -12,7 +13,7 @@ from fragchain.tables.alignments import Alignments
 
 
 class Side(NamedTuple):
-    """Where records lie on one genome. Positions count from the start of each sequence."""
+    """A side says where records lie on one genome, counted from the start of each sequence."""
 
     sequence: Ints
     start: Ints
@@ -20,11 +21,12 @@ class Side(NamedTuple):
 
 
 class Records(NamedTuple):
-    """Blocks as the user sees them, in order along the genome whose bases are used once."""
+    """Records are blocks as the user sees them, in the order of the genome that `along` names."""
 
     query: Side
     target: Side
     reverse: Bools
+    #: This is each record's mapping quality.
     quality: Ints
     alignments: Alignments
 
@@ -54,7 +56,8 @@ def make_records(
     on_query = blocks.runs.query - spans.query_start[owner]
     on_target = blocks.runs.target - spans.target_start[owner]
 
-    # The user's runs go along the user's target, whichever role that had.
+    # Along the target, the two genomes had swapped roles, so swap them back. In both cases a
+    # record's runs must go forward on the user's target.
     if along == "query":
         alignments = Alignments(blocks.offsets, on_query, on_target, blocks.runs.size)
         alignments = alignments.turned(reverse, query.end - query.start, size)
@@ -64,18 +67,16 @@ def make_records(
         query, target, lengths = target, query, pair.target.lengths
 
     # Turning a query back changes a record's strand and position, but not its runs.
-    is_turned, length = was_turned[query.sequence], lengths[query.sequence]
-    query = Side(
-        query.sequence,
-        np.where(is_turned, length - query.end, query.start),
-        np.where(is_turned, length - query.start, query.end),
-    )
+    is_turned, query_size = was_turned[query.sequence], query.end - query.start
+    start = mirror_starts(query.start, query_size, lengths[query.sequence], is_turned)
+    query = Side(query.sequence, start, start + query_size)
     records = Records(query, target, reverse ^ is_turned, quality, alignments)
-    once = query if along == "query" else target
-    return _reordered(records, np.lexsort((once.start, once.sequence)))
+    used_once = query if along == "query" else target
+    return _reorder(records, np.lexsort((used_once.start, used_once.sequence)))
 
 
-def _reordered(records: Records, order: Ints) -> Records:
+def _reorder(records: Records, order: Ints) -> Records:
+    """Return the records in the given order."""
     old = records.alignments
     paths = Paths(Runs(old.query, old.target, old.size), old.offsets).take(order)
     return Records(

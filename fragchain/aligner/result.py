@@ -27,23 +27,26 @@ def make_result(
     columns = _lay_out_columns(records, targets, queries)
     slide_gaps(columns)
 
+    # Score each block.
     runs = Runs(columns.query, columns.target, columns.size)
     blocks = Paths(runs, columns.offsets)
     pairs = blocks.add_up(runs.size)
     mismatches = blocks.add_up(count_differences(columns.query_codes, columns.target_codes, *runs))
     gap_bases = np.add(*blocks.gaps())
     gap_costs = np.minimum(settings.REPORTED_GAP_OPEN + gap_bases, settings.REPORTED_GAP_MOST)
-    score = (pairs - 2 * mismatches - blocks.add_up(gap_costs * (gap_bases > 0))).astype(np.float64)
+    gap_costs[gap_bases == 0] = 0
+    score = (pairs - 2 * mismatches - blocks.add_up(gap_costs)).astype(np.float64)
 
-    heads = runs.take(blocks.offsets[blocks.owners()])
+    # Each block becomes one anchor, whose alignment counts from the block's first run.
+    first_runs = runs.take(blocks.offsets[blocks.owners()])
     spans = query.start, query.end, target.start, target.end
-    stored = position_type(max(queries.lengths.max(), targets.lengths.max()))
+    position_dtype = position_type(max(queries.lengths.max(), targets.lengths.max()))
     unaligned = wanted[np.bincount(query.sequence, minlength=len(queries))[wanted] == 0]
     anchors = Anchors(
         query=query.sequence,
         target=target.sequence,
         reverse=records.reverse,
-        positions=Positions._make(column.astype(stored) for column in spans),
+        positions=Positions._make(column.astype(position_dtype) for column in spans),
         stated_score=score,
         matches=pairs - mismatches,
         columns=pairs + blocks.add_up(gap_bases),
@@ -55,13 +58,17 @@ def make_result(
         query_lengths=queries.lengths,
         target_lengths=targets.lengths,
         alignments=Alignments(
-            blocks.offsets, runs.query - heads.query, runs.target - heads.target, runs.size
+            blocks.offsets,
+            runs.query - first_runs.query,
+            runs.target - first_runs.target,
+            runs.size,
         ),
         unanchored={queries.names[at]: int(queries.lengths[at]) for at in unaligned.tolist()},
         query_unknown=queries.unknown,
         target_unknown=targets.unknown,
     )
 
+    # The anchors of one sequence form a chain, in which links cost nothing.
     sequence = query.sequence if along == "query" else target.sequence
     chain_offsets = np.append(np.flatnonzero(np.diff(sequence, prepend=NONE)), count)
     score_before = np.append(0, np.cumsum(score))
@@ -85,7 +92,10 @@ def make_result(
 
 
 def _lay_out_columns(records: Records, targets: Sequences, queries: Sequences) -> Columns:
-    """Return the records' runs over a copy of their query bases, turned where they are reverse."""
+    """Return the records' runs, placed on the target's codes and on a copy of their query bases.
+
+    The copy of a reverse record is its reverse complement, so that all runs go forward on both.
+    """
     query, target, runs = records.query, records.target, records.alignments
     copy_start = offsets_of(query.end - query.start)
     query_codes = np.empty(copy_start[-1] + WIDTH, np.uint8)

@@ -35,9 +35,10 @@ from fragchain.native.arrays import Bools, Floats, Ints, Ints2D
 
 
 class Placement:
-    """The alignment of some queries as it grows, and what is left to align."""
+    """A placement holds the growing alignment of some queries, and what is left to align."""
 
     def __init__(self, pair: Pair, index: Index, queries: Ints, threads: int) -> None:
+        """Start with the listed queries wholly unaligned. `index` holds the sparse seeds."""
         self._pair = pair
         self._index = index
         self._threads = threads
@@ -68,7 +69,7 @@ class Placement:
             hits = find_sparse_hits(pair, self._index, stretches, self._threads)
         self._hits_seen.append(hits)
         chained = chain_hits(pair, stretches, hits, settings.BACKBONE_LINKS, self._threads)
-        rates = Rates.usual(_divergence_of_hits(pair, chained))
+        rates = Rates.usual(_measure_divergence(pair, chained))
         scores = rates.scores(settings.LEAST_DIVERGENCE, settings.DIVERGENCE_BETWEEN_HITS)
         self._align_chain(stretches, chained, scores)
 
@@ -79,9 +80,9 @@ class Placement:
                 break
             hits = find_nearby_hits(self._pair, stretches, self._threads)
             self._hits_seen.append(hits.take(hits.score >= settings.LEAST_HIT_SCORE))
-            hits = self._level_distant_hits(hits)
+            hits = self._cap_distant_hits(hits)
             chained = chain_hits(self._pair, stretches, hits, settings.NEARBY_LINKS, self._threads)
-            stretches = self._align_chain(stretches, chained, self._later_scores())
+            stretches = self._align_chain(stretches, chained, self._make_later_scores())
 
     def _place_strays(self) -> Stretches:
         """Search the whole target for what is unaligned. Return the stretches beside new pieces."""
@@ -92,14 +93,16 @@ class Placement:
         dense = find_dense_hits(self._pair, stretches, self._threads)
         hits = Hits.joined([dense, Hits.joined(self._hits_seen).inside(stretches)])
         chained = chain_hits(self._pair, stretches, hits, settings.STRAY_LINKS, self._threads)
-        return self._align_chain(stretches, chained, self._later_scores(), takes_young_repeats=True)
+        return self._align_chain(
+            stretches, chained, self._make_later_scores(), takes_young_repeats=True
+        )
 
-    def _level_distant_hits(self, hits: Hits) -> Hits:
-        """Return the hits, with those of distant queries held to a low score."""
-        levelled = np.minimum(hits.score, settings.MOST_DISTANT_HIT_SCORE)
-        return hits._replace(score=np.where(self._is_distant(hits.query), levelled, hits.score))
+    def _cap_distant_hits(self, hits: Hits) -> Hits:
+        """Return the hits, with a cap on the scores of those in distant queries."""
+        capped = np.minimum(hits.score, settings.MOST_DISTANT_HIT_SCORE)
+        return hits._replace(score=np.where(self._is_distant(hits.query), capped, hits.score))
 
-    def _later_scores(self) -> Ints2D:
+    def _make_later_scores(self) -> Ints2D:
         """Return a row of scores for each query that suits what its backbone left."""
         least = settings.LEAST_LATER_DIVERGENCE
         return self.rates().scores(least, settings.DIVERGENCE_BETWEEN_HITS)
@@ -121,7 +124,7 @@ class Placement:
         self._placed.append(kept.runs)
         self._changes = self._changes.plus(count_changes(pair, kept))
         self._unaligned = self._unaligned.without(kept.runs)
-        return self._worth_another_search(stretches, kept.runs)
+        return self._choose_next_stretches(stretches, kept.runs)
 
     def _keep_believed(
         self, stretches: Stretches, pieces: Paths, scores: Ints2D, takes_young_repeats: bool
@@ -144,8 +147,8 @@ class Placement:
         is_old_repeat = find_repeats(pair, self._index, pieces, is_suspect, scores, threads)
         return pieces.take(choose(is_old_repeat=is_old_repeat | ~kept_if_unique))
 
-    def _worth_another_search(self, stretches: Stretches, placed: Runs) -> Stretches:
-        """Return what is left of the stretches in which enough has just been placed."""
+    def _choose_next_stretches(self, stretches: Stretches, placed: Runs) -> Stretches:
+        """Return what is left of the stretches in which enough was placed to search them again."""
         stretch = stretches.locate(placed.query)
         gain = np.bincount(stretch, placed.size, len(stretches.start))
         is_distant = self._is_distant(stretches.start)
@@ -159,7 +162,7 @@ class Placement:
         return divergence > settings.DISTANT_DIVERGENCE
 
 
-def _divergence_of_hits(pair: Pair, hits: Hits) -> Floats:
+def _measure_divergence(pair: Pair, hits: Hits) -> Floats:
     """Return the share of mismatches in each query's hits."""
     query = pair.query.locate(hits.query)
     pairs = np.bincount(query, hits.size, len(pair.query))

@@ -1,4 +1,4 @@
-"""Every tuned number of the aligner, by stage, each with its unit and its reason.
+"""Lists every tuned number of the aligner by stage, each with its unit and its reason.
 
 Two units of score occur. A hit scores its matches less its mismatches, in *bases*. An alignment
 scores the log odds of homology against chance, in *nats*: 7 nats are odds of about 1,000 to 1.
@@ -20,12 +20,10 @@ LARGE_TARGET_BASES = 1 << 24
 LARGE_SPARSE_EXTRA_WEIGHT = 4.5
 #: The dense seeds find short and distant matches, and pay for that with a chance match in 3.
 DENSE_EXTRA_WEIGHT = 1.25
-#: Seeds in a gap can afford two chance matches each, as their index stays in the cache.
-NEARBY_EXTRA_WEIGHT = 0.0
 #: A smaller target gets the seeds of a target of this many bases. Lighter seeds would match in
 #: every simple repeat.
 LEAST_TARGET_BASES = 1 << 18
-#: The least weight of a seed in a gap. Lighter ones add time, and no hit that counts.
+#: A seed in a gap has at least this weight. Lighter ones add time, and no hit that counts.
 LEAST_NEARBY_WEIGHT = 5
 #: The sparse seeds are thinned until the target has about 2^19, but to no less than one in 2^4,
 #: which is six in a hundred bases. A small target needs more, as its repeats have fewer copies.
@@ -104,12 +102,16 @@ LEAST_CLOSE_GAIN = 2000
 
 
 class LinkCosts(NamedTuple):
-    """What the chain of one kind of round pays to go from a hit to the next, in bases."""
+    """The chain of one kind of round pays these costs, in bases, to go from a hit to the next."""
 
-    jump: float  # to go anywhere
-    open: float  # for any colinear link
-    distance: float  # for each base that a link passes on both sequences
-    shift: float  # for each base by which it changes the diagonal
+    #: A link that may go anywhere costs this.
+    jump: float
+    #: Each colinear link costs this.
+    open: float
+    #: A colinear link costs this for each base that it passes on both sequences.
+    distance: float
+    #: A colinear link costs this for each base by which it changes the diagonal.
+    shift: float
 
 
 #: A jump is costly, so a repeat goes to the copy between its neighbours even if another is closer.
@@ -180,7 +182,7 @@ NEIGHBOUR_MARGIN = 5
 AMPLE_EVIDENCE = 80
 #: In a simple repeat, a base equals the one a period before with this chance.
 SIMPLE_REPEAT_IDENTITY = 0.9
-#: The chance that such a repeat starts, or ends, at a base. A microsatellite is then seen from
+#: Such a repeat starts, or ends, at a base with this chance. A microsatellite is then seen from
 #: about its tenth base on.
 SIMPLE_REPEAT_SWITCH = 0.02
 #: The model of the query learns its composition from about this many preceding bases.

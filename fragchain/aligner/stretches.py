@@ -1,4 +1,4 @@
-"""The stretches of the queries that are still to be aligned, each with its placed neighbours.
+"""Keeps the stretches of the queries that are still unaligned, each with its placed neighbours.
 
     query    ══════════┤ stretch ├══════════       ═ is aligned
                      start      end
@@ -21,12 +21,14 @@ from fragchain.native.arrays import NONE, Bools, Ints
 
 
 class Stretches(NamedTuple):
-    """Stretches in query order. A flank's place is NONE at the end of a query."""
+    """A stretch is an unaligned interval of query places. Stretches stand in query order."""
 
     start: Ints
     end: Ints
-    before: Ints  # the target place at which the left flank ends
-    after: Ints  # the target place at which the right flank starts
+    #: The left flank ends at this target place, which is NONE if there is no left flank.
+    before: Ints
+    #: The right flank starts at this target place, which is NONE if there is no right flank.
+    after: Ints
 
     @classmethod
     def whole(cls, pair: Pair, queries: Ints) -> Stretches:
@@ -36,6 +38,7 @@ class Stretches(NamedTuple):
         return cls(start, start + pair.query.lengths[queries], no_flank, no_flank)
 
     def take(self, rows: Ints | Bools | slice) -> Stretches:
+        """Return the stretches in these rows."""
         return Stretches._make(column[rows] for column in self)
 
     def locate(self, query_places: Ints) -> Ints:

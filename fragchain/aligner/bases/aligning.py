@@ -1,4 +1,8 @@
-"""Runs the band on many places at once, on threads: `extend` from points, `realign` in windows."""
+"""Runs many banded alignments at once, on threads.
+
+`extend` aligns outwards from points, and `realign` aligns windows from end to end. Each alignment
+is a task for `band.py`. A batch is a range of tasks that one thread takes, given as (first, stop).
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,7 +12,7 @@ import numpy as np
 from fragchain.aligner.bases import band
 from fragchain.aligner.bases.band import OWNER, QUERY, Table, Task
 from fragchain.aligner.bases.cells import LANES, LOWEST
-from fragchain.aligner.bases.scores import MATCH, scores_in
+from fragchain.aligner.bases.scores import MATCH, get_scores
 from fragchain.aligner.pair import Codes
 from fragchain.aligner.paths import Paths, Runs, Spans
 from fragchain.native.arrays import Bools, Ints, Ints2D
@@ -23,25 +27,35 @@ _RUNS_PER_TASK = 1024
 
 
 class Starts(NamedTuple):
-    """The points that alignments start from, and how many bases each may take."""
+    """Alignments start from these places on the query and the target."""
 
     query: Ints
     target: Ints
+    #: An alignment may take at most this many bases of the query, and of the target.
     query_room: Ints
     target_room: Ints
 
 
 class Extensions(NamedTuple):
-    """What the band made of each start."""
+    """An extension is the alignment that was made from one start."""
 
     paths: Paths
+    #: An extension took this many bases of the query, and of the target.
+    query_taken: Ints
+    target_taken: Ints
+    score: Ints
+
+
+class _Outcomes(NamedTuple):
+    """The kernel writes these fields of `Extensions` for each task."""
+
     query_taken: Ints
     target_taken: Ints
     score: Ints
 
 
 class _Tasks(NamedTuple):
-    """The fields of `band.Task` for many tasks, and a row of scores for each."""
+    """These are the fields of `band.Task` for many tasks, with a row of scores for each."""
 
     starts: Starts
     direction: Ints
@@ -58,22 +72,24 @@ def extend(
     has_goal: Bools | None = None,
     knows_composition: bool = True,
 ) -> Extensions:
-    """Align from each start, with its row of `scores`, for as long as the score rises.
+    """Align from each start for as long as the score rises, and return the extensions.
 
-    One that `has_goal` takes all its room on both sequences, unless it gives up on the way. With
-    `knows_composition`, the scores are lowered where the bases are biased.
+    `scores` has a row for each start. An extension that `has_goal` takes all its room on both
+    sequences, unless its score drops too far on the way. With `knows_composition`, the scores are
+    lowered where the bases are biased.
     """
     count = len(starts.query)
-    fits_half = np.minimum(starts.query_room, starts.target_room) < LANES
-    width = np.where(fits_half, LANES, _EXTENSION_WIDTH)
+    fits_narrow_band = np.minimum(starts.query_room, starts.target_room) < LANES
+    width = np.where(fits_narrow_band, LANES, _EXTENSION_WIDTH)
     tasks = _Tasks(starts, np.full(count, direction), width, scores)
     goals = np.zeros(count, np.bool_) if has_goal is None else has_goal
-    outcomes = np.empty((3, count), np.int64)
+    outcomes = _Outcomes(*np.empty((3, count), np.int64))
 
     def align_batch(batch: tuple[int, int], table: Table) -> None:
+        """Extend the tasks of one batch in the given table."""
         _extend_batch(codes, tasks, goals, knows_composition, batch, table, outcomes)
 
-    return Extensions(_share_out(width, align_batch, threads), *outcomes)
+    return Extensions(_align_on_threads(width, align_batch, threads), *outcomes)
 
 
 def fits_one_table(windows: Spans, known_score: Ints, scores: Ints2D) -> Bools:
@@ -113,22 +129,25 @@ def realign(
         query_size,
         target_size,
     )
-    width = -(-cells // LANES) * LANES
+    width = (cells + LANES - 1) // LANES * LANES
     tasks = _Tasks(starts, np.where(is_backwards, LEFT, RIGHT), width, scores)
+    # A backward task counts its diagonals from the window's end.
     diagonal = np.where(is_backwards, query_size - target_size - middle, middle)
 
     def align_batch(batch: tuple[int, int], table: Table) -> None:
+        """Realign the tasks of one batch in the given table."""
         _realign_batch(codes, tasks, diagonal, batch, table)
 
-    return _share_out(width, align_batch, threads)
+    return _align_on_threads(width, align_batch, threads)
 
 
-def _share_out(
+def _align_on_threads(
     width: Ints, align_batch: Callable[[tuple[int, int], Table], None], threads: int
 ) -> Paths:
     """Align tasks of these band widths in batches on threads, and return the path of each."""
 
-    def run(batch: tuple[int, int]) -> Ints2D:
+    def list_runs(batch: tuple[int, int]) -> Ints2D:
+        """Return the rows of a batch's runs. If they do not fit, align again with more room."""
         first, stop = batch
         run_room = _RUNS_PER_TASK * (stop - first)
         while True:
@@ -139,16 +158,24 @@ def _share_out(
                 return table.runs[:run_count].copy()
             run_room = run_count
 
-    columns = np.concatenate([np.empty((0, 4), np.int64), *in_batches(run, len(width), threads)]).T
+    parts = in_batches(list_runs, len(width), threads)
+    columns = np.concatenate([np.empty((0, 4), np.int64), *parts]).T
     return Paths.from_owners(Runs(*columns[QUERY:]), columns[OWNER], len(width))
 
 
 @helper
-def _task_at(tasks: _Tasks, at: int) -> Task:
+def _get_task(tasks: _Tasks, at: int) -> Task:
+    """Return the task with the index `at`, which also labels its runs."""
     starts = tasks.starts
-    origin = starts.query[at], starts.target[at]
-    room = starts.query_room[at], starts.target_room[at]
-    return Task(at, origin, room, tasks.direction[at], tasks.width[at])
+    return Task(
+        at,
+        starts.query[at],
+        starts.target[at],
+        starts.query_room[at],
+        starts.target_room[at],
+        tasks.direction[at],
+        tasks.width[at],
+    )
 
 
 @kernel
@@ -159,17 +186,19 @@ def _extend_batch(
     knows_composition: bool,
     batch: tuple[int, int],
     table: Table,
-    outcomes: Ints2D,
+    outcomes: _Outcomes,
 ) -> None:
-    for at in range(batch[0], batch[1]):
-        scores, task = scores_in(tasks.scores, at), _task_at(tasks, at)
+    """Extend each task of the batch. Add its runs to the table, and write its outcome."""
+    for at in range(*batch):
+        scores, task = get_scores(tasks.scores, at), _get_task(tasks, at)
         outcome = band.extend(codes, table, scores, task, has_goal[at], knows_composition)
-        outcomes[0, at], outcomes[1, at], outcomes[2, at] = outcome
+        outcomes.query_taken[at], outcomes.target_taken[at], outcomes.score[at] = outcome
 
 
 @kernel
 def _realign_batch(
     codes: Codes, tasks: _Tasks, diagonal: Ints, batch: tuple[int, int], table: Table
 ) -> None:
-    for at in range(batch[0], batch[1]):
-        band.realign(codes, table, scores_in(tasks.scores, at), _task_at(tasks, at), diagonal[at])
+    """Align each task of the batch around its `diagonal`, and add its runs to the table."""
+    for at in range(*batch):
+        band.realign(codes, table, get_scores(tasks.scores, at), _get_task(tasks, at), diagonal[at])

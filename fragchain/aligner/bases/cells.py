@@ -1,103 +1,168 @@
-"""The inner loop of alignment: 32 cells of one antidiagonal, in vector instructions.
+"""Fills 32 cells of the alignment table at once, with vector instructions.
 
-No cell of an antidiagonal depends on another. LLVM picks each processor's own instructions.
+Cell (i, j) aligns i bases of the query with j of the target. By Gotoh's recurrence it has three
+scores, for alignments that end in an insertion, in a deletion, or in anything:
+
+    inserting(i, j) = max(best(i - 1, j) - open, inserting(i - 1, j)) - extend
+    deleting(i, j)  = max(best(i, j - 1) - open, deleting(i, j - 1)) - extend
+    best(i, j)      = max(best(i - 1, j - 1) + the pair's score, inserting(i, j), deleting(i, j))
+
+The cells with the same i + j form an antidiagonal. They depend only on the two antidiagonals before
+them, and not on each other, so each can take one *lane* of a vector.
+
+numba cannot express this, so the code here writes LLVM instructions while a kernel is compiled. Its
+variables stand for vectors that exist only when the kernel runs.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from llvmlite import ir
 
+from fragchain.aligner.bases.scores import Scores
 from fragchain.native.intrinsics import address, load, spread
 from fragchain.native.jit import intrinsic
 
 LANES = 32
+#: This is the lowest score that a cell's 16 bits can hold. It marks a cell that cannot be reached.
 LOWEST = -(2**15)
-#: The bits of a cell's trace: its best path ends in a gap of that kind; that gap is older.
+#: A cell's trace has four bits. The first two say that its best alignment ends in that kind of gap.
+#: The other two say that a gap of that kind began before this cell.
 INSERTS, DELETES, GOES_ON_INSERTING, GOES_ON_DELETING = 1, 2, 4, 8
 
+#: The codes of A and G differ in this bit alone, and so do those of C and T.
+_TRANSITION_BIT = 2
 _SHORT, _BYTE = ir.IntType(16), ir.IntType(8)
 _SHORTS, _BYTES = ir.VectorType(_SHORT, LANES), ir.VectorType(_BYTE, LANES)
 
 
+class Rows(NamedTuple):
+    """A row holds one kind of score for one antidiagonal, indexed by i.
+
+    All rows lie in one array of cells, and each field says where a row starts in that array.
+    """
+
+    #: These three rows hold the best scores of this antidiagonal and of the two before it.
+    best: int
+    last_best: int
+    earlier_best: int
+    inserting: int
+    last_inserting: int
+    #: A deletion keeps its i, so this row is updated in place.
+    deleting: int
+
+
+class Lanes(NamedTuple):
+    """The lanes are 32 neighbouring cells. The first four fields locate the first of them."""
+
+    i: int
+    rising_place: int
+    falling_place: int
+    trace_index: int
+    #: Any lanes after this one lie outside the table, and cannot hold the highest score.
+    last_lane: int
+
+
 @intrinsic
-def fill(
+def fill_lanes(
     types: Any,
+    cells: Any,
     rows: Any,
-    places: Any,
-    lane: Any,
+    lanes: Any,
     rising: Any,
     falling: Any,
     trace: Any,
     scores: Any,
 ) -> Any:
-    """Returns the highest score, times `LANES`, plus its lane.
+    """Write the lanes' scores and trace. Return the highest score times `LANES`, plus its lane.
 
-    `places` are where rows start: this antidiagonal's best scores, the last one's and those before;
-    this one's insertions and the last one's; and the deletions. `lane` is the first lane's place in
-    a row, in `rising`, in `falling`, which is read backwards, and in `trace`; and the last lane.
+    `rows` are `Rows` in the array `cells`, `lanes` are `Lanes`, and `scores` are `Scores`. From one
+    lane to the next, the sequence `rising` is read forwards and the sequence `falling` backwards.
     """
 
-    def generate(context: Any, builder: Any, _: Any, given: Any) -> Any:
-        cell, up, down, note, high = (builder.extract_value(given[2], at) for at in range(5))
-        best, last, earlier, inserted, was_inserted, deleted = (
-            builder.add(builder.extract_value(given[1], at), cell) for at in range(6)
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        """Write the instructions. The arguments of `fill_lanes` are the types of `arguments`."""
+        cells_data, row_starts, lane_fields, rising_data, falling_data, trace_data, costs = (
+            arguments
         )
 
-        def everywhere(value: Any) -> Any:
-            return spread(builder, builder.trunc(value, _SHORT), LANES)
+        def unpack(kind: Any, value: Any) -> Any:
+            """Return the fields of a compiled named tuple, as a named tuple of that kind."""
+            return kind._make(builder.extract_value(value, at) for at in range(len(kind._fields)))
 
-        def cells(at: Any, shift: int = 0) -> Any:
-            return load(context, builder, rows, given[0], builder.add(at, at.type(shift)), _SHORTS)
+        def in_all_lanes(number: Any) -> Any:
+            """Return a vector that has this number in every lane."""
+            return spread(builder, builder.trunc(number, _SHORT), LANES)
+
+        def read_cells(start: Any, shift: int = 0) -> Any:
+            """Return a vector of the cells from `start + shift` on."""
+            start = builder.add(start, start.type(shift))
+            return load(context, builder, cells, cells_data, start, _SHORTS)
 
         def call(name: str, result: Any, *values: Any) -> Any:
+            """Return the result of one of LLVM's own functions on vectors of scores."""
             name = f"llvm.{name}.v{LANES}i16"
             kind = ir.FunctionType(result, [value.type for value in values])
             function = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
             return builder.call(function, values)
 
-        def better(one: Any, other: Any, bit: int) -> tuple[Any, Any]:
+        def take_better(one: Any, other: Any, bit: int) -> tuple[Any, Any]:
+            """Return each lane's higher score, and a trace that has `bit` where `other` wins."""
             wins = builder.icmp_signed(">", other, one)
-            return call("smax", _SHORTS, one, other), builder.select(
-                wins, _BYTES([bit] * LANES), _BYTES(None)
+            bits = builder.select(wins, _BYTES([bit] * LANES), _BYTES(None))
+            return call("smax", _SHORTS, one, other), bits
+
+        def score_gap(best_before: Any, gap_before: Any, bit: int) -> tuple[Any, Any]:
+            """Return the score of opening or extending a gap, and `bit` where extending wins."""
+            opened = call("ssub.sat", _SHORTS, best_before, score_of.open)
+            score, bits = take_better(opened, gap_before, bit)
+            return call("ssub.sat", _SHORTS, score, score_of.extend), bits
+
+        first = unpack(Lanes, lane_fields)
+        row = unpack(Rows, row_starts)
+        row = Rows._make(builder.add(start, first.i) for start in row)
+        score_of: Any = Scores._make(map(in_all_lanes, unpack(Scores, costs)))
+
+        # Score the pair of bases in each lane.
+        rising_bases = load(context, builder, rising, rising_data, first.rising_place, _BYTES)
+        lowest_place = builder.sub(first.falling_place, first.i.type(LANES - 1))
+        falling_bases = load(context, builder, falling, falling_data, lowest_place, _BYTES)
+        backwards = ir.VectorType(ir.IntType(32), LANES)([*range(LANES)][::-1])
+        falling_bases = builder.shuffle_vector(falling_bases, falling_bases, backwards)
+        change = builder.xor(rising_bases, falling_bases)
+        is_same = builder.icmp_unsigned("==", change, _BYTES(None))
+        is_transition = builder.icmp_unsigned("==", change, _BYTES([_TRANSITION_BIT] * LANES))
+        mismatch = builder.select(is_transition, score_of.transition, score_of.transversion)
+        gain = builder.select(is_same, score_of.match, mismatch)
+
+        # Apply the recurrence. Sums saturate, so that an unreachable cell cannot wrap around.
+        inserting, bits = score_gap(
+            read_cells(row.last_best, -1), read_cells(row.last_inserting, -1), GOES_ON_INSERTING
+        )
+        deleting, goes_on_deleting = score_gap(
+            read_cells(row.last_best), read_cells(row.deleting), GOES_ON_DELETING
+        )
+        best = call("sadd.sat", _SHORTS, read_cells(row.earlier_best, -1), gain)
+        best, inserts = take_better(best, inserting, INSERTS)
+        best, deletes = take_better(best, deleting, DELETES)
+        bits = builder.or_(builder.or_(bits, goes_on_deleting), builder.or_(inserts, deletes))
+
+        # Store the three scores and the trace.
+        for at, vector in (row.best, best), (row.inserting, inserting), (row.deleting, deleting):
+            builder.store(
+                vector, address(context, builder, cells, cells_data, at, _SHORTS), align=1
             )
+        trace_address = address(context, builder, trace, trace_data, first.trace_index, _BYTES)
+        builder.store(bits, trace_address, align=1)
 
-        match, transition, transversion, open_, extend = (
-            everywhere(builder.extract_value(given[6], index)) for index in range(5)
+        # Find the highest score inside the table, and the first lane that has it.
+        is_inside = builder.icmp_signed(
+            "<=", _SHORTS([*range(LANES)]), in_all_lanes(first.last_lane)
         )
-        one = load(context, builder, rising, given[3], up, _BYTES)
-        other = load(
-            context, builder, falling, given[4], builder.sub(down, down.type(LANES - 1)), _BYTES
-        )
-        turned = ir.VectorType(ir.IntType(32), LANES)([*range(LANES)][::-1])
-        change = builder.xor(one, builder.shuffle_vector(other, other, turned))
-        is_same, is_transition = (
-            builder.icmp_unsigned("==", change, _BYTES([n] * LANES)) for n in (0, 2)
-        )
-        gain = builder.select(
-            is_same, match, builder.select(is_transition, transition, transversion)
-        )
+        best = builder.select(is_inside, best, _SHORTS([LOWEST] * LANES))
+        top = call("vector.reduce.smax", _SHORT, best)
+        is_top = builder.icmp_signed("==", best, spread(builder, top, LANES))
+        top_lane = builder.cttz(builder.bitcast(is_top, ir.IntType(LANES)), ir.IntType(1)(1))
+        scaled_top = builder.mul(builder.sext(top, first.i.type), first.i.type(LANES))
+        return builder.add(scaled_top, builder.zext(top_lane, first.i.type))
 
-        def gap(opened_from: Any, older: Any, bit: int) -> tuple[Any, Any]:
-            score, bits = better(call("ssub.sat", _SHORTS, opened_from, open_), older, bit)
-            return call("ssub.sat", _SHORTS, score, extend), bits
-
-        insertion, bits = gap(cells(last, -1), cells(was_inserted, -1), GOES_ON_INSERTING)
-        deletion, more = gap(cells(last), cells(deleted), GOES_ON_DELETING)
-        score = call("sadd.sat", _SHORTS, cells(earlier, -1), gain)
-        score, inserts = better(score, insertion, INSERTS)
-        score, deletes = better(score, deletion, DELETES)
-        bits = builder.or_(builder.or_(bits, more), builder.or_(inserts, deletes))
-        for at, value in (best, score), (inserted, insertion), (deleted, deletion):
-            builder.store(value, address(context, builder, rows, given[0], at, _SHORTS), align=1)
-        builder.store(bits, address(context, builder, trace, given[5], note, _BYTES), align=1)
-
-        counts = builder.icmp_signed("<=", _SHORTS([*range(LANES)]), everywhere(high))
-        score = builder.select(counts, score, _SHORTS([LOWEST] * LANES))
-        top = call("vector.reduce.smax", _SHORT, score)
-        is_top = builder.bitcast(
-            builder.icmp_signed("==", score, spread(builder, top, LANES)), ir.IntType(LANES)
-        )
-        first = builder.zext(builder.cttz(is_top, ir.IntType(1)(1)), cell.type)
-        return builder.add(builder.mul(builder.sext(top, cell.type), cell.type(LANES)), first)
-
-    return types.int64(rows, places, lane, rising, falling, trace, scores), generate
+    return types.int64(cells, rows, lanes, rising, falling, trace, scores), generate

@@ -18,11 +18,12 @@ from fragchain.tables.sequences import BASES
 
 @helper
 def _count_base(codes: Bytes, start: int, size: int, base: int) -> int:
-    """Return how often a base occurs among the `size` from `start` on."""
+    """Return how often `base` occurs among the `size` bases from `start` on."""
     count = 0
     for done in range(0, size, WIDTH):
-        wanted = -1 if size - done >= WIDTH else (1 << (size - done)) - 1
-        count += count_bits(places_of(codes, start + done, base) & wanted)
+        # Each base has one bit. The mask drops the bits past the end, and -1 keeps all.
+        in_range = -1 if size - done >= WIDTH else (1 << (size - done)) - 1
+        count += count_bits(places_of(codes, start + done, base) & in_range)
     return count
 
 
@@ -30,14 +31,20 @@ def _count_base(codes: Bytes, start: int, size: int, base: int) -> int:
 def adjust_scores(
     codes: Codes, scores: Scores, origin: tuple[int, int], room: tuple[int, int], direction: int
 ) -> Scores:
-    """Return the scores that suit the bases just ahead of the origin, within `room`."""
-    query_size = min(room[0], settings.COMPOSITION_WINDOW)
-    target_size = min(room[1], settings.COMPOSITION_WINDOW)
-    if min(query_size, target_size) < WIDTH:  # too few to judge by
-        return scores
-    query_start = origin[0] if direction > 0 else origin[0] - query_size
-    target_start = origin[1] if direction > 0 else origin[1] - target_size
+    """Return the scores that suit the bases just ahead of the origin.
 
+    `origin` is a place on the query and one on the target. `room` says how many bases each has
+    ahead of it, to the right if `direction` is 1 and to the left if it is -1.
+    """
+    (query, target), (query_room, target_room) = origin, room
+    query_size = min(query_room, settings.COMPOSITION_WINDOW)
+    target_size = min(target_room, settings.COMPOSITION_WINDOW)
+    if min(query_size, target_size) < WIDTH:  # So few bases tell nothing of the composition.
+        return scores
+    query_start = query if direction > 0 else query - query_size
+    target_start = target if direction > 0 else target - target_size
+
+    # Work out how much more often than usual a random query base equals a random target base.
     equal_pairs = 0
     for base in range(BASES):
         in_query = _count_base(codes.query, query_start, query_size, base)

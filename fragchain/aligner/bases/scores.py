@@ -1,8 +1,9 @@
-"""How alignments are scored: by the log odds of homology against chance.
+"""Scores alignments by the log odds of homology against chance.
 
-The odds follow from four rates, which are measured on each query as its alignment grows. Scores
-are whole numbers, in eighths of a nat. They take all four bases to be equally common; the band and
-`evidence/complexity.py` correct that where it matters.
+The odds follow from four rates, which are measured on each query as its alignment grows. Scores are
+whole numbers, in eighths of a nat; a nat is one unit of the natural logarithm. They take all four
+bases to be equally common. `composition.py` and `evidence/complexity.py` correct that where it
+matters.
 """
 
 from __future__ import annotations
@@ -25,21 +26,23 @@ UNITS_PER_NAT = 8
 
 
 class Scores(NamedTuple):
-    """One set of scores. A table of scores has these as its columns."""
+    """These scores serve one alignment. A table of scores has the fields as its columns."""
 
     match: int
     transition: int
     transversion: int
-    open: int  # a gap of n bases costs open + n · extend
+    #: A gap of n bases costs open + n · extend.
+    open: int
     extend: int
-    drop: int  # an alignment ends where it has lost this much
+    #: An extension stops where its score has fallen this far below its best.
+    drop: int
 
 
 MATCH, TRANSITION, TRANSVERSION, OPEN, EXTEND, DROP = range(len(Scores._fields))
 
 
 class Changes(NamedTuple):
-    """What each query's alignment holds."""
+    """Each field counts something in the alignment so far, with one element for each query."""
 
     pairs: Floats
     transitions: Floats
@@ -62,12 +65,15 @@ class Changes(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """How each query differs from the target."""
+    """The rates say how each query differs from the target, with one element for each query."""
 
-    divergence: Floats  # substitutions for each aligned pair
+    #: This is the number of substitutions for each aligned pair.
+    divergence: Floats
+    #: This share of the substitutions are transitions.
     transition_share: Floats
     gaps_per_substitution: Floats
-    gap_continuation: Floats  # the chance that a gap goes on for another base
+    #: A gap goes on for another base with this chance.
+    gap_continuation: Floats
 
     @classmethod
     def usual(cls, divergence: Floats) -> Rates:
@@ -88,13 +94,17 @@ class Rates(NamedTuple):
         return cls(changes.divergence(), transitions / substitutions, gap_rate, continuation)
 
     def scores(self, least_divergence: float, factor: float = 1.0) -> Ints2D:
-        """Return a row of scores for each query, set for `factor` times its divergence."""
+        """Return a row of scores for each query, set for `factor` times its divergence.
+
+        The divergence that is used is at least `least_divergence`.
+        """
         divergence = np.clip(factor * self.divergence, least_divergence, settings.MOST_DIVERGENCE)
         gap_rate = divergence * self.gaps_per_substitution
         goes_on = self.gap_continuation
         percent_beyond = 100 * np.maximum(divergence - settings.DROP_GROWS_FROM, 0)
         # By chance a base meets any given base a quarter of the time. It has two transversions.
         chance = 0.25 / (1 - gap_rate)
+        # The list has the fields of `Scores`, in their order.
         nats = [
             np.log((1 - divergence) / chance),
             np.log(divergence * self.transition_share / chance),
@@ -107,7 +117,7 @@ class Rates(NamedTuple):
 
 
 def count_changes(pair: Pair, paths: Paths) -> Changes:
-    """Return what these paths hold, for each query."""
+    """Return the pairs, substitutions and gaps in these paths, added up for each query."""
     gap_bases = np.add(*paths.gaps())
     transitions, transversions = count_substitutions(pair.codes, paths.runs)
     by_run = paths.runs.size, transitions, transversions, gap_bases > 0, gap_bases
@@ -116,7 +126,7 @@ def count_changes(pair: Pair, paths: Paths) -> Changes:
 
 
 def count_substitutions(codes: Codes, runs: Runs) -> tuple[Ints, Ints]:
-    """Return the transitions and the other mismatches of each run."""
+    """Return the counts of transitions and of other mismatches in each run."""
     transitions, transversions = np.zeros((2, len(runs.size)), np.int64)
     _count_substitutions(codes, runs, transitions, transversions)
     return transitions, transversions
@@ -124,16 +134,18 @@ def count_substitutions(codes: Codes, runs: Runs) -> tuple[Ints, Ints]:
 
 @kernel
 def _count_substitutions(codes: Codes, runs: Runs, transitions: Ints, transversions: Ints) -> None:
+    """Add each run's mismatches to `transitions` and `transversions`, which must start at 0."""
     for run in range(len(runs.size)):
         for done in range(0, runs.size[run], WIDTH):
             query, target = runs.query[run] + done, runs.target[run] + done
             marks = differences_in(codes.query, query, codes.target, target, runs.size[run] - done)
-            while marks:
+            while marks:  # Each set bit marks a mismatch.
                 at = trailing_zeros(marks)
                 marks &= marks - 1
                 found = is_transition(
                     codes.query[uint64(query + at)], codes.target[uint64(target + at)]
                 )
+                # Adding the flag avoids a branch that the processor could not predict.
                 transitions[run] += found
                 transversions[run] += not found
 
@@ -149,9 +161,12 @@ def score_runs(codes: Codes, runs: Runs, scores: Ints2D) -> Ints:
 
 
 def price_gaps(on_query: Ints, on_target: Ints, scores: Ints2D) -> Ints:
-    """Return the cost of each skip of so many bases, given a row of scores for each."""
-    opened = np.sign(on_query) + np.sign(on_target)
-    return opened * scores[:, OPEN] + (on_query + on_target) * scores[:, EXTEND]
+    """Return the cost of skipping so many bases on each sequence, with a row of scores for each.
+
+    A skip on both sequences counts as two gaps.
+    """
+    gap_count = np.sign(on_query) + np.sign(on_target)
+    return gap_count * scores[:, OPEN] + (on_query + on_target) * scores[:, EXTEND]
 
 
 def score_paths(codes: Codes, paths: Paths, scores: Ints2D) -> Ints:
@@ -161,7 +176,7 @@ def score_paths(codes: Codes, paths: Paths, scores: Ints2D) -> Ints:
 
 
 @helper
-def scores_in(table: Ints2D, row: int) -> Scores:
+def get_scores(table: Ints2D, row: int) -> Scores:
     """Return one row of a table of scores."""
     found = table[row]
     return Scores(

@@ -19,7 +19,7 @@ import numpy as np
 from numpy import uint64
 
 from fragchain.aligner import settings
-from fragchain.aligner.bases.scores import UNITS_PER_NAT, price_gaps, score_pair, scores_in
+from fragchain.aligner.bases.scores import UNITS_PER_NAT, get_scores, price_gaps, score_pair
 from fragchain.aligner.pair import Codes, Pair
 from fragchain.aligner.paths import Paths
 from fragchain.native.arrays import Bytes, Floats, Ints, Ints2D, Shorts
@@ -38,11 +38,17 @@ _ENTERING_COST = _LEAVING_COST + round(_FINE_UNITS * math.log(_LONGEST_PERIOD))
 
 
 class _Model(NamedTuple):
-    """The model's state. Scores are those of the best series of states, less the best of all."""
+    """The model scores each state by the best series of states that ends in it.
 
-    in_repeat: Shorts  # the score for each period, from the longest down
-    in_ordinary: Ints  # one score
-    frequency: Floats  # of each base
+    The best score of all is taken off after each base, so that the scores stay small.
+    """
+
+    #: Each period has a score here, from the longest period down.
+    in_repeat: Shorts
+    #: This one number is the score of ordinary sequence.
+    in_ordinary: Ints
+    #: This says how common each of the four bases has lately been.
+    frequency: Floats
 
 
 def measure_evidence(pair: Pair, paths: Paths, scores: Ints2D, threads: int) -> Floats:
@@ -57,6 +63,7 @@ def measure_evidence(pair: Pair, paths: Paths, scores: Ints2D, threads: int) -> 
     evidence = np.empty(paths.total())
 
     def measure(batch: tuple[int, int]) -> None:
+        """Fill in the evidence of one batch of paths, with a model of its own."""
         model = _Model(np.empty(_LONGEST_PERIOD, np.int16), np.empty(1, np.int64), np.empty(BASES))
         _measure(pair.codes, paths, gap_costs, scores, learns_from, batch, model, evidence)
 
@@ -75,9 +82,15 @@ def _measure(
     model: _Model,
     evidence: Floats,
 ) -> None:
+    """Write the evidence of each path in the batch, in nats.
+
+    That is the best sum, over consecutive pairs, of each pair's score less what the model explains.
+    The model starts to read the query at `learns_from`. `gap_costs` has the cost of the gap before
+    each run, and `table` has a row of scores for each path.
+    """
     runs = paths.runs
-    for path in range(batch[0], batch[1]):
-        scores = scores_in(table, path)
+    for path in range(*batch):
+        scores = get_scores(table, path)
         _reset(model)
         place = learns_from[path]
         total = best = 0.0
@@ -86,7 +99,7 @@ def _measure(
             shift = runs.target[run] - runs.query[run]
             while place < runs.query[run] + runs.size[run] and best < settings.AMPLE_EVIDENCE:
                 explained = _read_base(model, codes.query, place)
-                if place >= runs.query[run]:  # the bases before it are only learnt from
+                if place >= runs.query[run]:  # The bases before the run only teach the model.
                     score = score_pair(codes, place, place + shift, scores) / UNITS_PER_NAT
                     total = max(total + score - explained, 0.0)
                     best = max(best, total)
@@ -96,6 +109,7 @@ def _measure(
 
 @helper
 def _reset(model: _Model) -> None:
+    """Put the model into ordinary sequence, with all four bases equally common."""
     for period in range(_LONGEST_PERIOD):
         model.in_repeat[period] = -_ENTERING_COST
     model.in_ordinary[0] = 0

@@ -18,8 +18,8 @@ from fragchain.aligner import settings
 from fragchain.aligner.bases.aligning import LEFT, RIGHT, Starts, extend
 from fragchain.aligner.pair import Codes, Pair
 from fragchain.aligner.paths import Paths, Spans
-from fragchain.aligner.seeds.growing import chance_score, grow
-from fragchain.aligner.seeds.index import Index, first_copy_from, look_up, place_of, target_of
+from fragchain.aligner.seeds.growing import BACKWARD, FORWARD, estimate_chance_score, grow
+from fragchain.aligner.seeds.index import Index, find_copy_from, locate_copy, look_up, unpack_place
 from fragchain.aligner.seeds.words import list_words
 from fragchain.native.arrays import Ints, Ints2D, cut_evenly
 from fragchain.native.jit import helper, kernel
@@ -27,28 +27,36 @@ from fragchain.native.threads import in_batches
 
 
 class Intervals(NamedTuple):
-    """Parts of the target."""
+    """These are intervals of target places."""
 
     start: Ints
     end: Ints
 
 
 class Copies(NamedTuple):
-    """The best copies of each window: a row for each window, and a column for each copy."""
+    """These tables list the best copies, with a row for each window and a column for each copy."""
 
-    own_place: Ints2D  # where in the window's own target the copy's seed lies
-    shift: Ints2D  # how much further on in the target's codes the copy is
-    score: Ints2D  # its gapless match to the window's own target, or 0 if there is no copy
+    #: The seed that found the copy lies at this place in the window's own target.
+    own_place: Ints2D
+    #: The copy lies this many places after the window's own target.
+    shift: Ints2D
+    #: This scores the copy's gapless match to the window's own target. It is 0 for no copy.
+    score: Ints2D
 
     def take(self, rows: Ints) -> "Copies":
+        """Return the copies of the windows in these rows."""
         return Copies._make(table[rows] for table in self)
 
 
 class Rivals(NamedTuple):
-    """How each window's query aligns to its copies. It is laid out as `Copies`, with 0 for none."""
+    """A rival is the alignment of a window's query to a copy.
+
+    The tables are laid out as those of `Copies`, and hold 0 where there is no copy.
+    """
 
     score: Ints2D
-    covered: Ints2D  # the bases of the window's query that align to the copy
+    #: This many bases of the window's query align to the copy.
+    covered: Ints2D
 
 
 def cut_windows(paths: Paths) -> tuple[Paths, Ints]:
@@ -65,7 +73,7 @@ def cut_windows(paths: Paths) -> tuple[Paths, Ints]:
 def align_to_copies(
     pair: Pair, windows: Paths, copies: Copies, scores: Ints2D, threads: int
 ) -> Rivals:
-    """Align each window's query to its copies, and return how that went.
+    """Align each window's query to its copies, and return the score and length of each.
 
     `scores` has a row for each window.
     """
@@ -114,11 +122,12 @@ def find_copies(
     itself = Codes(pair.codes.target, pair.codes.target)
 
     def search(batch: tuple[int, int]) -> None:
-        room = np.empty(longest + 1, np.int64)
-        _search_windows(itself, index, padded, within, batch, room, copies)
+        """Fill in the copies of one batch of windows."""
+        scratch = np.empty(longest + 1, np.int64)
+        _search_windows(itself, index, padded, within, batch, scratch, copies)
 
     in_batches(search, count, threads)
-    least_score = chance_score(settings.COPY_WINDOW * 2 * pair.half) + settings.COPY_MARGIN
+    least_score = estimate_chance_score(settings.COPY_WINDOW * 2 * pair.half) + settings.COPY_MARGIN
     copies.score[copies.score < least_score] = 0
     return copies
 
@@ -130,29 +139,35 @@ def _search_windows(
     windows: Intervals,
     within: Intervals,
     batch: tuple[int, int],
-    room: Ints,
+    scratch: Ints,
     copies: Copies,
 ) -> None:
-    for window in range(batch[0], batch[1]):
+    """Look up the seeds of each window in the batch, and note its best copies in `copies`.
+
+    `itself` has the target on both sides, so that `grow` compares the target with itself. Only the
+    copies in a window's interval `within` count.
+    """
+    for window in range(*batch):
         start, end = windows.start[window], windows.end[window]
         last_seed = end - index.pattern.span
-        seeds = room[: list_words(itself.target, start, last_seed + 1, start, index.pattern, room)]
+        seed_count = list_words(itself.target, start, last_seed + 1, start, index.pattern, scratch)
+        seeds = scratch[:seed_count]
         for at in range(len(seeds)):
-            every_copy = look_up(index, seeds, at)
-            if every_copy[1] - every_copy[0] < 2:
+            first, stop = every_copy = look_up(index, seeds, at)
+            if stop - first < 2:  # The seed occurs only in the window itself.
                 continue
-            first = first_copy_from(index, every_copy, within.start[window])
-            count = first_copy_from(index, every_copy, within.end[window]) - first
-            own_place = start + place_of(index, seeds[at])
+            first = find_copy_from(index, every_copy, within.start[window])
+            count = find_copy_from(index, every_copy, within.end[window]) - first
+            own_place = start + unpack_place(index, seeds[at])
 
-            # Of many copies a few are tried, evenly spread, and each seed tries different ones.
+            # If there are many copies, try a few that are evenly spread. Each seed tries others.
             stride = max(-(-count // settings.MOST_COPIES), 1)
             for copy in range(first + own_place % stride, first + count, stride):
-                place = target_of(index, seeds[at], index.words[uint64(copy)], len(itself.target))
+                place = locate_copy(index, seeds[at], index.words[uint64(copy)], len(itself.target))
                 if abs(place - own_place) >= settings.LEAST_RIVAL_SHIFT:
                     drop = settings.HIT_DROP
-                    ahead = grow(itself, own_place, place, end - own_place, drop, True)[1]
-                    behind = grow(itself, own_place, place, own_place - start, drop, False)[1]
+                    _, ahead = grow(itself, own_place, place, end - own_place, drop, FORWARD)
+                    _, behind = grow(itself, own_place, place, own_place - start, drop, BACKWARD)
                     _offer_copy(copies, window, own_place, place - own_place, ahead + behind)
 
 

@@ -31,15 +31,18 @@ from fragchain.native.jit import helper, kernel
 
 
 class _Candidates(NamedTuple):
-    """The pieces and the flanks, in query order."""
+    """The candidates are the pieces and the flanks of their stretches, in query order."""
 
     stretch: Ints
     spans: Spans
-    plus_start: Ints  # the target span on the plus strand
+    #: The target span starts and ends at these places on the plus strand.
+    plus_start: Ints
     plus_end: Ints
-    strand: Ints  # the index of its strand of its target sequence
+    #: This indexes `Pair.strand_start`, so it tells both the target sequence and its strand.
+    strand: Ints
     sequence: Ints
-    log_area: Floats  # the log of the largest area over which it is believed
+    #: This is the log of the largest area over which the piece is believed.
+    log_area: Floats
     is_old_repeat: Bools
 
 
@@ -57,7 +60,8 @@ def choose_pieces(
     spans = Spans(*np.concatenate([pieces, flank_spans], axis=1))
     order = np.argsort(spans.query_start + spans.query_end, kind="stable")
 
-    def in_order(of_pieces: NDArray[Any], of_flanks: float) -> NDArray[Any]:
+    def add_flanks(of_pieces: NDArray[Any], of_flanks: float) -> NDArray[Any]:
+        """Return a column of the candidates, given the pieces' values and one for all flanks."""
         return np.append(of_pieces, np.full(len(flanks.size), of_flanks))[order]
 
     spans = spans.take(order)
@@ -69,10 +73,10 @@ def choose_pieces(
         plus_end,
         pair.strand_of(spans.target_start),
         pair.target.locate(plus_start),
-        in_order(evidence - settings.NEIGHBOUR_MARGIN, 0.0),
-        in_order(is_old_repeat, False),
+        add_flanks(evidence - settings.NEIGHBOUR_MARGIN, 0.0),
+        add_flanks(is_old_repeat, False),
     )
-    is_kept = in_order(stands_alone, True)
+    is_kept = add_flanks(stands_alone, True)
     _spread_support(candidates, is_kept)
     return is_kept[order < len(stretch)]
 

@@ -32,7 +32,11 @@ def cut_pieces(pair: Pair, runs: Runs, scores: Ints2D) -> Paths:
 def _mark_pieces(
     offsets: Ints, gains: Ints, gap_costs: Ints, drops: Ints, is_kept: Bools, starts_piece: Bools
 ) -> None:
-    """Flag the runs of the pieces, given each run's score and the cost of the gap before it."""
+    """Flag the runs that lie in a piece, and those that start one.
+
+    Path i has the runs from `offsets[i]` up to `offsets[i + 1]`. Each run has its score in `gains`,
+    the cost of the gap before it in `gap_costs`, and the loss that ends a piece in `drops`.
+    """
     for path in range(len(offsets) - 1):
         first = offsets[path]
         while first < offsets[path + 1]:

@@ -1,4 +1,4 @@
-"""Mapping quality: -10 log10 of the chance that a block belongs somewhere else.
+"""Gives each block its mapping quality: -10 log10 of the chance that it belongs elsewhere.
 
 A block's *lead* is by how many nats it beats the best other place, and chance. It is added up over
 the block's best series of windows, so that a block which is only partly unique is well placed. A
@@ -42,6 +42,7 @@ def rate_blocks(
         lead = _measure_leads(pair, index, heads, within, scores, threads)
         return np.clip(np.rint(_QUALITY_PER_NAT * lead), 0, settings.HIGHEST_QUALITY).astype(int)
 
+    # Judge the blocks by ever more of their bases, for as long as they stay in doubt.
     quality = np.zeros(count, np.int64)
     everything = len(pair.codes.query)
     judged = 0
@@ -69,7 +70,7 @@ def _measure_leads(
     copies = find_copies(pair, index, windows.spans(), threads, limits)
     rival = align_to_copies(pair, windows, copies, scores, threads).score.max(axis=1)
     shortfall = windows.add_up(windows.runs.size) * scores[:, MATCH] - own
-    luck = settings.LUCKY_LEAD_SHARE * np.minimum(shortfall, rival)  # none without a rival
+    luck = settings.LUCKY_LEAD_SHARE * np.minimum(shortfall, rival)  # It is 0 without a rival.
     evidence = measure_evidence(pair, windows, scores, threads)
     leads = np.minimum((own - rival - luck) / UNITS_PER_NAT, evidence)
 
@@ -83,7 +84,10 @@ def _measure_leads(
 
 @kernel
 def _find_best_sums(block: Ints, leads: Floats, best_sums: Floats) -> None:
-    """Find for each block the highest sum of the leads of consecutive windows."""
+    """Write to `best_sums` each block's highest sum of the leads of consecutive windows.
+
+    `block` gives the block of each window.
+    """
     total = 0.0
     for window in range(len(leads)):
         goes_on = window > 0 and block[window] == block[window - 1]

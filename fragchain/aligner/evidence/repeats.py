@@ -41,21 +41,22 @@ def find_repeats(
     length = spans.query_end - spans.query_start
     masked = _count_masked(pair, spans)
     copies = find_copies(pair, index, spans, threads)
-    has_family = (copies.score > 0).all(axis=1)  # both of the two copies sought were found
+    has_family = (copies.score > 0).all(axis=1)  # Both of the two copies sought were found.
 
     needed = settings.LEAST_UNIQUE_SHARE * np.bincount(piece, length)
     needed = np.clip(needed, settings.LEAST_UNIQUE_BASES, settings.AMPLE_UNIQUE_BASES)
 
     def lacks_unique_bases(in_family: Ints) -> Bools:
-        """Flag the pieces that have too few, given how many bases of each window have copies."""
+        """Flag the pieces with too few unique bases, given each window's bases in a family."""
         return np.bincount(piece, length - np.maximum(in_family, masked)) < needed
 
     # The query is aligned to the copies only where their coverage could change the verdict.
-    is_undecided = lacks_unique_bases(length * has_family) & ~lacks_unique_bases(0 * length)
+    in_family = np.zeros_like(length)
+    most_in_family = np.where(has_family, length, 0)
+    is_undecided = lacks_unique_bases(most_in_family) & ~lacks_unique_bases(in_family)
     rows = np.flatnonzero(has_family & is_undecided[piece])
     scores = scores[pair.query.locate(spans.query_start[rows])]
     rivals = align_to_copies(pair, windows.take(rows), copies.take(rows), scores, threads)
-    in_family = np.zeros_like(length)
     in_family[rows] = rivals.covered.min(axis=1)
 
     touches_family = np.bincount(piece, has_family | (masked > 0)) > 0
@@ -87,11 +88,8 @@ def _is_in_long_series(pair: Pair, pieces: Spans) -> Bools:
 
 def _count_masked(pair: Pair, spans: Spans) -> Ints:
     """Return the soft-masked bases of each span, on the genome where they are more."""
-    sides = (
-        (pair.query.masked, spans.query_start, spans.query_end),
-        (pair.target.masked, *pair.on_plus_strand(spans.target_start, spans.target_end)),
-    )
-    on_query, on_target = (
-        count_covered(masked[:, 0], masked[:, 1], start, end) for masked, start, end in sides
-    )
-    return np.maximum(on_query, on_target)
+    masked_start, masked_end = pair.query.masked.T
+    on_query = count_covered(masked_start, masked_end, spans.query_start, spans.query_end)
+    masked_start, masked_end = pair.target.masked.T
+    plus_start, plus_end = pair.on_plus_strand(spans.target_start, spans.target_end)
+    return np.maximum(on_query, count_covered(masked_start, masked_end, plus_start, plus_end))

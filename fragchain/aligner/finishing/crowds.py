@@ -22,11 +22,12 @@ from fragchain.tables.columns import count_differences, differences_in
 
 
 class _Claims(NamedTuple):
-    """A stack of claims on the query. Those of one path do not overlap."""
+    """The claims are intervals of the query, kept on a stack. Those of one path do not overlap."""
 
     start: Ints
     end: Ints
-    weight: Ints  # its differences, counted in mismatches
+    #: This counts the claim's differences, with each gap counted as several mismatches.
+    weight: Ints
 
 
 def find_crowds(codes: Codes, paths: Paths) -> tuple[Ints, Ints]:
@@ -42,7 +43,10 @@ def find_crowds(codes: Codes, paths: Paths) -> tuple[Ints, Ints]:
 
 @kernel
 def _list_crowds(codes: Codes, paths: Paths, gap_weights: Ints, claims: _Claims) -> int:
-    """Leave the crowds at the bottom of the stack, and return their count."""
+    """Leave the crowded windows at the bottom of the stack `claims`, and return their count.
+
+    `gap_weights` gives the weight of the gap before each run.
+    """
     runs, crowds = paths.runs, 0
     for path in range(len(paths.offsets) - 1):
         first, stop = paths.offsets[path], paths.offsets[path + 1]
@@ -67,12 +71,16 @@ def _list_crowds(codes: Codes, paths: Paths, gap_weights: Ints, claims: _Claims)
 
 @helper
 def _keep_crowds(claims: _Claims, bottom: int, top: int, limits: tuple[int, int]) -> int:
-    """Turn the heavy claims above `bottom` into windows, drop the rest, and return the new top."""
+    """Turn the heavy claims above `bottom` into windows, drop the rest, and return the new top.
+
+    No window reaches beyond `limits`, which are the start and end of the path on the query.
+    """
+    path_start, path_end = limits
     kept = bottom
     for claim in range(bottom, top):
         if claims.weight[claim] >= settings.LEAST_CROWD:
-            start = max(claims.start[claim] - settings.CROWD_MARGIN, limits[0])
-            end = min(claims.end[claim] + settings.CROWD_MARGIN, limits[1])
+            start = max(claims.start[claim] - settings.CROWD_MARGIN, path_start)
+            end = min(claims.end[claim] + settings.CROWD_MARGIN, path_end)
             if kept == bottom or start > claims.end[kept - 1]:
                 claims.start[kept] = start
                 kept += 1

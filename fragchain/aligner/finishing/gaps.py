@@ -37,16 +37,20 @@ def _find_best_shift(columns: Columns, right: int) -> int:
     left_end = columns.query[right - 1] + left_size, columns.target[right - 1] + left_size
     right_start = columns.query[right], columns.target[right]
     most_loss = settings.GAP_SLIDE_DROP * _MISMATCH_COST
+    # Slide right, which moves pairs from the right run to the left one.
     best_gain = best_shift = gain = 0
     for shift in range(1, columns.size[right]):
-        gain += _cost(columns, right_start, shift - 1) - _cost(columns, left_end, shift - 1)
+        gain += _price_pair(columns, right_start, shift - 1) - _price_pair(
+            columns, left_end, shift - 1
+        )
         if gain > best_gain:
             best_gain, best_shift = gain, shift
         elif gain < best_gain - most_loss:
             break
+    # Slide left. Here a tie wins, so that the leftmost of equal places is taken.
     gain = peak = 0
     for shift in range(-1, -left_size, -1):
-        gain += _cost(columns, left_end, shift) - _cost(columns, right_start, shift)
+        gain += _price_pair(columns, left_end, shift) - _price_pair(columns, right_start, shift)
         peak = max(peak, gain)
         if gain >= best_gain:
             best_gain, best_shift = gain, shift
@@ -56,10 +60,11 @@ def _find_best_shift(columns: Columns, right: int) -> int:
 
 
 @helper
-def _cost(columns: Columns, places: tuple[int, int], offset: int) -> int:
-    """Return the cost of pairing the bases that lie `offset` on from two places."""
-    one = columns.query_codes[uint64(places[0] + offset)]
-    other = columns.target_codes[uint64(places[1] + offset)]
+def _price_pair(columns: Columns, places: tuple[int, int], offset: int) -> int:
+    """Return the cost of pairing the bases that lie `offset` after a query and a target place."""
+    query, target = places
+    one = columns.query_codes[uint64(query + offset)]
+    other = columns.target_codes[uint64(target + offset)]
     if one == other:
         return 0
     return _TRANSITION_COST if is_transition(one, other) else _MISMATCH_COST

@@ -17,7 +17,7 @@ import numpy as np
 
 from fragchain.aligner import settings
 from fragchain.aligner.bases.aligning import LEFT, RIGHT, Starts, extend
-from fragchain.aligner.bases.scores import score_pair, scores_in
+from fragchain.aligner.bases.scores import get_scores, score_pair
 from fragchain.aligner.intervals import count_covered
 from fragchain.aligner.pair import Codes, Pair
 from fragchain.aligner.paths import Paths, Runs, group_runs
@@ -53,7 +53,10 @@ def settle_junctions(pair: Pair, runs: Runs, scores: Ints2D, threads: int) -> Ru
 
 
 def _extend_across(pair: Pair, pieces: Paths, left: Ints, scores: Ints2D, threads: int) -> Paths:
-    """Return the pieces, with those at a junction extended over their neighbour's query bases."""
+    """Return the pieces, with those at a junction extended over their neighbour's query bases.
+
+    `left` lists the piece before each junction.
+    """
     one, other = pieces.spans().take(left), pieces.spans().take(left + 1)
     rightwards = Starts(
         one.query_end,
@@ -77,7 +80,10 @@ def _extend_across(pair: Pair, pieces: Paths, left: Ints, scores: Ints2D, thread
 def _find_best_cuts(
     codes: Codes, pieces: Paths, left: Ints, start: Ints, end: Ints, scores: Ints2D
 ) -> tuple[Ints, Ints]:
-    """Return the first and the last of the best places to cut each junction."""
+    """Return the first and the last of the best query places at which to cut each junction.
+
+    Junction i follows the piece `left[i]`, and is contested from `start[i]` up to `end[i]`.
+    """
     sides = pieces.cut_out(left, start, end), pieces.cut_out(left + 1, start, end)
     gains = np.empty(int((end - start).max()) + 1, np.int64)
     first_cut, last_cut = start.copy(), start.copy()
@@ -95,15 +101,20 @@ def _scan_cuts(
     first_cut: Ints,
     last_cut: Ints,
 ) -> None:
-    """Move both cuts, which start at the first contested base, to the best places."""
+    """Move both cuts, which start at the first contested base, to the first and last best place.
+
+    `sides` are the left and the right alignment of each junction's contested bases, which stop at
+    `end`. `table` has a row of scores for each junction, and `gains` is scratch space.
+    """
     for junction in range(len(end)):
         start = first_cut[junction]
-        # What is gained by giving each contested base to the left side, and not to the right.
+        # Work out what is gained by giving each contested base to the left side, not the right.
         gain = gains[: end[junction] - start]
         for at in range(len(gain)):
             gain[at] = 0
-        for side in range(2):
-            _add_scores(codes, sides[side], junction, table, start, 1 - 2 * side, gain)
+        for side, sign in enumerate((1, -1)):
+            _add_scores(codes, sides[side], junction, table, start, sign, gain)
+        # The best cuts lie where the running sum of those gains is highest.
         total = best = 0
         for at in range(len(gain)):
             total += gain[at]
@@ -118,7 +129,7 @@ def _add_scores(
     codes: Codes, paths: Paths, path: int, table: Ints2D, start: int, sign: int, by_base: Ints
 ) -> None:
     """Add a path's score, times `sign`, base by base to an array that begins at query `start`."""
-    runs, scores = paths.runs, scores_in(table, path)
+    runs, scores = paths.runs, get_scores(table, path)
     for run in range(paths.offsets[path], paths.offsets[path + 1]):
         query, target = runs.query[run], runs.target[run]
         for at in range(runs.size[run]):
@@ -139,20 +150,21 @@ def _settle_ties(pair: Pair, pieces: Paths, left: Ints, first_cut: Ints, last_cu
     spans = pieces.spans()
     query = pair.query.locate(spans.query_start)
 
-    def target_interval(rows: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
-        """Return parts of pieces on the plus strand, offset so that no two queries overlap."""
+    def project_parts(rows: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints]:
+        """Return where query intervals of these pieces lie on the target's plus strand.
+
+        Each query's intervals are shifted, so that those of two queries never overlap.
+        """
         low, high = pair.on_plus_strand(pieces.to_target(rows, start), pieces.to_target(rows, end))
         return low + query[rows] * pair.half, high + query[rows] * pair.half
 
     uncontested_start, uncontested_end = spans.query_start.copy(), spans.query_end.copy()
     uncontested_end[left], uncontested_start[left + 1] = first_cut, last_cut
     uncontested_end = np.maximum(uncontested_start, uncontested_end)
-    used_start, used_end = target_interval(
-        np.arange(len(query)), uncontested_start, uncontested_end
-    )
+    used_start, used_end = project_parts(np.arange(len(query)), uncontested_start, uncontested_end)
     used = np.sort(used_start), np.sort(used_end)
-    used_twice_by_left = count_covered(*used, *target_interval(left, first_cut, last_cut))
-    used_twice_by_right = count_covered(*used, *target_interval(left + 1, first_cut, last_cut))
+    used_twice_by_left = count_covered(*used, *project_parts(left, first_cut, last_cut))
+    used_twice_by_right = count_covered(*used, *project_parts(left + 1, first_cut, last_cut))
 
     left_is_plus, right_is_plus = (spans.target_start[row] < pair.half for row in (left, left + 1))
     # On one strand, the cut stands leftmost on the target, as gaps do.

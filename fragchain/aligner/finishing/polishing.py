@@ -58,10 +58,11 @@ def _realign_windows(
     """Return the same paths, aligned again in these intervals of the query."""
     path_start = paths.spans().query_start
 
-    def path_at(query_places: Ints) -> Ints:
+    def find_path(query_places: Ints) -> Ints:
+        """Return the last path that starts at or before each query place."""
         return np.searchsorted(path_start, query_places, "right") - 1
 
-    windows = paths.cut_out(path_at((start + end) // 2), start, end)
+    windows = paths.cut_out(find_path((start + end) // 2), start, end)
     windows = windows.take(np.diff(windows.offsets) > 0)
     spans = windows.spans()
     scores = scores[pair.query.locate(spans.query_start)]
@@ -72,11 +73,11 @@ def _realign_windows(
     rows = fits_one_table(spans, current_score, scores)
     spans, diagonals = spans.take(rows), (lowest[rows], highest[rows])
     realigned = realign(pair.codes, spans, diagonals, is_backwards[rows], scores[rows], threads)
-    runs = Runs.merged([_outside(paths.runs, spans), realigned.runs]).fused()
-    return Paths.starting_at(runs, np.diff(path_at(runs.query), prepend=NONE) != 0)
+    runs = Runs.merged([_cut_away(paths.runs, spans), realigned.runs]).fused()
+    return Paths.starting_at(runs, np.diff(find_path(runs.query), prepend=NONE) != 0)
 
 
-def _outside(runs: Runs, windows: Spans) -> Runs:
+def _cut_away(runs: Runs, windows: Spans) -> Runs:
     """Return the parts of the runs that lie in no window."""
     everything = Paths(runs, np.array([0, len(runs.size)]))
     start = np.append(0, windows.query_end)

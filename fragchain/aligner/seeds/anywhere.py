@@ -1,4 +1,12 @@
-"""Searches the whole target: with sparse, long seeds, with dense, short ones, and for probes."""
+"""Searches the whole target for the hits of some stretches of the query.
+
+There are three searches. *Sparse* seeds are long and few, and place most of a query. *Dense* seeds
+are short and many, and find the small or distant matches that are left. A *probe* is a short
+stretch whose copies are to be counted, which the sparse seeds do too.
+
+A seed's weight is the number of its bases that must match. `pair.half` is the length of one strand
+of the target, and one seed in 2^sample_bits is used.
+"""
 
 import math
 
@@ -22,8 +30,8 @@ def build_sparse_index(pair: Pair, threads: int) -> Index:
     sample_bits = min(sample_bits, settings.MOST_SPARSE_SAMPLE_BITS)
     is_large = pair.half > settings.LARGE_TARGET_BASES
     extra = settings.LARGE_SPARSE_EXTRA_WEIGHT if is_large else settings.SPARSE_EXTRA_WEIGHT
-    weight = _specific_weight(pair) + extra
-    return build_index(pair, words.spaced(weight, sample_bits, pair.half), threads)
+    weight = _find_unique_weight(pair) + extra
+    return build_index(pair, words.make_spaced_pattern(weight, sample_bits, pair.half), threads)
 
 
 def find_sparse_hits(pair: Pair, index: Index, stretches: Stretches, threads: int) -> Hits:
@@ -35,8 +43,8 @@ def find_dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
     """Return the hits of the dense seeds, repeats included."""
     least_sample_bits = int(pair.half > settings.FULLY_SEEDED_BASES)
     sample_bits = max(pair.half.bit_length() - settings.MOST_DENSE_SEED_BITS, least_sample_bits)
-    weight = _specific_weight(pair) + settings.DENSE_EXTRA_WEIGHT
-    pattern = words.spaced(weight, sample_bits, pair.half)
+    weight = _find_unique_weight(pair) + settings.DENSE_EXTRA_WEIGHT
+    pattern = words.make_spaced_pattern(weight, sample_bits, pair.half)
     index = build_index(pair, pattern, threads, only_for=stretches)
     return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=True), threads)
 
@@ -50,6 +58,7 @@ def find_probe_hits(pair: Pair, index: Index, probes: Stretches, threads: int) -
 
 def _choose_rules(pair: Pair, takes_repeats: bool) -> Rules:
     """Return rules that let through about as many chance hits whatever the target's composition."""
+    # Work out how often two unrelated bases of the target's composition match.
     sample = pair.target.codes[:: pair.half // _COMPOSITION_SAMPLE + 1]
     a, c, g, t = np.bincount(sample, minlength=BASES)[:BASES] + 1
     gc_share = (c + g) / (a + c + g + t)
@@ -66,6 +75,6 @@ def _choose_rules(pair: Pair, takes_repeats: bool) -> Rules:
     )
 
 
-def _specific_weight(pair: Pair) -> float:
+def _find_unique_weight(pair: Pair) -> float:
     """Return the weight of a seed that has one chance match on each strand of the target."""
     return math.log(max(pair.half, settings.LEAST_TARGET_BASES), 4)

@@ -1,4 +1,7 @@
-"""Grows a seed along its diagonal, 64 bases at a step. Filler at a sequence's end stops it."""
+"""Grows a seed into a match without gaps, comparing 64 bases at a time.
+
+The filler between sequences matches nothing, so a match stops at the end of its sequence.
+"""
 
 import math
 
@@ -6,8 +9,13 @@ from fragchain.aligner.pair import Codes
 from fragchain.native.intrinsics import WIDTH, differences, leading_zeros, trailing_zeros
 from fragchain.native.jit import helper
 
+#: These are the values of `is_forward`.
+FORWARD, BACKWARD = True, False
+#: No count of bases, copies or hits reaches this limit.
+NO_LIMIT = 2**62
 
-def chance_score(starts: int) -> float:
+
+def estimate_chance_score(starts: int) -> float:
     """Return the best score that unrelated bases reach, given so many pairs to start from.
 
     Each further point makes a match three times as rare.
@@ -19,13 +27,15 @@ def chance_score(starts: int) -> float:
 def grow(
     codes: Codes, query: int, target: int, room: int, drop: int, is_forward: bool
 ) -> tuple[int, int]:
-    """Return the size and score of the best gapless match that starts, or ends, at two places.
+    """Return the size and score of the best gapless match that starts at these two places.
 
-    A match scores 1 and a mismatch -1. It takes at most `room` bases, and gives up once the score
-    has fallen more than `drop`.
+    Unless it `is_forward`, the match ends at them instead. An equal pair scores 1 and a mismatch
+    -1. The search takes at most `room` bases, and gives up once the score has fallen more than
+    `drop` below its best. So with a `drop` of 0 it finds an exact match.
     """
     best_size = best = done = mismatches = 0
     while True:
+        # Compare the next 64 pairs. Each set bit of `marks` is a mismatch.
         step = done if is_forward else -done - WIDTH
         marks = differences(codes.query, query + step, codes.target, target + step)
         while marks:

@@ -1,5 +1,12 @@
 """Finds hits, which are the aligner's anchors: seeds grown through mismatches, but not gaps.
 
+    xx─xx───x───[ seed ]───x────xx─xxx      x marks a mismatch. The seed is grown both ways
+         └──────── hit ────────┘            until its score drops. The best part is the hit.
+
+Each seed of the query is looked up in the target's index, and each of its *copies* there is grown.
+The query is searched in *jobs*, which are parts of its unaligned stretches; see `jobs.py`. A seed
+is followed to a fixed number of copies at most, so the time grows in proportion to the query.
+
 This step is a heuristic. A match is missed if it holds no seed, or only seeds with many copies.
 """
 
@@ -13,8 +20,8 @@ from numpy import uint64
 
 from fragchain.aligner import settings
 from fragchain.aligner.pair import Codes, Pair
-from fragchain.aligner.seeds.growing import grow
-from fragchain.aligner.seeds.index import Index, first_copy_from, look_up, place_of, target_of
+from fragchain.aligner.seeds.growing import BACKWARD, FORWARD, NO_LIMIT, grow
+from fragchain.aligner.seeds.index import Index, find_copy_from, locate_copy, look_up, unpack_place
 from fragchain.aligner.seeds.jobs import JOB, cut_jobs
 from fragchain.aligner.seeds.words import list_words
 from fragchain.aligner.stretches import Stretches
@@ -26,13 +33,16 @@ from fragchain.tables.columns import differences_in
 
 #: A job remembers how far it has grown each diagonal, in a table of 2^12 slots.
 _SLOT_BITS = 12
+#: A slot has these columns. `_GROWN_TO` is the query place at which the last hit ended.
 _JOB_NUMBER, _DIAGONAL, _GROWN_TO = range(3)
-_NO_LIMIT = 2**62
+#: A batch first gets room for one hit in eight bases. If it needs more, it is searched again.
+_FIRST_ROOM = JOB // 8
 
 
 class Hits(NamedTuple):
-    """Gapless matches. Each scores its matches less its mismatches."""
+    """Hits are matches without gaps. Each scores its matches less its mismatches."""
 
+    #: A hit starts at these places on the query and the target, and has `size` pairs.
     query: Ints
     target: Ints
     size: Ints
@@ -40,9 +50,11 @@ class Hits(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Iterable[Hits]) -> Hits:
+        """Return the hits of all parts, in the order given."""
         return cls(*np.concatenate([np.empty((4, 0), np.int64), *parts], axis=1))
 
     def take(self, rows: Ints | Bools) -> Hits:
+        """Return the hits in these rows."""
         return Hits._make(column[rows] for column in self)
 
     def inside(self, stretches: Stretches) -> Hits:
@@ -59,37 +71,50 @@ class Hits(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """Which seeds are followed, and which hits are kept."""
+    """The rules say which seeds are followed, and which hits are kept."""
 
-    takes_repeats: bool  # a seed with too many copies is followed to some, and not left out
-    tested_pairs: int  # before a seed is grown, so many pairs around it are compared
-    least_matches: int  # and so many of those must match
+    #: If this is set, a seed with over `most_copies` copies is followed to some of them. Otherwise
+    #: it is left out.
+    takes_repeats: bool
+    #: Before a seed is grown, this many pairs around it are compared, and `least_matches` of them
+    #: must match.
+    tested_pairs: int
+    least_matches: int
     least_score: int
     most_copies: int = settings.MOST_COPIES
-    most_hits: int = _NO_LIMIT  # a job takes no further seed once it has so many
+    #: A job takes no further seed once it has this many hits.
+    most_hits: int = NO_LIMIT
 
 
 class Workspace(NamedTuple):
-    """The memory in which one batch of jobs is searched."""
+    """A workspace is the memory in which one batch of jobs is searched."""
 
+    #: This holds the words of the current job's seeds.
     seeds: Ints
+    #: This hash table has a row for each diagonal that was grown lately.
     grown: Ints2D
-    hits: Ints2D  # a column for each hit, with the fields of `Hits`
-    hit_count: Ints  # one number, which goes on counting when `hits` is full
+    #: Each hit is a column, with the fields of `Hits` as its rows.
+    hits: Ints2D
+    #: This one number counts the hits, and goes on counting when `hits` is full.
+    hit_count: Ints
 
 
 def find_hits(pair: Pair, index: Index, stretches: Stretches, rules: Rules, threads: int) -> Hits:
     """Return the hits of the stretches anywhere in the target."""
 
     def search(jobs: Stretches) -> Hits:
+        """Return the hits of one batch of jobs."""
         return collect_hits(lambda space: _search_jobs(pair.codes, index, jobs, rules, space))
 
     return Hits.joined(in_order(search, cut_jobs(stretches), threads))
 
 
 def collect_hits(search: Callable[[Workspace], None]) -> Hits:
-    """Run a search, once more with more room if need be, and return its hits."""
-    room = JOB // 8
+    """Run a search in a new workspace, and return its hits.
+
+    If the hits do not fit, the search is run again with as much room as it counted.
+    """
+    room = _FIRST_ROOM
     while True:
         space = Workspace(
             np.empty(JOB + 1, np.int64),
@@ -108,6 +133,7 @@ def collect_hits(search: Callable[[Workspace], None]) -> Hits:
 def _search_jobs(
     codes: Codes, index: Index, jobs: Stretches, rules: Rules, space: Workspace
 ) -> None:
+    """Add the hits of all these jobs to the workspace."""
     for job in range(len(jobs.start)):
         search_job(codes, index, jobs, job, rules, space)
 
@@ -128,20 +154,20 @@ def search_job(
         if space.hit_count[0] - hits_before >= rules.most_hits:
             return
         seed = seeds[uint64(at)]
-        query = start + place_of(index, seed)
+        query = start + unpack_place(index, seed)
         first, stop = look_up(index, seeds, at)
-        # Of a seed with many copies, take none, or the few nearest to where the flanks point.
+        # If the seed has many copies, take none, or the few nearest to where the flanks point.
         if stop - first > rules.most_copies:
             if not rules.takes_repeats:
                 continue
-            expected = _expected_place(jobs, job, query, len(codes.target))
-            nearest = first_copy_from(index, (first, stop), expected)
+            expected = _predict_place(jobs, job, query, len(codes.target))
+            nearest = find_copy_from(index, (first, stop), expected)
             first = max(first, min(nearest - rules.most_copies // 2, stop - rules.most_copies))
             stop = first + rules.most_copies
 
         for copy in range(first, stop):
             # Leave out a seed that lies in a hit already grown, or that has no matches around it.
-            target = target_of(index, seed, index.words[uint64(copy)], len(codes.target))
+            target = locate_copy(index, seed, index.words[uint64(copy)], len(codes.target))
             diagonal = target - (query - start)
             slot = space.grown[uint64((diagonal ^ diagonal >> _SLOT_BITS) % (1 << _SLOT_BITS))]
             if slot[_DIAGONAL] == diagonal and slot[_JOB_NUMBER] == job and slot[_GROWN_TO] > query:
@@ -154,14 +180,18 @@ def search_job(
             if query + settings.COVERED_HIT_REACH < cover_end:
                 reach = settings.COVERED_HIT_REACH
             drop = settings.HIT_DROP
-            ahead, score_ahead = grow(codes, query, target, min(end - query, reach), drop, True)
-            behind, score = grow(codes, query, target, min(query - start, reach), drop, False)
+            ahead, score_ahead = grow(codes, query, target, min(end - query, reach), drop, FORWARD)
+            behind, score = grow(codes, query, target, min(query - start, reach), drop, BACKWARD)
             score += score_ahead
             slot[_JOB_NUMBER], slot[_DIAGONAL], slot[_GROWN_TO] = job, diagonal, query + ahead
 
             # Keep the hit, unless it is weak, or lies under the cover and is much weaker than that.
-            bar = min(settings.COVERED_HIT_SHARE * cover_score, settings.COVERED_HIT_SCORE)
-            if score < rules.least_score or (query + ahead <= cover_end and score < bar):
+            least_if_covered = min(
+                settings.COVERED_HIT_SHARE * cover_score, settings.COVERED_HIT_SCORE
+            )
+            if score < rules.least_score or (
+                query + ahead <= cover_end and score < least_if_covered
+            ):
                 continue
             _add_hit(space, query - behind, target - behind, behind + ahead, score)
             if score > cover_score or query >= cover_end:
@@ -169,20 +199,25 @@ def search_job(
 
 
 @helper
-def _expected_place(jobs: Stretches, job: int, query: int, both_strands: int) -> int:
-    """Return the place on the target's plus strand to which the nearer flank points, or else 0."""
+def _predict_place(jobs: Stretches, job: int, query: int, both_strands: int) -> int:
+    """Return where on the target's plus strand the query place `query` is expected to align.
+
+    That is on the diagonal of the job's nearer flank, or at 0 if it has no flank. `both_strands` is
+    the length of the target's plus and minus strands together.
+    """
     from_start, to_end = query - jobs.start[job], jobs.end[job] - query
     place = 0
     if jobs.before[job] != NONE and (jobs.after[job] == NONE or from_start <= to_end):
         place = jobs.before[job] + from_start
     elif jobs.after[job] != NONE:
         place = jobs.after[job] - to_end
+    # A place on the minus strand is mirrored onto the plus strand.
     return max(min(place, both_strands - place), 0)
 
 
 @helper
 def _is_promising(codes: Codes, query: int, target: int, span: int, rules: Rules) -> bool:
-    """Tell whether enough of the pairs around a seed match."""
+    """Tell whether enough pairs match around the seed of `span` bases at these two places."""
     lead = (rules.tested_pairs - span) >> 1
     marks = differences_in(
         codes.query, query - lead, codes.target, target - lead, rules.tested_pairs
@@ -192,6 +227,7 @@ def _is_promising(codes: Codes, query: int, target: int, span: int, rules: Rules
 
 @helper
 def _add_hit(space: Workspace, query: int, target: int, size: int, score: int) -> None:
+    """Append a hit to the workspace, or only count it if the workspace is full."""
     column = space.hit_count[0]
     if column < space.hits.shape[1]:
         for field, value in enumerate((query, target, size, score)):

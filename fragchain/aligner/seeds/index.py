@@ -1,4 +1,13 @@
-"""The index of a target: the words of its seeds, sorted, and where each bucket of keys starts."""
+"""Builds the index of the target's seeds, and looks up where a seed occurs.
+
+Each seed is stored as one number, its *word*, which holds a hash of the seed (its *key*) and then
+its place and strand; see `words.py`. The index is the sorted words. So all occurrences of a seed,
+its *copies*, stand together in order of place. The top bits of a word name its bucket, and a table
+of the buckets' starts leads to a seed in constant time on average.
+
+If only a small part of the query will be looked up, a *filter* keeps the index small. It is a table
+of bits, indexed by the top of a key, in which the bits of that part's seeds are set.
+"""
 
 from typing import NamedTuple
 
@@ -14,7 +23,7 @@ from fragchain.native.intrinsics import prefetch, trailing_zeros
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import in_order
 
-#: A look-up asks for the memory of the one this many ahead, which then has arrived in time.
+#: Each look-up prefetches the memory for the look-up this many ahead, so that it arrives in time.
 _PREFETCH_LEAD = 12
 #: The words of this many bases stay in the first-level cache.
 _CACHED_BASES = 1 << 12
@@ -25,29 +34,36 @@ _BYTE_BITS, _LEAST_FILTER_BITS = 3, 14
 
 
 class Index(NamedTuple):
-    """The seeds of the target's plus strand. A word's bucket is `word >> bucket_shift`."""
+    """An index holds the seeds of the target's plus strand."""
 
     pattern: Pattern
+    #: The words are sorted.
     words: Ints
-    heads: Ints  # where each bucket starts in `words`, and where the last ends
+    #: Bucket b holds the words from `heads[b]` up to `heads[b + 1]`.
+    heads: Ints
+    #: A word belongs to the bucket `word >> bucket_shift`.
     bucket_shift: int
 
 
 def build_index(
     pair: Pair, pattern: Pattern, threads: int, only_for: Stretches | None = None
 ) -> Index:
-    """Return the target's index. `only_for` leaves out most seeds that those stretches lack."""
-    wanted = np.empty(0, np.uint8) if only_for is None else _make_filter(pair, pattern, only_for)
+    """Return the target's index. With `only_for`, omit most seeds that those stretches lack."""
+    no_filter = np.empty(0, np.uint8)
+    seed_filter = no_filter if only_for is None else _make_filter(pair, pattern, only_for)
     first, stop = int(pair.strand_start[0]), int(pair.strand_end[len(pair.target) - 1])
 
-    def list_from(start: int) -> Ints:
+    def list_job(start: int) -> Ints:
+        """Return the words of up to `JOB` places from `start` on that pass the filter."""
         out = np.empty(JOB + 1, np.int64)
         end = min(start + JOB, stop)
-        return out[: _list_wanted(pair.codes.target, start, end, pattern, wanted, out)].copy()
+        count = _list_filtered_words(pair.codes.target, start, end, pattern, seed_filter, out)
+        return out[:count].copy()
 
-    parts = in_order(list_from, range(first, stop, JOB), threads)
+    parts = in_order(list_job, range(first, stop, JOB), threads)
     words = np.concatenate([np.empty(0, np.int64), *parts])
     words.sort()
+    # There is a bucket for every one or two words, as far as the keys have bits for that.
     bucket_bits = min(max(len(words).bit_length() - 1, 1), WORD_BITS - pattern.place_bits)
     heads = np.zeros((1 << bucket_bits) + 1, np.int64)
     index = Index(pattern, words, heads, WORD_BITS - bucket_bits)
@@ -56,53 +72,60 @@ def build_index(
 
 
 def _make_filter(pair: Pair, pattern: Pattern, stretches: Stretches) -> Bytes:
-    """Return a table of bits, in which those of the stretches' seeds are set: about one in 16."""
+    """Return a filter of the stretches' seeds, so large that at most about one bit in 16 is set."""
     seed_count = int((stretches.end - stretches.start).sum()) >> pattern.sample_bits
     key_bits = WORD_BITS - pattern.place_bits
     size_bits = min(max(seed_count.bit_length() + 1, _LEAST_FILTER_BITS), key_bits - _BYTE_BITS)
-    wanted = np.zeros(1 << size_bits, np.uint8)
-    room = np.empty(JOB + 1, np.int64)
+    seed_filter = np.zeros(1 << size_bits, np.uint8)
+    scratch = np.empty(JOB + 1, np.int64)
     for jobs in cut_jobs(stretches):
-        _set_bits(pair.codes.query, jobs, pattern, room, wanted)
-    return wanted
+        _set_bits(pair.codes.query, jobs, pattern, scratch, seed_filter)
+    return seed_filter
 
 
 @helper
-def _bit_of(wanted: Bytes, word: int) -> int:
-    """Return the bit of the filter that stands for a word: the top of its key."""
-    return word >> (WORD_BITS - _BYTE_BITS - trailing_zeros(len(wanted)))
+def _find_filter_bit(seed_filter: Bytes, word: int) -> int:
+    """Return the number of the filter's bit that stands for a word, which is the top of its key."""
+    return word >> (WORD_BITS - _BYTE_BITS - trailing_zeros(len(seed_filter)))
 
 
 @kernel
-def _set_bits(codes: Bytes, jobs: Stretches, pattern: Pattern, room: Ints, wanted: Bytes) -> None:
+def _set_bits(
+    codes: Bytes, jobs: Stretches, pattern: Pattern, scratch: Ints, seed_filter: Bytes
+) -> None:
+    """Set the filter's bit for each seed in these jobs, which are parts of the query."""
     for job in range(len(jobs.start)):
         start = jobs.start[job]
-        for word in room[: list_words(codes, start, jobs.end[job], start, pattern, room)]:
-            bit = _bit_of(wanted, word)
-            wanted[uint64(bit >> _BYTE_BITS)] |= 1 << (bit & 7)
+        for word in scratch[: list_words(codes, start, jobs.end[job], start, pattern, scratch)]:
+            bit = _find_filter_bit(seed_filter, word)
+            seed_filter[uint64(bit >> _BYTE_BITS)] |= 1 << (bit & 7)
 
 
 @kernel
-def _list_wanted(
-    codes: Bytes, start: int, stop: int, pattern: Pattern, wanted: Bytes, out: Ints
+def _list_filtered_words(
+    codes: Bytes, start: int, stop: int, pattern: Pattern, seed_filter: Bytes, out: Ints
 ) -> int:
-    """Write the words that pass the filter, or all if it is empty. Return their count."""
+    """Write the words from `start` up to `stop` that pass the filter, and return their count.
+
+    An empty filter lets all words pass.
+    """
     kept = 0
     for first in range(start, stop, _CACHED_BASES):
         end = min(first + _CACHED_BASES, stop)
         listed = kept + list_words(codes, first, end, 0, pattern, out[kept:])
-        if not len(wanted):
+        if not len(seed_filter):
             kept = listed
+        # Copy every word, and count it if its bit is set. Adding the bit avoids a branch.
         for at in range(kept, listed):
             word = out[uint64(kept)] = out[uint64(at)]
-            bit = _bit_of(wanted, word)
-            kept += (wanted[uint64(bit >> _BYTE_BITS)] >> (bit & 7)) & 1
+            bit = _find_filter_bit(seed_filter, word)
+            kept += (seed_filter[uint64(bit >> _BYTE_BITS)] >> (bit & 7)) & 1
     return kept
 
 
 @kernel
 def _find_heads(index: Index) -> None:
-    """Fill in `heads`, which must be all 0."""
+    """Fill in where each bucket starts. `index.heads` must be all 0 before."""
     for word in index.words:
         index.heads[uint64((word >> index.bucket_shift) + 1)] += 1
     for bucket in range(1, len(index.heads)):
@@ -110,8 +133,8 @@ def _find_heads(index: Index) -> None:
 
 
 @helper
-def _first_at_least(words: Ints, first: int, stop: int, least: int) -> int:
-    """Return where the first word that is at least `least` stands, from `first` up to `stop`."""
+def _find_at_least(words: Ints, first: int, stop: int, least: int) -> int:
+    """Return the index of the first word from `first` on that reaches `least`, or else `stop`."""
     while stop - first > _FEW_WORDS:
         middle = (first + stop) >> 1
         first, stop = (middle + 1, stop) if words[uint64(middle)] < least else (first, middle)
@@ -123,37 +146,43 @@ def _first_at_least(words: Ints, first: int, stop: int, least: int) -> int:
 @helper
 def look_up(index: Index, seeds: Ints, at: int) -> tuple[int, int]:
     """Return the range of `index.words` that holds the copies of `seeds[at]`."""
+    # Prefetch the bucket head of a later seed, and the words of a sooner one.
     if at + 2 * _PREFETCH_LEAD < len(seeds):
         prefetch(index.heads, seeds[uint64(at + 2 * _PREFETCH_LEAD)] >> index.bucket_shift)
         coming = seeds[uint64(at + _PREFETCH_LEAD)] >> index.bucket_shift
         prefetch(index.words, index.heads[uint64(coming)])
-    word, any_place = seeds[uint64(at)], (1 << index.pattern.place_bits) - 1
+    # The copies have the seed's key, with any value in the bits of the place and the strand.
+    word, place_mask = seeds[uint64(at)], (1 << index.pattern.place_bits) - 1
     bucket = uint64(word >> index.bucket_shift)
     stop = index.heads[bucket + uint64(1)]
-    first = _first_at_least(index.words, index.heads[bucket], stop, word & ~any_place)
-    return first, _first_at_least(index.words, first, stop, word | any_place)
+    first = _find_at_least(index.words, index.heads[bucket], stop, word & ~place_mask)
+    return first, _find_at_least(index.words, first, stop, word | place_mask)
 
 
 @helper
-def first_copy_from(index: Index, copies: tuple[int, int], place: int) -> int:
-    """Return the first in a seed's range of copies that lies at or after a place on plus."""
+def find_copy_from(index: Index, copies: tuple[int, int], place: int) -> int:
+    """Return the index in `index.words` of the first copy that lies at or after `place`.
+
+    `copies` is the range that `look_up` returned, and `place` is on the plus strand.
+    """
     first, stop = copies
     key = index.words[first] >> index.pattern.place_bits << index.pattern.place_bits
-    return _first_at_least(index.words, first, stop, key + (place << 1))
+    return _find_at_least(index.words, first, stop, key + (place << 1))
 
 
 @helper
-def place_of(index: Index, word: int) -> int:
-    """Return the place that a word holds."""
+def unpack_place(index: Index, word: int) -> int:
+    """Return the place that is stored in a word."""
     return (word & ((1 << index.pattern.place_bits) - 1)) >> 1
 
 
 @helper
-def target_of(index: Index, seed: int, word: int, both_strands: int) -> int:
+def locate_copy(index: Index, seed: int, word: int, both_strands: int) -> int:
     """Return the target place, on either strand, at which a copy reads as the seed does.
 
-    `word` is the copy's, and `both_strands` is the length of the target's codes.
+    `seed` is the query's word, and `word` is the copy's. `both_strands` is the length of the
+    target's plus and minus strands together.
     """
-    place = place_of(index, word)
+    place = unpack_place(index, word)
     is_turned = (seed ^ word) & 1
     return both_strands - place - index.pattern.span if is_turned else place

@@ -9,27 +9,29 @@ from fragchain.aligner.seeds.words import JOB_BITS
 from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Ints, offsets_of, spread_out
 
-#: The most bases of a job, and about those of a batch.
+#: A job has at most this many bases, and a batch has about as many.
 JOB = 1 << JOB_BITS
 
 
 def cut_jobs(stretches: Stretches) -> list[Stretches]:
-    """Return batches of jobs. A job's flanks are where those of its stretch point to.
+    """Cut the stretches into jobs of at most `JOB` bases, and return the jobs in batches.
 
-    A stretch is cut from its own start, so that no other query affects its jobs.
+    A job is a stretch too. Its `before` and `after` are the target places at which it would start
+    and end if it lay on the diagonals of its stretch's flanks. Each stretch is cut from its own
+    start, so that no other query affects its jobs.
     """
-    stretch, rank = spread_out(-((stretches.start - stretches.end) // JOB))
+    stretch, rank = spread_out((stretches.end - stretches.start + JOB - 1) // JOB)
     whole = stretches.take(stretch)
     start = whole.start + JOB * rank
     end = np.minimum(whole.end, start + JOB)
     before = np.where(whole.before == NONE, NONE, whole.before + start - whole.start)
     after = np.where(whole.after == NONE, NONE, np.maximum(whole.after + end - whole.end, 0))
     jobs = Stretches(start, end, before, after)
-    return [jobs.take(batch) for batch in batches(end - start)]
+    return [jobs.take(batch) for batch in cut_batches(end - start)]
 
 
-def batches(sizes: Ints) -> Iterator[slice]:
-    """Yield slices of a list of jobs, each with about `JOB` bases of work."""
+def cut_batches(sizes: Ints) -> Iterator[slice]:
+    """Yield slices of a list of jobs of these sizes, each with about `JOB` bases in all."""
     batch = offsets_of(sizes)[:-1] // JOB
     cuts = np.flatnonzero(np.diff(batch, prepend=-1, append=-1)).tolist()
     return (slice(first, stop) for first, stop in pairwise(cuts))

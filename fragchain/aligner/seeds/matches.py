@@ -15,8 +15,8 @@ from fragchain.aligner import settings
 from fragchain.aligner.pair import Codes, Pair
 from fragchain.aligner.paths import Runs
 from fragchain.aligner.seeds import words
-from fragchain.aligner.seeds.growing import grow
-from fragchain.aligner.seeds.index import Index, build_index, look_up, place_of, target_of
+from fragchain.aligner.seeds.growing import BACKWARD, FORWARD, NO_LIMIT, grow
+from fragchain.aligner.seeds.index import Index, build_index, locate_copy, look_up, unpack_place
 from fragchain.aligner.seeds.jobs import JOB, cut_jobs
 from fragchain.aligner.seeds.words import Pattern, list_words
 from fragchain.aligner.stretches import Stretches
@@ -27,21 +27,24 @@ from fragchain.native.threads import in_order
 
 #: A seed has two bits for each base, must fit 64, and has an odd length.
 _LONGEST_SEED = 31
-_NO_LIMIT = 2**62
 #: A batch remembers the last match on each diagonal, in a table of this many slots.
 _SLOTS = 1 << 12
+#: A slot has these columns. `_MATCH_END` is the query place at which that match ends.
 _DIAGONAL, _MATCH_END = range(2)
-#: Matches take about 100 bytes each.
+#: A table of matches has these columns.
+_QUERY, _TARGET, _SIZE = range(3)
+#: A run stops at this many matches, as each takes about 100 bytes.
 MAX_MATCHES = 2 * 10**8
 
 _log = logging.getLogger(__name__)
 
 
 class _Limits(NamedTuple):
-    """Which matches are wanted."""
+    """The limits say which matches are wanted."""
 
     least_length: int
-    most_copies: int  # a seed with more copies in the target is left out
+    #: A seed with more copies than this in the target is left out.
+    most_copies: int
 
 
 def find_matches(
@@ -57,13 +60,13 @@ def find_matches(
         room, seeds = JOB // 4, np.empty(JOB + 1, np.int64)
         while True:
             out, seen = np.empty((room, 3), np.int64), np.full((_SLOTS, 2), NONE)
-            count, left_out = _search(
+            count, left_out = _search_jobs(
                 pair.codes, index, query_pattern, jobs, limits, seeds, seen, out
             )
             _check_count(count)
             if count <= room:
                 return out[:count].copy(), left_out
-            room = count
+            room = count  # The matches did not fit, so search again.
 
     parts, total, total_left_out = [np.empty((0, 3), np.int64)], 0, 0
     for part, left_out in in_order(search, cut_jobs(queries), threads):
@@ -75,8 +78,8 @@ def find_matches(
         message = "left out the matches of %s seeds that have more than %d copies in the target"
         _log.warning(message, f"{total_left_out:,}", limits.most_copies)
     found = np.concatenate(parts)
-    if pattern.sample_bits:  # two jobs may have found the same match
-        found = found[np.lexsort((found[:, 1], found[:, 0]))]
+    if pattern.sample_bits:  # Two jobs may have found the same match, so drop the repeated rows.
+        found = found[np.lexsort((found[:, _TARGET], found[:, _QUERY]))]
         found = found[np.diff(found, axis=0, prepend=NONE).any(axis=1)]
     return Runs(*found.T.copy())
 
@@ -84,70 +87,80 @@ def find_matches(
 def _choose_seeds(
     pair: Pair, min_length: int | None, max_copies: int | None
 ) -> tuple[Pattern, _Limits]:
-    """Return the target's seeds, and the limits with their defaults filled in."""
-    rare_span = math.ceil(math.log(2 * pair.half, 4)) + 1  # at most one chance match in four
+    """Return the pattern of the target's seeds, and the limits with their defaults filled in."""
+    # A seed of this many bases has at most one chance match in four look-ups.
+    rare_span = math.ceil(math.log(2 * pair.half, 4)) + 1
     if min_length is None:
-        span = (rare_span + settings.SAMPLE_EXTRA_WEIGHT) | 1
-        pattern = words.solid(span, pair.half, settings.SAMPLE_BITS)
+        span = (rare_span + settings.SAMPLE_EXTRA_WEIGHT) | 1  # This rounds up to an odd span.
+        pattern = words.make_solid_pattern(span, pair.half, settings.SAMPLE_BITS)
         return pattern, _Limits(span, max_copies or settings.SAMPLE_COPIES)
-    if max_copies:  # to count a seed's copies, the index must hold them all
-        span = _largest_odd(min(min_length, _LONGEST_SEED))
-        return words.solid(span, pair.half), _Limits(min_length, max_copies)
+    if max_copies:  # To count a seed's copies, the index must hold them all.
+        span = _round_down_to_odd(min(min_length, _LONGEST_SEED))
+        return words.make_solid_pattern(span, pair.half), _Limits(min_length, max_copies)
     span = max(rare_span, int(settings.EXACT_SEED_SHARE * min_length))
-    span = _largest_odd(min(span, min_length, _LONGEST_SEED))
-    pattern = words.solid(span, pair.half, stride=min_length - span + 1)
-    return pattern, _Limits(min_length, _NO_LIMIT)
+    span = _round_down_to_odd(min(span, min_length, _LONGEST_SEED))
+    pattern = words.make_solid_pattern(span, pair.half, stride=min_length - span + 1)
+    return pattern, _Limits(min_length, NO_LIMIT)
 
 
-def _largest_odd(most: int) -> int:
+def _round_down_to_odd(most: int) -> int:
+    """Return the largest odd number that is at most `most`."""
     return (most - 1) | 1
 
 
 def _check_count(count: int) -> None:
+    """Raise `DataError` if so many matches are more than a run may hold."""
     if count > MAX_MATCHES:
         raise DataError(f"over {MAX_MATCHES:,} matches, the limit; raise -l, or give --max-copies")
 
 
 @kernel
-def _search(
+def _search_jobs(
     codes: Codes,
     index: Index,
     pattern: Pattern,
     jobs: Stretches,
     limits: _Limits,
-    room: Ints,
+    scratch: Ints,
     seen: Ints2D,
     out: Ints2D,
 ) -> tuple[int, int]:
-    """Write the matches that fit into `out`. Return the counts of matches and of seeds left out."""
+    """Write the matches that fit into `out`. Return the counts of matches and of seeds left out.
+
+    The `jobs` are parts of the query, and `pattern` makes their seeds. `seen` is the table of
+    slots.
+    """
     count = left_out = 0
     # Unless seeds are sampled, a match that reaches back a whole stride has an earlier seed.
-    reach_back = _NO_LIMIT if pattern.sample_bits else index.pattern.stride
+    reach_back = NO_LIMIT if pattern.sample_bits else index.pattern.stride
     for job in range(len(jobs.start)):
         start = jobs.start[job]
-        seeds = room[: list_words(codes.query, start, jobs.end[job], start, pattern, room)]
+        seeds = scratch[: list_words(codes.query, start, jobs.end[job], start, pattern, scratch)]
         for at in range(len(seeds)):
             first, stop = look_up(index, seeds, at)
             if stop - first > limits.most_copies:
                 left_out += 1
                 continue
             seed = seeds[uint64(at)]
-            query = start + place_of(index, seed)
+            query = start + unpack_place(index, seed)
             for copy in range(first, stop):
-                target = target_of(index, seed, index.words[uint64(copy)], len(codes.target))
+                # Skip a seed that lies in the match which was last found on its diagonal.
+                target = locate_copy(index, seed, index.words[uint64(copy)], len(codes.target))
                 slot = seen[uint64((target - query) & (_SLOTS - 1))]
                 if slot[_DIAGONAL] == target - query and slot[_MATCH_END] > query:
                     continue
-                behind = grow(codes, query, target, reach_back, 0, False)[0]
+                # Grow the seed both ways, up to the first mismatch.
+                behind, _ = grow(codes, query, target, reach_back, 0, BACKWARD)
                 if behind == reach_back:
                     continue
-                ahead = grow(codes, query, target, _NO_LIMIT, 0, True)[0]
+                ahead, _ = grow(codes, query, target, NO_LIMIT, 0, FORWARD)
+                # A match that is shorter than its seed comes from two seeds with one hash.
                 if ahead >= pattern.span and behind + ahead >= limits.least_length:
                     slot[_DIAGONAL], slot[_MATCH_END] = target - query, query + ahead
                     if count < len(out):
-                        out[count, 0] = query - behind
-                        out[count, 1] = target - behind
-                        out[count, 2] = behind + ahead
+                        out[count, _QUERY] = query - behind
+                        out[count, _TARGET] = target - behind
+                        out[count, _SIZE] = behind + ahead
                     count += 1
             if count > MAX_MATCHES:
                 return count, left_out

@@ -4,9 +4,10 @@
     target   ═══════┤                    ├═══════
                  └───────── window ─────────┘
 
-A small window needs only short seeds, so this finds far weaker matches than a search of the whole
-target, however large that is. A window gets an index of its own, which takes time in proportion to
-its length. If the flanks are far apart or not colinear, each has its own window.
+The flanks are the alignments on both sides of the stretch. A small window needs only short seeds,
+so this finds far weaker matches than a search of the whole target, however large that is. A window
+gets an index of its own, which takes time in proportion to its length. If the flanks are far apart
+or not colinear, each has its own window.
 """
 
 import math
@@ -18,10 +19,10 @@ from numpy import uint64
 from fragchain.aligner import settings
 from fragchain.aligner.pair import Codes, Pair
 from fragchain.aligner.seeds import words
-from fragchain.aligner.seeds.growing import chance_score
+from fragchain.aligner.seeds.growing import estimate_chance_score
 from fragchain.aligner.seeds.hits import Hits, Rules, Workspace, collect_hits, search_job
 from fragchain.aligner.seeds.index import Index
-from fragchain.aligner.seeds.jobs import batches
+from fragchain.aligner.seeds.jobs import cut_batches
 from fragchain.aligner.seeds.words import WORD_BITS, list_words
 from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Bools, Bytes, Ints
@@ -30,13 +31,16 @@ from fragchain.native.threads import in_order
 
 
 class _Windows(NamedTuple):
-    """Parts of the stretches, each with the part of the target's plus strand to search."""
+    """A window is a part of the target in which a part of one stretch is searched for."""
 
+    #: Each job is the part of a stretch that is searched in one window.
     jobs: Stretches
+    #: A window starts and ends at these places on the target's plus strand.
     start: Ints
     end: Ints
 
     def take(self, rows: Ints | Bools | slice) -> "_Windows":
+        """Return the windows in these rows."""
         return _Windows(self.jobs.take(rows), self.start[rows], self.end[rows])
 
 
@@ -49,14 +53,14 @@ def find_nearby_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
     for bits in np.flatnonzero(np.bincount(size_bits)).tolist():
         alike = windows.take(size_bits == bits)
         sizes = alike.end - alike.start + alike.jobs.end - alike.jobs.start
-        work += [(alike.take(batch), bits) for batch in batches(sizes)]
-    return Hits.joined(in_order(lambda item: _search(pair.codes, *item), work, threads))
+        work += [(alike.take(batch), bits) for batch in cut_batches(sizes)]
+    return Hits.joined(in_order(lambda item: _search_batch(pair.codes, *item), work, threads))
 
 
 def _choose_windows(pair: Pair, stretches: Stretches) -> _Windows:
     """Return one window for a stretch whose flanks are close, and else one for each flank."""
     start, end, before, after = stretches
-    # How far each flank's search goes: into the stretch, on along the target, and back over itself.
+    # A flank's search reaches into the stretch, on along the target, and back over the flank.
     query_reach = np.minimum(end - start, settings.NEARBY_QUERY_REACH)
     slack = np.minimum(settings.NEARBY_SLACK_FACTOR * query_reach, settings.MOST_NEARBY_SLACK)
     target_reach = query_reach + slack
@@ -86,23 +90,25 @@ def _choose_windows(pair: Pair, stretches: Stretches) -> _Windows:
     return _Windows(jobs, *pair.on_plus_strand(window_start, window_end)).take(flank != NONE)
 
 
-def _search(codes: Codes, windows: _Windows, size_bits: int) -> Hits:
+def _search_batch(codes: Codes, windows: _Windows, size_bits: int) -> Hits:
     """Return the hits of windows that have up to 2^size_bits bases."""
     size = 1 << size_bits
-    weight = max(math.log(size, 4) + settings.NEARBY_EXTRA_WEIGHT, settings.LEAST_NEARBY_WEIGHT)
+    # These seeds can afford a chance match on each strand, as their index stays in the cache.
+    weight = max(math.log(size, 4), settings.LEAST_NEARBY_WEIGHT)
     # A key has only as many bits as a bucket, so that counting sorts the words.
     key_bits = size_bits + 1
-    pattern = words.spaced(weight, 0, size)._replace(place_bits=WORD_BITS - key_bits)
+    pattern = words.make_spaced_pattern(weight, 0, size)._replace(place_bits=WORD_BITS - key_bits)
     heads = np.empty((1 << key_bits) + 1, np.int64)
     index = Index(pattern, np.empty(size, np.int64), heads, pattern.place_bits)
     unsorted = np.empty(size + 1, np.int64)
 
+    # The seed's own bases match, and so do a quarter of the other tested pairs.
     chance_matches = weight + (settings.NEARBY_TESTED_PAIRS - weight) / 4
     rules = Rules(
         takes_repeats=True,
         tested_pairs=settings.NEARBY_TESTED_PAIRS,
         least_matches=round(chance_matches + settings.LEAST_MATCHES_BEYOND_CHANCE),
-        least_score=round(chance_score(size * settings.BASES_PER_CHANCE_HIT)),
+        least_score=round(estimate_chance_score(size * settings.BASES_PER_CHANCE_HIT)),
     )
     return collect_hits(
         lambda space: _search_windows(codes, windows, index, unsorted, rules, space)
@@ -113,6 +119,7 @@ def _search(codes: Codes, windows: _Windows, size_bits: int) -> Hits:
 def _search_windows(
     codes: Codes, windows: _Windows, index: Index, unsorted: Ints, rules: Rules, space: Workspace
 ) -> None:
+    """Index each window in turn, and add the hits of its job to the workspace."""
     for job in range(len(windows.start)):
         _fill_index(codes.target, windows.start[job], windows.end[job], index, unsorted)
         search_job(codes, index, windows.jobs, job, rules, space)
@@ -120,7 +127,10 @@ def _search_windows(
 
 @helper
 def _fill_index(target: Bytes, start: int, end: int, index: Index, unsorted: Ints) -> None:
-    """Make the index that of one window, by a counting sort."""
+    """Overwrite the index with the seeds of the target from `start` up to `end`.
+
+    The words are listed in `unsorted`, and then put into their buckets by a counting sort.
+    """
     count = list_words(target, start, end - index.pattern.span + 1, 0, index.pattern, unsorted)
     heads = index.heads
     for bucket in range(len(heads)):

@@ -26,43 +26,59 @@ WORD_BITS = 63
 JOB_BITS = 18
 #: A window has two bits for each base, and must fit 64.
 _MOST_CODONS = 10
+#: A pattern's weight grows in halves of a base, so it may fall short by half of such a step.
+_WEIGHT_TOLERANCE = 0.25
 
 
 class Pattern(NamedTuple):
-    """Which bases make a seed, and which seeds are used."""
+    """A pattern says which bases of a window make a seed, and which seeds are used."""
 
-    span: int  # the bases of the window
-    mask: int  # two bits for each base; the lower one alone lets a transition pass
-    sample_bits: int  # one seed in 2^bits is used, chosen by its hash
-    stride: int  # and only at every so many places
+    #: The window has this many bases.
+    span: int
+    #: Each base of the window has two bits here. With both set, the base must match. With only the
+    #: lower one set, it may be a transition.
+    mask: int
+    #: One seed in 2^sample_bits is used, chosen by its hash.
+    sample_bits: int
+    #: Only the seeds at multiples of this place are used. A stride above 1 rules out sampling.
+    stride: int
+    #: A word keeps this many bits for its place and strand.
     place_bits: int
 
 
-def _place_bits(target_size: int) -> int:
+def _count_place_bits(target_size: int) -> int:
+    """Return the bits that a word needs for its strand and for any place in the target or a job."""
     return max(target_size.bit_length(), JOB_BITS) + 1
 
 
-def spaced(weight: float, sample_bits: int, target_size: int) -> Pattern:
-    """Return a pattern that is as specific as `weight` bases in a row.
+def make_spaced_pattern(weight: float, sample_bits: int, target_size: int) -> Pattern:
+    """Return a pattern that is about as specific as `weight` bases in a row.
 
-    It skips every third base, where genes differ most. To make up the weight, it holds the middle
-    ones of those to purine or pyrimidine, which counts half a base each. So weight 9 gives
-    `##.##+##.##` or the like, where # must match and + may be a transition.
+    The pattern skips every third base, where genes differ most. To make up the weight, the skipped
+    bases nearest to its middle must keep their class, purine or pyrimidine. Each of those counts as
+    half a base. So weight 8.5 gives this pattern:
+
+        ##.##+##.##      # must match, + may be a transition, and . may be anything.
     """
     codons = min(int(weight // 2), _MOST_CODONS)
+    # A 1 marks a third base that must keep its class. It is also that base's digit in the mask.
     is_held = [0] * (codons - 1)
     from_the_middle = sorted(range(len(is_held)), key=lambda at: abs(2 * at + 1 - len(is_held)))
     for at in from_the_middle:
         lacking = weight - 2 * codons - sum(is_held) / 2
-        if lacking > 0.25:  # the pattern stays symmetric, so that it suits both strands
+        if lacking > _WEIGHT_TOLERANCE:
+            # The pattern stays symmetric, so that it suits both strands.
             is_held[at] = is_held[-1 - at] = 1
+    # The mask is written in base 4, with one digit for each base.
     digits = "33" + "".join(f"{third}33" for third in is_held)
-    return Pattern(len(digits), int(digits, 4), sample_bits, 1, _place_bits(target_size))
+    return Pattern(len(digits), int(digits, 4), sample_bits, 1, _count_place_bits(target_size))
 
 
-def solid(span: int, target_size: int, sample_bits: int = 0, stride: int = 1) -> Pattern:
+def make_solid_pattern(
+    span: int, target_size: int, sample_bits: int = 0, stride: int = 1
+) -> Pattern:
     """Return a pattern that skips no base. With an odd span, no seed is a palindrome."""
-    return Pattern(span, 4**span - 1, sample_bits, stride, _place_bits(target_size))
+    return Pattern(span, 4**span - 1, sample_bits, stride, _count_place_bits(target_size))
 
 
 @helper
@@ -71,15 +87,15 @@ def list_words(
 ) -> int:
     """Write the words of the seeds that start from `start` up to `stop`, and return their count.
 
-    Their places count from `origin`. `out` needs room for one word more.
+    The words' places count from `origin`. `out` needs room for one word more than is counted.
     """
     mask, sample_bits = uint64(pattern.mask), uint64(pattern.sample_bits)
     first_base_shift = uint64(2 * pattern.span - 2)
     highest_sampled = ~uint64(0) >> sample_bits
     key_shift = uint64(pattern.place_bits + 1)
-    forward = backward = uint64(0)  # the window, as read on each strand
+    forward = backward = uint64(0)  # These hold the window as it reads on each strand.
     count: Any = 0
-    valid_from = start  # the first place whose window holds no N
+    valid_from = start  # From this place on, the window holds no N.
     next_in_stride = start + -start % pattern.stride
     for place in range(start - pattern.span + 1, stop):
         # Move the window on by one base.
@@ -90,12 +106,13 @@ def list_words(
         backward = (backward >> uint64(2)) | ((code ^ uint64(3)) << first_base_shift)
 
         # Write its word in any case, and count it if it is used. That spares a branch.
-        one, other = forward & mask, backward & mask
-        digest = (min(one, other) ^ _SALT) * _MIXER
-        key = int(int64((digest << sample_bits) >> key_shift))
-        out[uint64(count)] = (key << pattern.place_bits) | ((place - origin) << 1) | (other < one)
+        seed, reverse_seed = forward & mask, backward & mask
+        hashed = (min(seed, reverse_seed) ^ _SALT) * _MIXER
+        key = int(int64((hashed << sample_bits) >> key_shift))
+        strand = reverse_seed < seed
+        out[uint64(count)] = (key << pattern.place_bits) | ((place - origin) << 1) | strand
         if pattern.stride == 1:
-            count += (digest <= highest_sampled) & (place >= valid_from)
+            count += (hashed <= highest_sampled) & (place >= valid_from)
         elif place == next_in_stride:
             count += place >= valid_from
             next_in_stride += pattern.stride
