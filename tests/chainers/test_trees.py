@@ -6,8 +6,8 @@ import pytest
 
 import fragchain
 from fragchain import Seed, Trees
-from fragchain.chainers import trees as search
 from fragchain.chainers.trees import patterns, sweep
+from fragchain.chainers.trees import tasks as search
 from tests.makers.cases import close
 from tests.twins import trees as plain_trees
 from tests.twins.trees import ancestors, random_forest

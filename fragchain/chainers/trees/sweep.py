@@ -1,17 +1,35 @@
-"""The optimal chain of seeds, after Allali, Chauve, Ferraro and Gaillard.
+r"""Finds the best chain of seeds between two ordered trees.
 
-In postorder a subtree is an interval. So a seed has a box: the subtrees of its two roots. Seeds
-beside one another in a chain have boxes that chain as anchors do. Seeds below another lie in its
-chainable areas, the runs of children that it leaves free in both trees:
+Nodes are numbered in postorder, so a subtree is an interval of numbers that ends at its root. The
+top pair of a seed are its two roots, and its "box" is their two subtrees: an interval in the query
+and one in the target. Seeds that stand side by side in a chain have boxes that follow one another
+in both trees, just as anchors do in a colinear chain. A seed can also stand below another. Then its
+box lies in one of that seed's "areas": a run of children that the seed leaves free in both trees.
 
-          ●               ● the seed          A seed is worth its score plus the best chain in
-        / | \\             △ one area          each of its areas. That chain is a colinear
-       ●  △  ●                                one, of the boxes inside, each at its worth.
+          query                    target
+           5 A                      6 A
+         /  |  \                /  /   \  \
+      0 A  3 B  4 A          0 A  1 C  4 B  5 A
+           / \                         / \
+        1 B   2 C                   2 B   3
 
-Areas that start at the same two nodes share one sweep, as they share a list R[a, c] in the paper's
-Algorithm 2. That advances all its lists together, in O(m²) space. We finish them one at a time,
-innermost first, so one staircase serves them all: m seeds of constant size take O(m² log m) time
-and O(m) space. Two unary trees have one such start, and take O(m log m).
+    seed  pairs          score  box                area
+    A     0:0 4:5 5:6    3      [0, 6) x [0, 7)    [1, 4) x [1, 5)
+    B     1:2 3:4        2      [1, 4) x [2, 5)    [2, 3) x [3, 4)
+    C     2:1            1      [2, 3) x [1, 2)
+
+A seed's "worth" is its score plus the best chain in each of its areas. That chain is a colinear one
+of the boxes inside the area, each counted at its worth. Here B and C both lie in A's area. But they
+overlap in the query, and C is not in B's area, so only one of them can be taken. A is worth 3 + 2,
+and the best chain is A and B.
+
+Areas that start at the same two nodes share one sweep along the query. The sweeps run from the
+innermost outwards, so a seed's worth is final before any sweep uses it.
+
+The method is that of Allali, Chauve, Ferraro and Gaillard, "Efficient chaining of seeds in ordered
+trees". One sweep stands for one list R[a, c] of their Algorithm 2, which advances all lists
+together in O(m²) space. We finish the lists one at a time, so that m seeds of constant size take
+O(m² log m) time and O(m) space. Two trees without branches need one sweep, and take O(m log m).
 """
 
 from typing import NamedTuple
@@ -25,132 +43,179 @@ from fragchain.native.arrays import NONE, Bools, Floats, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
 from fragchain.native.pace import PATIENCE, note_slow
 
-#: The columns of boxes and of areas, half-open. An area also has the seed that it belongs to.
-XSTART, XEND, YSTART, YEND, OWNER = range(5)
+#: A box has four columns: a half-open interval of query nodes, and one of target nodes. An area has
+#: a fifth, with the index of the seed that it belongs to.
+QSTART, QEND, TSTART, TEND, OWNER = range(5)
+BOX_COLUMNS, AREA_COLUMNS = 4, 5
 
-#: The most seeds that the sweeps of one call may pass in all. It takes about a minute.
+#: A step is one sweep passing one seed. This many take about a minute, and more are refused.
 MAX_STEPS = 2 * 10**10
 _STEPS_PER_SECOND = MAX_STEPS / 60
 
 
-class Instance(NamedTuple):
-    """Nodes of the query count on x and those of the target on y.
+class Problem(NamedTuple):
+    """Describes seeds by their boxes and areas, which is all that chaining needs of the trees."""
 
-    An area that no seed owns asks for its best chain. Such areas must be disjoint.
-    """
-
-    boxes: Ints
+    #: Each seed has one row here, and one score.
+    boxes: Ints2D
     score: Floats
-    areas: Ints
+    #: These are the areas of all seeds. An area whose OWNER is NONE, such as that of two whole
+    #: trees, asks for the best chain inside it. Such areas must not overlap.
+    areas: Ints2D
 
 
 class _Sweeps(NamedTuple):
-    """Boxes are sorted by x end, and areas by start and then x end."""
+    """Holds the sorted problem and the state of its sweeps. A seed is an index into `boxes`."""
 
+    #: The boxes are sorted by QEND, and then by TEND.
     boxes: Ints2D
+    #: This lists the seeds by QSTART.
     by_start: Ints
+    #: The areas are sorted by QSTART, then by TSTART, and then by QEND.
     areas: Ints2D
-    bounds: Ints  # sweep s answers the areas from `bounds[s]` up to `bounds[s + 1]`
-    first: Ints2D  # for each sweep, its first box and its first place in `by_start`
-    worth: Floats  # of each seed
-    best: Floats  # in the sweep at hand, of the chain that ends in each seed
-    prev: Ints
-    last: Ints  # for each area, the last seed of its best chain, or NONE
+    #: Sweep s serves the areas from `bounds[s]` up to `bounds[s + 1]`, which all start alike.
+    bounds: Ints
+    #: Sweep s begins at these places in `boxes` and in `by_start`: with the first box that ends in
+    #: its areas or later, and with the first that starts there or later.
+    first_to_end: Ints
+    first_to_start: Ints
+    #: Each seed's worth starts as its score, and grows as its areas are solved.
+    worth: Floats
+    #: In the current sweep, the best chain that ends in a seed has this total worth, and has this
+    #: seed before its last one, or NONE.
+    total: Floats
+    previous: Ints
+    #: The best chain in each area ends in this seed. It is NONE if that chain is empty.
+    last_seed: Ints
+    #: Among the seeds that the current sweep has passed, this finds the highest total up to a TEND.
     stairs: Staircase
 
 
-def best_chains(instance: Instance) -> Bools:
-    """Which seeds are in the chains asked for. A chain may be empty."""
-    order = np.lexsort((instance.boxes[:, YEND], instance.boxes[:, XEND]))
-    boxes, count = instance.boxes[order], len(order)
-    place = np.full(count + 1, NONE)
-    place[order] = np.arange(count)
-    areas = instance.areas[np.lexsort(instance.areas[:, [XEND, YSTART, XSTART]].T)]
-    areas[:, OWNER] = place[areas[:, OWNER]]
-    is_new = np.diff(areas[:, [XSTART, YSTART]], axis=0, prepend=-1, append=-1).any(axis=1)
-    bounds = np.flatnonzero(is_new)
-    by_start = np.argsort(boxes[:, XSTART], kind="stable")
-    low, high = areas[bounds[:-1], XSTART], areas[bounds[1:] - 1, XEND]
-    first_start, stop_start = (np.searchsorted(boxes[by_start, XSTART], x) for x in (low, high))
-    if (steps := int((stop_start - first_start).sum())) > MAX_STEPS:
+def choose_seeds(problem: Problem) -> Bools:
+    """Return a mask of the seeds in the best chains that the problem asks for.
+
+    A chain is empty if no seed is worth more than 0.
+    """
+    order = np.lexsort((problem.boxes[:, TEND], problem.boxes[:, QEND]))
+    # `rank` is each seed's place in that order. Both it and `is_chosen` have one entry more at the
+    # end, which the index NONE picks. So an area without an owner keeps none, and counts as chosen.
+    rank = np.full(len(order) + 1, NONE)
+    rank[order] = np.arange(len(order))
+    is_chosen = np.zeros(len(order) + 1, np.bool_)
+    is_chosen[NONE] = True
+    areas = problem.areas[np.lexsort(problem.areas[:, [QEND, TSTART, QSTART]].T)]
+    areas[:, OWNER] = rank[areas[:, OWNER]]
+    _solve(_plan_sweeps(problem.boxes[order], problem.score[order], areas), is_chosen)
+    return is_chosen[rank[:-1]]
+
+
+def _plan_sweeps(boxes: Ints2D, score: Floats, areas: Ints2D) -> _Sweeps:
+    """Group the sorted areas into sweeps, and return them with room for their state.
+
+    Raise a `UsageError` if they would take too long, and tell the user if they will be slow.
+    """
+    count = len(boxes)
+    start_changes = np.diff(areas[:, [QSTART, TSTART]], axis=0, prepend=NONE, append=NONE)
+    bounds = np.flatnonzero(start_changes.any(axis=1))
+    sweep_start, sweep_end = areas[bounds[:-1], QSTART], areas[bounds[1:] - 1, QEND]
+    by_start = np.argsort(boxes[:, QSTART], kind="stable")
+    first_to_start, first_beyond = np.searchsorted(
+        boxes[by_start, QSTART], [sweep_start, sweep_end]
+    )
+    steps = int((first_beyond - first_to_start).sum())
+    if steps > MAX_STEPS:
         raise UsageError(
             f"{count:,} seeds would take {steps:.1g} steps to chain, and the limit is "
             f"{MAX_STEPS:.0g}; raise --min-size, or give fewer --seeds"
         )
     if (seconds := steps / _STEPS_PER_SECOND) > PATIENCE:
         note_slow(f"chaining {count:,} seeds", seconds, "raise --min-size, or give fewer --seeds")
-    sweeps = _Sweeps(
+    return _Sweeps(
         boxes=boxes,
         by_start=by_start,
         areas=areas,
         bounds=bounds,
-        first=np.column_stack([np.searchsorted(boxes[:, XEND], low, "right"), first_start]),
-        worth=instance.score[order],
-        best=np.empty(count),
-        prev=np.empty(count, np.int64),
-        last=np.empty(len(areas), np.int64),
-        stairs=staircase.allocate(areas[:, YEND].max()),
+        first_to_end=np.searchsorted(boxes[:, QEND], sweep_start, "right"),
+        first_to_start=first_to_start,
+        worth=score,
+        total=np.empty(count),
+        previous=np.empty(count, np.int64),
+        last_seed=np.empty(len(areas), np.int64),
+        stairs=staircase.allocate(areas[:, TEND].max()),
     )
-    chosen = np.zeros(count + 1, np.bool_)
-    chosen[NONE] = True  # the owner of the areas that ask
-    _solve(sweeps, chosen)
-    return chosen[place[:-1]]
 
 
 @helper
-def _outranks(best: Floats, one: int, other: int) -> bool:
-    return best[one] > best[other]
+def _has_higher_total(total: Floats, one: int, other: int) -> bool:
+    """Tell whether the chain that ends in seed `one` beats the chain that ends in `other`."""
+    return total[one] > total[other]
 
 
-_add = staircase.adder(_outranks)
+_add_to_stairs = staircase.adder(_has_higher_total)
 
 
 @helper
-def _sweep(s: _Sweeps, sweep: int, adds_worth: bool) -> None:
-    first, stop = s.bounds[sweep], s.bounds[sweep + 1]
-    x, y, top = s.areas[first, XSTART], s.areas[first, YSTART], 0
+def _run_sweep(sweeps: _Sweeps, sweep: int, adds_worth: bool) -> None:
+    """Find the best chain in each area of one sweep, and set `last_seed` and `previous` for it.
+
+    With `adds_worth`, also add each chain's total to the worth of the seed that owns its area.
+
+    A line moves along the query. Where a box starts, its seed takes as its predecessor the best
+    seed on the staircase that ends before it in the target. Where the box ends, the seed joins the
+    staircase. So the staircase only ever holds seeds that end before the line.
+    """
+    boxes, areas, stairs = sweeps.boxes, sweeps.areas, sweeps.stairs
+    first, stop = sweeps.bounds[sweep], sweeps.bounds[sweep + 1]
+    qstart, tstart, highest_tend = areas[first, QSTART], areas[first, TSTART], 0
     for area in range(first, stop):
-        top = max(top, s.areas[area, YEND])
-    ended, started = s.first[sweep, 0], s.first[sweep, 1]
+        highest_tend = max(highest_tend, areas[area, TEND])
+    seed, started = sweeps.first_to_end[sweep], sweeps.first_to_start[sweep]
     for area in range(first, stop):
-        while ended < len(s.boxes) and s.boxes[ended, XEND] <= s.areas[area, XEND]:
-            box = s.boxes[ended]
-            if box[YSTART] >= y and box[YEND] <= top and box[XSTART] >= x:
-                while started < len(s.boxes) and s.boxes[s.by_start[started], XSTART] < box[XEND]:
-                    seed = s.by_start[started]
-                    if y <= s.boxes[seed, YSTART] < top:
-                        s.prev[seed] = staircase.best_at_most(s.stairs, s.boxes[seed, YSTART])
+        # Move the line to the end of this area, over each box that ends on the way.
+        while seed < len(boxes) and boxes[seed, QEND] <= areas[area, QEND]:
+            box = boxes[seed]
+            if box[TSTART] >= tstart and box[TEND] <= highest_tend and box[QSTART] >= qstart:
+                # Seeds that start before this box ends cannot follow it, so they choose first.
+                while started < len(boxes) and boxes[sweeps.by_start[started], QSTART] < box[QEND]:
+                    starter = sweeps.by_start[started]
+                    starter_tstart = boxes[starter, TSTART]
+                    if tstart <= starter_tstart < highest_tend:
+                        sweeps.previous[starter] = staircase.best_at_most(stairs, starter_tstart)
                     started += 1
-                before = s.prev[ended]
-                s.best[ended] = s.worth[ended] + (0.0 if before == NONE else s.best[before])
-                if s.best[ended] > 0:
-                    _add(s.stairs, box[YEND], ended, s.best)
-            ended += 1
-        last = s.last[area] = staircase.best_at_most(s.stairs, s.areas[area, YEND])
-        if adds_worth and last != NONE and s.areas[area, OWNER] != NONE:
-            s.worth[s.areas[area, OWNER]] += s.best[last]
-    bitset.clear(s.stairs.steps)
+                before = sweeps.previous[seed]
+                total = sweeps.worth[seed] + (0.0 if before == NONE else sweeps.total[before])
+                sweeps.total[seed] = total
+                if total > 0:
+                    _add_to_stairs(stairs, box[TEND], seed, sweeps.total)
+            seed += 1
+        last = sweeps.last_seed[area] = staircase.best_at_most(stairs, areas[area, TEND])
+        if adds_worth and last != NONE and areas[area, OWNER] != NONE:
+            sweeps.worth[areas[area, OWNER]] += sweeps.total[last]
+    bitset.clear(stairs.steps)
 
 
 @kernel
-def _solve(s: _Sweeps, chosen: Bools) -> None:
-    """Find the worths from the inside out. Then go back in, and sweep again where a chain runs.
+def _solve(sweeps: _Sweeps, is_chosen: Bools) -> None:
+    """Find every seed's worth, and then mark the seeds of the best chains in `is_chosen`.
 
-    A seed's areas start no earlier than any area that holds it. If they start with that one, they
-    end before it.
+    The areas of a seed start no earlier than any area that holds the seed. If they start at the
+    same nodes, they end sooner, and so come first within the same sweep. Going through the sweeps
+    from last to first therefore solves every inner area before the outer ones.
     """
-    count = len(s.first)
-    for step in range(2 * count):
-        going_out = step < count
-        sweep = count - 1 - step if going_out else step - count
-        is_needed = going_out
-        for area in range(s.bounds[sweep], s.bounds[sweep + 1]):
-            is_needed |= chosen[s.areas[area, OWNER]]
-        if is_needed:
-            _sweep(s, sweep, going_out)
-        if is_needed and not going_out:
-            for area in range(s.bounds[sweep + 1] - 1, s.bounds[sweep] - 1, -1):
-                seed = s.last[area] if chosen[s.areas[area, OWNER]] else NONE
+    count = len(sweeps.first_to_end)
+    for sweep in range(count - 1, -1, -1):
+        _run_sweep(sweeps, sweep, True)
+    # Trace the chains from the outside in. Each sweep has overwritten the predecessors of those
+    # before it, so repeat the few sweeps that serve an area of a chosen seed.
+    for sweep in range(count):
+        first, stop = sweeps.bounds[sweep], sweeps.bounds[sweep + 1]
+        is_repeated = False
+        for area in range(stop - 1, first - 1, -1):
+            if is_chosen[sweeps.areas[area, OWNER]]:
+                if not is_repeated:
+                    _run_sweep(sweeps, sweep, False)
+                    is_repeated = True
+                seed = sweeps.last_seed[area]
                 while seed != NONE:
-                    chosen[seed] = True
-                    seed = s.prev[seed]
+                    is_chosen[seed] = True
+                    seed = sweeps.previous[seed]

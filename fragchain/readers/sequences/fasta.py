@@ -1,4 +1,8 @@
-"""FASTA, of any line length. A record's name is the first word of its header."""
+"""Reads FASTA, with lines of any length. A record's name is the first word of its header.
+
+Letters become the one-byte codes of tables/sequences.py as they are read. A character that is no
+base gets a code of its own, and is left for the caller to refuse.
+"""
 
 from collections.abc import Iterator
 
@@ -11,58 +15,74 @@ from fragchain.readers.text.fields import MAX_NAME, decode
 from fragchain.readers.text.streams import ReadError
 from fragchain.tables.sequences import CODE_OF, Record
 
+#: No letter has either of these codes. They stand for white space and for the ">" of a header.
 _BLANK, _HEADER = 7, 8
 _NEWLINE = ord("\n")
+#: This table gives the code of each byte.
 _CODES = CODE_OF.copy()
 _CODES[list(b" \t\n")], _CODES[ord(">")] = _BLANK, _HEADER
 
 
 def read(pieces: Iterator[bytes], file: str, line: int) -> Iterator[Record]:
-    """The text starts with the `>` of that `line`."""
-    header, parts, start, in_header = b"", list[Bytes](), 0, False
-    opens_line = True
+    """Yield the records of a text that starts with a ">", in the line with the number `line`.
+
+    The text comes in pieces, which may end anywhere: inside a header, or among the bases.
+    """
+    # These describe the record that is being read. `header_line` is 0 before the first one.
+    header, parts, header_line, is_in_header = b"", list[Bytes](), 0, False
+    piece_starts_line = True
     try:
-        for piece in pieces:
-            data, out = np.frombuffer(piece, np.uint8), np.empty(len(piece) + 1, np.uint8)
+        for piece in filter(None, pieces):
+            data, room = np.frombuffer(piece, np.uint8), np.empty(len(piece) + 1, np.uint8)
             at = 0
             while at < len(piece):
-                if in_header:
-                    stop = piece.find(b"\n", at)
-                    in_header, stop = stop < 0, len(piece) if stop < 0 else stop
+                if is_in_header:
+                    # Take the header up to its newline, but only enough of it to judge the name.
+                    newline = piece.find(b"\n", at)
+                    is_in_header = newline < 0
+                    stop = len(piece) if is_in_header else newline
                     header, at = (header + piece[at:stop])[: 2 * MAX_NAME], stop
                     continue
-                at, size, lines = _encode(data, at, _CODES, out)
-                parts.append(out[:size])
-                out, line = out[size:], line + lines
+                # Take the bases up to the next ">", or else up to the end of the piece.
+                at, size, newlines = _encode_bases(data, at, _CODES, room)
+                parts.append(room[:size])
+                room, line = room[size:], line + newlines
                 if at < len(piece):
-                    if not (piece[at - 1] == _NEWLINE if at else opens_line):
+                    # A ">" ends this record, and starts the header of the next.
+                    if not (piece[at - 1] == _NEWLINE if at else piece_starts_line):
                         cause = "a '>' inside a line; were two files joined without a newline?"
                         raise DataError(cause, file, line)
-                    if start:
-                        yield _record(header, parts, start)
-                    header, parts, start, in_header, at = b"", [], line, True, at + 1
-            opens_line = piece.endswith(b"\n") if piece else opens_line
+                    if header_line:
+                        yield _make_record(header, parts, header_line)
+                    header, parts, header_line, is_in_header = b"", [], line, True
+                    at += 1
+            piece_starts_line = piece.endswith(b"\n")
     except ReadError as error:
         raise DataError(str(error), file, line) from None
-    yield _record(header, parts, start)
+    yield _make_record(header, parts, header_line)
 
 
-def _record(header: bytes, parts: list[Bytes], line: int) -> Record:
+def _make_record(header: bytes, parts: list[Bytes], line: int) -> Record:
+    """Return the record with these codes, named by the header's first word if it has one."""
     name = decode((header.split() or [b""])[0])
     return Record(name, parts or [np.empty(0, np.uint8)], line)
 
 
 @kernel
-def _encode(data: Bytes, at: int, codes: Bytes, out: Bytes) -> tuple[int, int, int]:
-    """Up to the next `>`. Returns its place, the count of codes written and of lines passed."""
-    size = lines = 0
+def _encode_bases(data: Bytes, at: int, codes: Bytes, out: Bytes) -> tuple[int, int, int]:
+    """Write into `out` the codes of the letters from `at` up to the next ">" or the end of `data`.
+
+    Return the position where it stopped, the count of codes written, and the count of newlines.
+    """
+    size = newlines = 0
     while at < len(data):
         byte = data[np.uint64(at)]
         code = codes[byte]
         if code == _HEADER:
             break
+        # To avoid a branch, a blank is written too. It is not counted, so it gets overwritten.
         out[np.uint64(size)] = code
         size += code != _BLANK
-        lines += byte == _NEWLINE
+        newlines += byte == _NEWLINE
         at += 1
-    return at, size, lines
+    return at, size, newlines

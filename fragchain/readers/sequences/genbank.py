@@ -1,4 +1,4 @@
-"""GenBank. A record goes by its versioned accession, as in the FASTA file made from it."""
+"""Reads GenBank. A record is named by its versioned accession, as in a FASTA file made from it."""
 
 import io
 import warnings
@@ -12,17 +12,20 @@ from fragchain.tables.sequences import Record, encode
 
 
 def read(pieces: Iterator[bytes], file: str, line: int) -> Iterator[Record]:
+    """Yield the records of the text. One that states a length but no bases becomes a run of N.
+
+    Biopython does not say in which line a record or an error is, so `line` is not used.
+    """
     from Bio import SeqIO
 
     text = decode(b"".join(pieces))
     try:
-        with warnings.catch_warnings(action="ignore"):  # about features, which we do not use
+        # Biopython's warnings are about features, which we do not use.
+        with warnings.catch_warnings(action="ignore"):
             records = list(SeqIO.parse(io.StringIO(text), "genbank"))
     except (ValueError, AssertionError, IndexError) as error:
         cause = str(error).partition("\n")[0]
         raise DataError(f"not valid GenBank: {cause}", file) from None
     for record in records:
-        unstated = np.broadcast_to(encode(b"N")[0], len(record))
-        yield Record(
-            record.id, [encode(bytes(record.seq)) if record.seq.defined else unstated], None
-        )
+        all_n = np.broadcast_to(encode(b"N")[0], len(record))  # This takes no memory.
+        yield Record(record.id, [encode(bytes(record.seq)) if record.seq.defined else all_n], None)

@@ -1,4 +1,4 @@
-"""A genome from a file or from a caller's own objects, checked."""
+"""Reads a genome from a file or from a caller's own objects, and checks that it is DNA or RNA."""
 
 import io
 import logging
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fragchain.errors import DataError
-from fragchain.readers.sequences import open_sequences
+from fragchain.readers.sequences.formats import open_sequences
 from fragchain.readers.text.fields import MAX_NAME
 from fragchain.readers.text.streams import Input, name_of
 from fragchain.tables.sequences import (
@@ -22,32 +22,41 @@ from fragchain.tables.sequences import (
     has_only_bases,
 )
 
-#: A file; bases as a string or a Biopython `Seq`; a `SeqRecord`; or several, listed or by name.
+#: A genome is a file, the text of a FASTA file, or sequences: one alone, or several in a list or in
+#: a mapping by name. A sequence is a string or bytes of bases, or a Biopython `Seq` or `SeqRecord`.
 Genome = Input | bytes | Mapping[str, Any] | Iterable[Any] | Any
 
 _BASES = re.compile(r"[ACGTUNRYSWKMBDHVX\s]+", re.IGNORECASE)
-#: No genome has as many letters that only proteins use.
+#: A sequence is called a protein if more than this share of it are letters that only proteins use.
 _PROTEIN_SHARE = 0.05
+#: A shorter sequence counts as this long in that test, so that one stray letter makes no protein.
+_MIN_PROTEIN_LENGTH = 20
 
 _log = logging.getLogger(__name__)
 
 
 def read_genome(source: Genome, side: str) -> Sequences:
-    """`side` is "query" or "target", which also names sequences that have no name."""
+    """Return the sequences of a genome, or raise a `DataError` if they cannot be aligned.
+
+    `side` is "query" or "target". It also serves as the name of a sequence that has none.
+    """
     if isinstance(source, str) and source.lstrip().startswith(">"):
         source = io.BytesIO(source.encode())
+    # A string is a path, unless it looks like bases and no file has that name.
     is_path = isinstance(source, str) and (os.path.exists(source) or not _BASES.fullmatch(source))
     if is_path or isinstance(source, os.PathLike) or hasattr(source, "read"):
         file = name_of(source)  # type: ignore[arg-type]
-        with open_sequences(source) as (found, pieces, line):  # type: ignore[arg-type]
-            if found is None:
-                raise DataError(_describe(next(pieces)), file, line)
-            records = list(found)
+        with open_sequences(source) as opened:  # type: ignore[arg-type]
+            if opened.records is None:
+                raise DataError(_describe_unknown_format(next(opened.pieces)), file, opened.line)
+            records = list(opened.records)
     else:
-        file, records = f"the {side}", list(_records_of(source, side))
+        file, records = f"the {side}", list(_convert_objects(source, side))
     seen: set[str] = set()
     for record in records:
-        _check(record, seen, file)
+        if fault := _find_name_fault(record.name, seen) or _find_letter_fault(record):
+            raise DataError(fault, file, record.line)
+        seen.add(record.name)
     empty = [record.name for record in records if not record.size()]
     if len(empty) == len(records):
         raise DataError("it has no bases", file)
@@ -56,7 +65,8 @@ def read_genome(source: Genome, side: str) -> Sequences:
     return Sequences.of(records, side == "query")
 
 
-def _describe(head: bytes) -> str:
+def _describe_unknown_format(head: bytes) -> str:
+    """Return the error message for a file that starts with `head` and is in no known format."""
     if not head:
         return "it is empty"
     if re.match(rb"@[^\n]*\n[^\n]*\n\+|@[^\t\n]*\n", head):
@@ -68,44 +78,48 @@ def _describe(head: bytes) -> str:
     )
 
 
-def _records_of(source: Any, side: str) -> Iterator[Record]:
-    is_one = isinstance(source, str | bytes) or hasattr(source, "reverse_complement")
+def _convert_objects(source: Any, side: str) -> Iterator[Record]:
+    """Yield a record for each sequence that a caller has given as a Python object.
+
+    A sequence is named by its key in a mapping, else by its `id`, else after the `side`: "query"
+    if it stands alone, and "query1", "query2" and so on in a list.
+    """
+    # Biopython's `Seq` and `SeqRecord` are told by a method, which spares us the import.
+    is_single = isinstance(source, str | bytes) or hasattr(source, "reverse_complement")
     if isinstance(source, Mapping):
-        named = source.items()
-    elif is_one:
-        named = [(getattr(source, "id", side), source)]  # type: ignore[assignment]
+        named: Iterable[tuple[Any, Any]] = source.items()
+    elif is_single:
+        named = [(getattr(source, "id", side), source)]
     elif isinstance(source, Iterable):
-        named = ((getattr(one, "id", f"{side}{n}"), one) for n, one in enumerate(source, 1))  # type: ignore[assignment]
+        named = ((getattr(item, "id", f"{side}{n}"), item) for n, item in enumerate(source, 1))
     else:
         raise DataError(f"give a path, bases or Biopython records, not {source!r}", f"the {side}")
-    for name, one in named:
-        bases = getattr(one, "seq", one)
+    for name, item in named:
+        bases = getattr(item, "seq", item)
         letters = bases if isinstance(bases, bytes) else str(bases).encode()
         yield Record(str(name), [encode(b"".join(letters.split()))], None)
 
 
-def _check(record: Record, seen: set[str], file: str) -> None:
-    name = record.name
+def _find_name_fault(name: str, seen: set[str]) -> str | None:
+    """Return an error message if the name is unfit to print or was `seen` before, and else None."""
     if not name or len(name) > MAX_NAME or re.search(r"[\0\t\n]", name):
-        raise DataError(
-            "a sequence needs a name, of one word that is not too long", file, record.line
-        )
-    if name in seen:
-        raise DataError(f"two sequences are named {name}; rename one", file, record.line)
-    seen.add(name)
-    done = 0
+        return "a sequence needs a name, of one word that is not too long"
+    return f"two sequences are named {name}; rename one" if name in seen else None
+
+
+def _find_letter_fault(record: Record) -> str | None:
+    """Return an error message if the record has a character that is no base or IUPAC code."""
+    offset = 0
     for part in record.parts:
-        if not has_only_bases(part):
+        if not has_only_bases(part):  # This fast test passes A, C, G and T, but not N.
+            amino_acids = np.count_nonzero(part == AMINO_ACID)
+            if amino_acids > _PROTEIN_SHARE * max(len(part), _MIN_PROTEIN_LENGTH):
+                return f"{record.name} is a protein, and align needs DNA or RNA"
             is_bad = (part == AMINO_ACID) | (part == NO_LETTER)
-            if np.count_nonzero(part == AMINO_ACID) > _PROTEIN_SHARE * max(len(part), 20):
-                raise DataError(
-                    f"{name} is a protein, and align needs DNA or RNA", file, record.line
-                )
             if is_bad.any():
-                raise DataError(
-                    f"{name} has a character that is no base at position "
-                    f"{done + np.argmax(is_bad) + 1:,}; remove gaps, digits and the like",
-                    file,
-                    record.line,
+                return (
+                    f"{record.name} has a character that is no base at position "
+                    f"{offset + np.argmax(is_bad) + 1:,}; remove gaps, digits and the like"
                 )
-        done += len(part)
+        offset += len(part)
+    return None

@@ -1,9 +1,14 @@
-"""Recognises what people pass by mistake, so that the error can say what it is."""
+"""Recognises "foreign" lines: those of files that people pass by mistake in place of anchors.
+
+An error message can then say what the file is, and what to do about it.
+"""
 
 import re
 
-#: LAV, lastz's general table and LAST's.
+#: This matches a line of three formats of alignments that fragchain does not read: LAV, lastz's
+#: general table and LAST's table.
 OTHER_ALIGNMENTS = re.compile(r"#:lav$|#score\tname1\t|(\d+\t\S+\t\d+\t\d+\t[-+]\t){2}\d+\t\d")
+#: Each entry is a pattern for the start of a line, and the message for a line that matches it.
 _FOREIGN = [
     (
         r"@(HD|SQ|RG|PG|CO)\t|[^\t]+\t\d+\t[^\t]+\t\d+\t\d+\t(\*|(\d+[MIDNSHP=X])+)\t",
@@ -37,5 +42,5 @@ _FOREIGN = [
 
 
 def describe_foreign_line(line: str) -> str | None:
-    """The cause and remedy if `line` is of a known kind that holds no anchors."""
+    """Return a message with the cause and the remedy if the line is foreign, and else None."""
     return next((cause for pattern, cause in _FOREIGN if re.match(pattern, line)), None)

@@ -1,70 +1,99 @@
-"""Tables with a header row that need no speed, in any of the forms that a spreadsheet saves."""
+"""Reads short tables with a header row, such as costs and seeds, in plain Python.
+
+A table may be in any form that a spreadsheet saves: with tabs, semicolons, commas or blanks between
+its cells, with quotes around them, and with some lines of title above the header row.
+"""
 
 import logging
 import re
 from collections.abc import Iterator, Sequence
 
 from fragchain.errors import DataError
-from fragchain.readers.text.fields import decode
+from fragchain.readers.text.fields import MAX_QUOTED, decode
 from fragchain.readers.text.numerals import Numerals
-from fragchain.readers.text.source import text_lines
+from fragchain.readers.text.source import MAX_TITLES, text_lines
 from fragchain.readers.text.spreadsheet import to_tabs
 from fragchain.readers.text.streams import Input, name_of
-
-_TITLE_LINES = 5
 
 _log = logging.getLogger(__name__)
 
 
 def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row's line and its cells, by column name in lower case. Other columns come along."""
-    file, titles = name_of(source), []
-    header: list[str] = []
-    separator = None
-    for line, text in enumerate(text_lines(source), 1):
-        if not text.strip(' \t,;"') or (header and text.startswith("#")):
+    """Yield each row's line number, and all its cells by the name of their column in lower case.
+
+    The header row must name the `required` columns, and may name others. Lines that start with #
+    are skipped below it, and so is the header row if it comes again.
+    """
+    file = name_of(source)
+    numbered = enumerate(text_lines(source), 1)
+    lines = ((number, line) for number, line in numbered if line.strip(' \t,;"'))
+    header, separator = _find_header(lines, required, file)
+    for number, line in lines:
+        if line.startswith("#"):
             continue
-        if not header:
-            separator = next((s for s in "\t;," if s in text.strip()), None)
-        cells = cells_of(text, separator)
-        names = [cell.lstrip("# ").lower() for cell in cells]
-        if not header and set(required) <= set(names):
-            header = names
-            if twice := [name for name in required if names.count(name) > 1]:
-                raise DataError(f"the header row names {twice[0]} twice", file, line)
-        elif not header:
-            titles += [] if text.startswith("#") else [(line, names)]
-            if len(titles) > _TITLE_LINES:
-                break
-        elif len(cells) != len(header):
+        cells = split_cells(line, separator)
+        if len(cells) != len(header):
             cause = f"expected {len(header)} columns ({' '.join(header)}), found {len(cells)}"
-            raise DataError(cause, file, line)
-        elif names != header:
-            yield line, dict(zip(header, cells, strict=True))
-    if not header:
-        line, names = max(titles, key=lambda title: len({*required} & {*title[1]}), default=(1, []))
-        missing = ", ".join(name for name in required if name not in names)
-        raise DataError(f"the header row lacks {missing}", file, line)
+            raise DataError(cause, file, number)
+        if _as_column_names(cells) != header:
+            yield number, dict(zip(header, cells, strict=True))
 
 
-def cells_of(text: str, separator: str | None) -> list[str]:
-    """None or a space stands for any blanks."""
-    if '"' in text:
-        line = to_tabs(f"{text}\n".encode(errors="surrogateescape"), separator or " ", False)
-        text, separator = decode(line), "\t"
-    cells = text.split(None if separator == " " else separator)
+def _find_header(
+    lines: Iterator[tuple[int, str]], required: Sequence[str], file: str
+) -> tuple[list[str], str]:
+    """Consume the numbered lines up to the header row. Return its names and its separator.
+
+    If there is no header row, raise a `DataError` at the line that comes closest to being one.
+    """
+    # Each line that was passed over has its number here, and the required names that it lacks.
+    titles: list[tuple[int, list[str]]] = []
+    for number, line in lines:
+        separator = next((mark for mark in "\t;," if mark in line.strip()), " ")
+        names = _as_column_names(split_cells(line, separator))
+        missing = [name for name in required if name not in names]
+        if not missing:
+            if twice := [name for name in required if names.count(name) > 1]:
+                raise DataError(f"the header row names {twice[0]} twice", file, number)
+            return names, separator
+        if not line.startswith("#"):
+            titles.append((number, missing))
+        if len(titles) > MAX_TITLES:
+            break
+    number, missing = min(titles, key=lambda title: len(title[1]), default=(1, list(required)))
+    raise DataError(f"the header row lacks {', '.join(missing)}", file, number)
+
+
+def _as_column_names(cells: list[str]) -> list[str]:
+    """Return the cells in lower case and without a leading #, which a header row may have."""
+    return [cell.lstrip("# ").lower() for cell in cells]
+
+
+def split_cells(line: str, separator: str) -> list[str]:
+    """Return a line's cells, unquoted and stripped, without the empty ones at its end.
+
+    A space as the `separator` stands for any run of blanks, unless the line has quotes.
+    """
+    if '"' in line:
+        tabbed = to_tabs(f"{line}\n".encode(errors="surrogateescape"), separator, at_blanks=False)
+        line, separator = decode(tabbed), "\t"
+    cells = line.split(None if separator == " " else separator)
     while cells and not cells[-1].strip():
         cells.pop()
     return [cell.strip() for cell in cells]
 
 
-def number(cells: dict[str, str], name: str, decimal_mark: str) -> float:
-    """These tables seldom hold thousands, so unless we are told, a comma is a decimal mark."""
-    text = cells[name]
+def parse_number(cells: dict[str, str], column: str, decimal_mark: str) -> float:
+    """Return the number in one cell of a row, or raise a `DataError` that names the column.
+
+    These tables seldom hold thousands. So unless `decimal_mark` says otherwise, 1,234 is read as
+    1.234, with a warning.
+    """
+    text = cells[column]
     try:
-        value = Numerals("", decimal_mark).real(text, is_small=True)
+        value = Numerals("", decimal_mark).parse_real(text, is_small=True)
     except DataError as error:
-        raise DataError(f"{name} is {text[:40]!r}, which {error}") from None
+        raise DataError(f"{column} is {text[:MAX_QUOTED]!r}, which {error}") from None
     if decimal_mark == "auto" and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
         _log.warning("read %s as %g; if it is thousands, give --decimal-mark point", text, value)
     return value

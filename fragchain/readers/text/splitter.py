@@ -1,4 +1,10 @@
-"""Cuts blocks of text into `Lines`, and does all the parsing that needs no word from a reader."""
+"""Makes `Lines` of a block of text, and surveys its columns while the block is in the cache.
+
+Splitting runs on worker threads, whereas the reader of a format runs on one thread only. So all
+parsing that needs no knowledge of the format is done here. The survey finds the columns that have
+the same text in every line, and parses those that hold mostly integers. Column c is field c of
+every line, counted from 0.
+"""
 
 from typing import NamedTuple
 
@@ -8,145 +14,198 @@ from numpy import uint64
 from fragchain.native.arrays import NONE, Bytes, Indexes, Ints, Ints2D
 from fragchain.native.intrinsics import WIDTH
 from fragchain.native.jit import helper, kernel
-from fragchain.readers.text import scanner
+from fragchain.readers.text import comparing, plain_numbers, scanner
 from fragchain.readers.text.lines import Lines
 from fragchain.readers.text.numerals import Numerals
-from fragchain.readers.text.scanner import UNREAD
+from fragchain.readers.text.plain_numbers import UNREAD
 
+#: A block may have this many fields. Only a huge line or record makes a block that has more.
 MAX_FIELDS = 1 << 24
-#: The formats with millions of rows have their numbers among this many first fields.
-_PLACES = 12
-#: So many lines stay in the processor's first cache while we go over each of their places.
-_TILE = 128
+#: The formats with millions of rows have their numbers among this many first columns.
+_SURVEYED_COLUMNS = 12
+#: So many lines stay in the processor's first cache while we go over each of their columns.
+_LINES_AT_ONCE = 128
+#: Room is made for this many fields per byte in the first block. A later block gets as many as
+#: the block before it had, times the margin.
+_FIRST_FIELDS_PER_BYTE, _MARGIN = 0.25, 1.1
+#: A column passes through these states in order: all its lines so far have the same text; at least
+#: half of them hold an integer; neither is true, and the survey gives it up.
 _CONSTANT, _INTEGERS, _OTHER = range(3)
 
 
-class _Fields(NamedTuple):
-    """As the scanner's splitters give them."""
+class _Block(NamedTuple):
+    """The scanner has cut this block into fields. Field f is `data[start[f]:end[f]]`."""
 
     data: Bytes
     start: Indexes
     end: Indexes
+    #: Line i has the fields from `first[i]` up to `first[i + 1]`. Blank lines are left out.
     first: Indexes
+    #: This is each line's number in the block, from 0, with the blank lines counted.
     number: Indexes
 
 
-class _Places(NamedTuple):
-    """A place is the first field of every line, or the second, and so on."""
+class _Findings(NamedTuple):
+    """The survey of a block fills these arrays."""
 
-    fields: Indexes  # the count in each line
-    number: Ints  # of each line
-    integers: Ints2D  # for each place and line, as `parse_integers` reads them
-    state: Ints  # of each place, _CONSTANT to _OTHER
-    unread: Ints  # for each place, the count of lines with no integer there
+    #: This is each line's count of fields.
+    field_count: Indexes
+    #: These are the lines' numbers, widened to 64 bits so that they can count through the file.
+    number: Ints
+    #: `integers[column, line]` is a value or UNREAD, if the column's state is _INTEGERS.
+    integers: Ints2D
+    #: Each column is _CONSTANT, _INTEGERS or _OTHER.
+    state: Ints
+    #: This counts the UNREAD values of each column.
+    unread: Ints
 
 
 class BlockError(Exception):
-    """Its `line` counts from 0 at the start of the block, whose own place is not known yet."""
+    """A block cannot be read. `line` counts from 0 at the start of the block.
+
+    The thread that raises this does not know where in the file the block starts. The caller does,
+    and turns it into a `DataError`.
+    """
 
     def __init__(self, cause: str, line: int) -> None:
+        """Keep the message and the line within the block."""
         super().__init__(cause)
         self.line = line
 
 
 class Splitter:
-    """Several threads may share it."""
+    """Splits the blocks of one file. Several threads may share it."""
 
     def __init__(self, file: str, numerals: Numerals, at_blanks: bool) -> None:
+        """Prepare to split at runs of spaces and tabs if `at_blanks`, and else at each tab."""
         self._file = file
         self._numerals = numerals
         self._split = scanner.split_at_blanks if at_blanks else scanner.split_at_tabs
-        self._fields_per_byte = 0.25  # as in the block before, and a margin
+        self._fields_per_byte = _FIRST_FIELDS_PER_BYTE
 
     def split(self, text: bytes) -> tuple[Lines, int]:
-        """Whole lines between paddings, numbered from 0; and their count with the blank ones."""
-        data = np.frombuffer(text, np.uint8)
-        for room in (int(len(data) * self._fields_per_byte), len(data)):
-            room = min(room + WIDTH, MAX_FIELDS) + WIDTH
-            start, end, first, number = (np.empty(room, np.int32) for _ in range(4))
-            kept, total = self._split(data, start, end, first, number)
-            if kept >= 0:
-                break
-        else:
-            raise BlockError(f"the record has over {MAX_FIELDS:,} fields, the limit", total)
-        self._fields_per_byte = 1.1 * int(first[kept]) / len(data)
-        fields = _Fields(data, start, end, first[: kept + 1], number[:kept])
-        places = _Places(
-            fields=np.empty(kept, np.int32),
+        """Return a block's non-blank lines, numbered from 0, and the count of all its lines.
+
+        `text` holds whole lines, with `PADDING` at each end.
+        """
+        block, line_count = self._find_fields(np.frombuffer(text, np.uint8))
+        kept = len(block.number)
+        mean_width = block.first[kept] // max(kept, 1)
+        columns = min(mean_width + 1, _SURVEYED_COLUMNS)
+        found = _Findings(
+            field_count=np.empty(kept, np.int32),
             number=np.empty(kept, np.int64),
-            integers=np.empty((min(first[kept] // max(kept, 1) + 1, _PLACES), kept), np.int64),
-            state=np.full(_PLACES, _CONSTANT),
-            unread=np.zeros(_PLACES, np.int64),
+            integers=np.empty((columns, kept), np.int64),
+            state=np.full(columns, _CONSTANT),
+            unread=np.zeros(columns, np.int64),
         )
-        has_remarks = _survey(fields, places)
-        where = start, end, first[:kept], places.fields
-        lines = Lines(self._file, places.number, self._numerals, data, *where)
-        lines.prepared.is_all_rows = not has_remarks
-        lines.prepared.with_holes = set(np.flatnonzero(places.unread).tolist())
-        for place, (values, state) in enumerate(zip(places.integers, places.state, strict=False)):
+        lines = Lines(
+            file=self._file,
+            number=found.number,
+            numerals=self._numerals,
+            data=block.data,
+            start=block.start,
+            end=block.end,
+            first=block.first[:kept],
+            count=found.field_count,
+        )
+        lines.survey.has_only_rows = _survey_block(block, found)
+        lines.survey.partly_unread = set(np.flatnonzero(found.unread).tolist())
+        for column, state in enumerate(found.state):
             if state == _CONSTANT:
-                lines.prepared.constant.add(place)
+                lines.survey.constant.add(column)
             elif state == _INTEGERS:
-                lines.prepared.integers[place] = values
-        return lines, total
+                lines.survey.integers[column] = found.integers[column]
+        return lines, line_count
+
+    def _find_fields(self, data: Bytes) -> tuple[_Block, int]:
+        """Return the block cut into fields, and the count of all its lines.
+
+        The scanner cannot grow its arrays. So try it with a guess at the count of fields, and if
+        that is too low, with one field for each byte.
+        """
+        for fields in (int(len(data) * self._fields_per_byte), len(data)):
+            # The scanner wants a spare window of entries, and a short block needs one window.
+            room = min(fields + WIDTH, MAX_FIELDS) + WIDTH
+            start, end, first, number = (np.empty(room, np.int32) for _ in range(4))
+            kept, line_count = self._split(data, start, end, first, number)
+            if kept != NONE:
+                self._fields_per_byte = _MARGIN * int(first[kept]) / len(data)
+                return _Block(data, start, end, first[: kept + 1], number[:kept]), line_count
+        raise BlockError(f"the record has over {MAX_FIELDS:,} fields, the limit", line_count)
 
 
 @helper
-def _is_constant(fields: _Fields, count: Indexes, place: int, low: int, high: int) -> bool:
-    """Whether these lines all have the text of the block's first line there."""
-    data, start, end, first, _ = fields
+def _is_constant(block: _Block, field_count: Indexes, column: int, low: int, high: int) -> bool:
+    """Tell whether the lines from `low` up to `high` all match the first line in this column."""
+    data, start, end, first, _ = block
     for line in range(low, high):
-        if count[uint64(line)] <= place:
+        if field_count[uint64(line)] <= column:
             return False
-        if not scanner.same_fields(data, start, end, first[uint64(line)] + place, place):
+        # The first line starts at field 0, so its field in this column has the index `column`.
+        if not comparing.have_same_text(data, start, end, first[uint64(line)] + column, column):
             return False
     return True
 
 
 @helper
-def _parse(fields: _Fields, count: Indexes, place: int, low: int, high: int, out: Ints) -> int:
-    """Counts the lines that have no integer there. The middle loop becomes vector code."""
-    data, start, end, first, _ = fields
+def _parse_column(
+    block: _Block, field_count: Indexes, column: int, low: int, high: int, out: Ints
+) -> int:
+    """Write a column's integers into `out`, for the lines from `low` up to `high`.
+
+    A line with no plain integer in that column gets UNREAD. Return the count of such lines. The
+    work takes three loops, so that the compiler can turn the second into vector code.
+    """
+    data, start, end, first, _ = block
+    # Load each field of up to eight bytes as one word.
     for line in range(low, high):
-        at, digits = uint64(first[uint64(line)] + place), NONE
-        if place < count[uint64(line)]:
-            digits = scanner.digits_of(data, end[at], end[at] - start[at])
+        field, digits = uint64(first[uint64(line)] + column), NONE
+        if column < field_count[uint64(line)]:
+            digits = plain_numbers.load_digits(data, end[field], end[field] - start[field])
         out[uint64(line)] = digits
-    signs = unread = 0
+    # Turn the words into numbers. A failure gives NONE, which makes `sign_bits` negative.
+    sign_bits = unread = 0
     for line in range(low, high):
-        out[uint64(line)] = scanner.value_of(out[uint64(line)])
-        signs |= out[uint64(line)]
-    for line in range(low, high if signs < 0 else low):
+        out[uint64(line)] = plain_numbers.combine_digits(out[uint64(line)])
+        sign_bits |= out[uint64(line)]
+    if sign_bits >= 0:
+        return 0
+    # Retry the failures one by one, since they may be long or negative numbers.
+    for line in range(low, high):
         if out[line] < 0:
-            at = uint64(first[line] + place)
-            is_there = place < count[line]
-            out[line] = scanner.integer_in(data, start[at], end[at]) if is_there else UNREAD
+            field = uint64(first[line] + column)
+            out[line] = UNREAD
+            if column < field_count[line]:
+                out[line] = plain_numbers.parse_integer(data, start[field], end[field])
             unread += out[line] == UNREAD
     return unread
 
 
 @kernel
-def _survey(fields: _Fields, places: _Places) -> bool:
-    """Fill `places`, a few lines at a time. Returns whether any line is a comment or a remark."""
-    count, kinds = places.fields, 0
-    for low in range(0, len(count), _TILE):
-        high = min(low + _TILE, len(count))
+def _survey_block(block: _Block, found: _Findings) -> bool:
+    """Fill `found`, a few lines at a time. Return True if no line is a comment or a remark."""
+    field_count, has_only_rows = found.field_count, True
+    for low in range(0, len(field_count), _LINES_AT_ONCE):
+        high = min(low + _LINES_AT_ONCE, len(field_count))
         for at in range(low, high):
             line = uint64(at)
-            count[line] = fields.first[uint64(at + 1)] - fields.first[line]
-            places.number[line] = fields.number[line]
-            kinds |= scanner.kind_of(
-                fields.data, fields.start, fields.end, fields.first[line], count[line]
+            field_count[line] = block.first[uint64(at + 1)] - block.first[line]
+            found.number[line] = block.number[line]
+            kind = scanner.classify_line(
+                block.data, block.start, block.end, block.first[line], field_count[line]
             )
-        for place in range(len(places.integers)):
-            out = places.integers[place]
-            if places.state[place] == _CONSTANT and not _is_constant(
-                fields, count, place, low, high
-            ):
-                places.state[place] = _INTEGERS
-                places.unread[place] = _parse(fields, count, place, 0, low, out)
-            if places.state[place] == _INTEGERS:
-                places.unread[place] += _parse(fields, count, place, low, high, out)
-                if 2 * places.unread[place] > high:
-                    places.state[place] = _OTHER
-    return kinds != 0
+            has_only_rows &= kind == scanner.ROW
+        for column in range(len(found.integers)):
+            out = found.integers[column]
+            if found.state[column] == _CONSTANT:
+                if _is_constant(block, field_count, column, low, high):
+                    continue
+                # The column varies after all, so parse the earlier lines too.
+                found.state[column] = _INTEGERS
+                found.unread[column] = _parse_column(block, field_count, column, 0, low, out)
+            if found.state[column] == _INTEGERS:
+                found.unread[column] += _parse_column(block, field_count, column, low, high, out)
+                if 2 * found.unread[column] > high:
+                    found.state[column] = _OTHER
+    return has_only_rows
