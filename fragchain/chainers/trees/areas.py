@@ -34,7 +34,7 @@ _PAIR, _FREE_FROM, _FIRST_PAIR_BELOW = range(3)
 
 
 class _Side(NamedTuple):
-    """Holds one of the two trees, and the nodes that the seeds pair in it."""
+    """A side is one of the two trees, with the nodes that the seeds pair in it."""
 
     #: Messages call the tree by these two, as in "query tRNA1".
     role: str

@@ -52,7 +52,7 @@ _QUERY, _TARGET = range(2)
 
 
 class Matcher(NamedTuple):
-    """Holds what is needed to match the nodes of one query with those of any target."""
+    """A matcher holds what is needed to match the nodes of one query with those of any target."""
 
     #: These describe all queries and all targets.
     query: Nodes

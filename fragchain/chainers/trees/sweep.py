@@ -54,7 +54,7 @@ _STEPS_PER_SECOND = MAX_STEPS / 60
 
 
 class Problem(NamedTuple):
-    """Describes seeds by their boxes and areas, which is all that chaining needs of the trees."""
+    """A problem describes seeds by their boxes and areas. Chaining needs no more of the trees."""
 
     #: Each seed has one row here, and one score.
     boxes: Ints2D
@@ -65,7 +65,7 @@ class Problem(NamedTuple):
 
 
 class _Sweeps(NamedTuple):
-    """Holds the sorted problem and the state of its sweeps. A seed is an index into `boxes`."""
+    """These arrays hold the sorted problem and the sweeps' state. A seed is a row of `boxes`."""
 
     #: The boxes are sorted by QEND, and then by TEND.
     boxes: Ints2D

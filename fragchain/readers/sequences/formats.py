@@ -18,7 +18,7 @@ _HEAD_BYTES = 8
 
 
 class SequenceFile(NamedTuple):
-    """Holds an open file. Read either its `records` or its `pieces`: both use up the same bytes."""
+    """An open file gives either its `records` or its `pieces`, as both use up the same bytes."""
 
     #: This is None if the file is in none of the formats.
     records: Iterator[Record] | None

@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 
 class Lengths(dict[str, int]):
-    """Maps the name of each sequence to its length."""
+    """This dictionary maps the name of each sequence to its length."""
 
     def __init__(self) -> None:
         """Start with no sequences."""

@@ -1,4 +1,4 @@
-"""Kernels that compare the fields of a block with a prefix, or with one another.
+"""These kernels compare the fields of a block with a prefix, or with one another.
 
 Field f is `data[start[f]:end[f]]`. The block `data` is padded at both ends, so a kernel may read
 `WIDTH` (64) bytes at once from any field.

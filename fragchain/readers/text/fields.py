@@ -36,7 +36,7 @@ def decode(text: bytes) -> str:
 
 @dataclass(frozen=True)
 class Origin:
-    """Records where some rows came from, so that an error can name the file and the line."""
+    """An origin says where some rows came from, so that an error can name the file and line."""
 
     file: str
     #: This is each row's line number in the file, from 1.
@@ -62,7 +62,7 @@ class Origin:
 
 @dataclass(frozen=True)
 class Field(Origin):
-    """Holds one stretch of text for each row, most often the same column of many lines."""
+    """A `Field` holds one stretch of text for each row, most often one column of many lines."""
 
     #: This parses the numbers that the kernels cannot.
     numerals: Numerals

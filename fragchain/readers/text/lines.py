@@ -25,7 +25,7 @@ from fragchain.readers.text.plain_numbers import UNREAD
 
 @dataclass
 class Survey:
-    """Holds what the thread that split a block found out, which spares the reader's thread work.
+    """A survey holds what the thread that split a block found out, to spare the reader work.
 
     It changes no result. Whatever an empty survey does not say is worked out when it is needed.
     """
@@ -42,7 +42,7 @@ class Survey:
 
 @dataclass(frozen=True)
 class Lines(Origin):
-    """Holds some non-blank lines of one block. `number` has their line numbers in the file."""
+    """A `Lines` holds some non-blank lines of one block. `number` has their line numbers."""
 
     #: This parses the numbers that the kernels cannot.
     numerals: Numerals
@@ -93,7 +93,7 @@ class Lines(Origin):
         return Field(self.file, self.number, self.numerals, self.data, start, end)
 
     def fields(self, columns: Sequence[int]) -> Field:
-        """Return several columns as one `Field`: the first line's fields, then the second's, ..."""
+        """Return several columns as one `Field`: those of the first line, then the next line's."""
         at = (self.first[:, None] + np.array(columns)).ravel()
         number = self.number.repeat(len(columns))
         return Field(self.file, number, self.numerals, self.data, self.start[at], self.end[at])
@@ -158,7 +158,7 @@ class Lines(Origin):
 
 
 class _Column(Field):
-    """Acts as the `Field` of one column, but takes its answers from the survey where it can.
+    """A column acts as a `Field`, but takes its answers from the block's survey where it can.
 
     Then the fields' starts and ends are never needed, so they are gathered only on first use.
     """

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass
 class Numerals:
-    """Parses the numbers of one file, and remembers how that file writes them.
+    """A `Numerals` parses the numbers of one file, and remembers how that file writes them.
 
     A `DataError` from here holds only the end of a sentence, such as "is too large". The caller
     adds the column, the file and the line.

@@ -1,4 +1,4 @@
-"""Kernels that parse numbers as programs print them: `1234`, `-7`, `12.5`, `1e-30`.
+"""These kernels parse numbers as programs print them: `1234`, `-7`, `12.5`, `1e-30`.
 
 They mark any other field as unread, and the caller hands that to the slow parser in numerals.py.
 A field is `data[start:end]`. The block `data` is padded, so the eight bytes that end with a field

@@ -1,4 +1,4 @@
-"""Kernels that cut a block of text into fields, and that tell comments and remarks from rows.
+"""These kernels cut a block of text into fields, and tell comments and remarks from rows.
 
 A block, `data`, holds whole lines, with a padding of `WIDTH` (64) newlines at each end. The padding
 lets a kernel read 64 bytes at once without checking for the block's edges. Field f is

@@ -91,7 +91,7 @@ def _cut_after_lines(pieces: Iterable[bytes], padding: bytes) -> Iterator[bytes]
 
 
 class Source:
-    """Holds one open input. A reader looks at `head`, may `skip_titles`, and reads `blocks`."""
+    """A source is one open input. A reader looks at `head`, skips titles, and reads `blocks`."""
 
     def __init__(self, name: str, pieces: Iterator[bytes], decimal_mark: str, threads: int) -> None:
         """Read the head, and guess from it what separates the cells."""

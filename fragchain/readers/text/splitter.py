@@ -74,7 +74,7 @@ class BlockError(Exception):
 
 
 class Splitter:
-    """Splits the blocks of one file. Several threads may share it."""
+    """A splitter cuts up the blocks of one file. Several threads may share it."""
 
     def __init__(self, file: str, numerals: Numerals, at_blanks: bool) -> None:
         """Prepare to split at runs of spaces and tabs if `at_blanks`, and else at each tab."""

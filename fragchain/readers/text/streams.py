@@ -90,7 +90,7 @@ def open_text(
 
 
 class _PeekedStream(io.RawIOBase):
-    """Wraps a stream so that its first bytes can be looked at, and still be read afterwards.
+    """This wrapper lets us look at a stream's first bytes, and still read them afterwards.
 
     It also counts the bytes that are read, and copies them to a spool file if there is one. It has
     no `name`, so xopen cannot judge the compression by a file's extension.

@@ -46,7 +46,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass
 class _Record:
-    """Gathers the lines of one sequence and its structure, which are not checked yet."""
+    """A record gathers the lines of one sequence and its structure, which are not checked yet."""
 
     name: str
     #: Errors name this line: the structure's first, or the record's if it has no structure.

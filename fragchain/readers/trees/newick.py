@@ -33,7 +33,7 @@ _BRANCH_LENGTH = re.compile(rf"({_REAL})?")
 
 
 class Tree(NamedTuple):
-    """Lists the parent and the label of each node, in postorder. The root's parent is NONE."""
+    """A tree lists each node's parent and label, in postorder. The root's parent is NONE."""
 
     parents: list[int]
     labels: list[str]

@@ -35,7 +35,7 @@ _log = logging.getLogger(__name__)
 
 
 class Structure(NamedTuple):
-    """Holds one RNA, checked and free of pseudoknots."""
+    """A structure describes one RNA, checked and free of pseudoknots."""
 
     name: str
     #: This holds ASCII letters only.
