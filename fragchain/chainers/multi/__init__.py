@@ -1,39 +1,28 @@
-"""Chains that are colinear in K genomes. An engine is a module with `chain(batch, link)`."""
+"""Chaining in K genomes at once (`--algo multi-k`).
 
-from functools import partial
-from importlib import import_module
+Start with `chaining`, which has a worked example, and then read `link`.
 
-import numpy as np
+    chaining    is the entry point: it runs an engine and lists the anchors of each chain
+    link        says what it costs for one anchor to follow another
+    groups      sorts the anchors into groups that are chained apart
+    join        makes K-way anchors out of pairwise ones that share a target
 
-from fragchain.chainers.batches.solving import Method, Progress, repairer, solve
-from fragchain.chainers.multi.groups import MultiGroups
-from fragchain.chainers.multi.link import Boxes, Link, boxes_of, link_cost, link_of
-from fragchain.model import Model
-from fragchain.native.arrays import Floats
-from fragchain.native.jit import kernel
-from fragchain.tables.multi_anchors import MultiAnchors
-from fragchain.tables.multi_chains import MultiChainTable, MultiMembers
+An engine is a module with a function `chain(batch, link)`. All engines find the same scores.
 
+    auto        starts with `tree`, and hands over to `facets` or `cases` where that is slow
+    tree        searches a k-d tree for each anchor's predecessor; it is usually the fastest
+    cases       is Myers and Miller's method, whose time has a bound below quadratic
+    naive       tries every pair of anchors, as a check on the others
 
-def chain_k_way(
-    anchors: MultiAnchors, model: Model, backtrace: bool, threads: int, progress: Progress
-) -> MultiChainTable:
-    link = link_of(model, anchors.genomes)
-    engine = import_module(f"{__name__}.{'naive' if model.algo == 'naive' else model.engine}")
-    method = Method(partial(engine.chain, link=link), link.scale, repairer(__name__, link))
-    found, rows = solve(MultiGroups.of(anchors), method, model, backtrace, threads, progress)
-    gap, total = np.zeros((2, len(rows)))
-    _walk(link, boxes_of(MultiGroups(rows, found.offsets, anchors), link), gap, total)
-    start, end, score = anchors.start[rows], anchors.end[rows], anchors.score[rows]
-    members = MultiMembers(rows, start, end, score, gap / link.scale, total / link.scale)
-    return MultiChainTable(**vars(found), anchors=anchors, members=members)
+The other files serve the engines.
 
+    kdtree      is the search tree of `tree`
+    facets      is a search tree with tighter bounds, for crowded repeats in a few genomes
+    layout      arranges the anchors in the leaves of either tree
+    dominance   answers the range-maximum queries of `cases`
+    repair      finds the further chains of `--top`
+"""
 
-@kernel
-def _walk(link: Link, boxes: Boxes, gap: Floats, total: Floats) -> None:
-    for chain in range(len(boxes.bounds) - 1):
-        first = boxes.bounds[chain]
-        total[first] = boxes.score[first]
-        for i in range(first + 1, boxes.bounds[chain + 1]):
-            gap[i] = link_cost(link, boxes.start[i], boxes.end[i - 1])
-            total[i] = total[i - 1] - gap[i] + boxes.score[i]
+from fragchain.chainers.multi.chaining import chain_k_way
+
+__all__ = ["chain_k_way"]

@@ -1,14 +1,33 @@
-"""An exact search for crowded repeats, in which thousands of chains come close to the best.
+"""Chains crowded repeats, in which thousands of chains come close to the best, by an exact search.
 
-Where mismatch < 2 · indel, a link's linear cost is the largest of K! linear functions of its Δ,
-one for each order of the genomes: the facets. Each node of a k-d tree keeps its best chain as each
-facet values it, so its bound loses nothing by the node's size. `kdtree` takes a node's score from
-one box and its place from another.
+A box is a K-way anchor, and a link skips Δ bases in each genome. Where mismatch < 2 · indel, a
+link's cost without `open` is the largest of K! linear functions of its Δ, one for each order of
+the genomes. These functions are the flat faces of the cost's graph, and are called its facets.
+With two genomes, mismatch = 1 and indel = 2, there are two facets. For Δ1 = 4 they look like this:
 
-A node also keeps the maxima of some more linear functions, the tests. One that falls short of
-its value at a box's start shows that no link is allowed, or that a pair of genomes pays `open`.
+    cost
+    12 ┤                 •
+     8 ┤ •           •          left facet:  2·Δ1 - Δ2
+     6 ┤     •                  right facet: 2·Δ2 - Δ1
+     4 ┤         •
+       └─┬───┬───┬───┬───┬── Δ2
+         0   2   4   6   8
 
-That is a long row for each node, and so it serves few genomes only.
+A facet f is linear, so a chain's score after a link is at most (best + f(end)) - f(start). The
+part in brackets depends on the chain alone. Each node of a k-d tree keeps the maximum of that part
+for every facet, and calls it the peak. The least of peak - f(start) over the facets then bounds
+what the node can offer a box. Each peak takes its score and its place from one and the same chain,
+so the bound stays tight in a large node. The bound of `kdtree` does not.
+
+A node also keeps the peaks of some more linear functions of the ends, which are called tests. A
+test fails if its peak is below its value at the box's start. Then, for every chain of the node:
+
+    -position in genome g           the chain ends after the box starts, so no link is allowed
+    position in genome g            the chain ends over `max_gap` back, so no link is allowed
+    position in g - position in h   Δg exceeds Δh, so that pair of genomes pays `open`
+
+A node holds over K! numbers, so this serves a few genomes only. A search may at worst open every
+node, which is why it works on a budget.
 """
 
 import math
@@ -20,7 +39,7 @@ from numpy import uint64
 
 from fragchain.chainers.batches.terms import UNLIMITED
 from fragchain.chainers.batches.trace import Trace
-from fragchain.chainers.multi.layout import lay_out
+from fragchain.chainers.multi.layout import index_slots, lay_out
 from fragchain.chainers.multi.link import Boxes, Link, link_cost
 from fragchain.chainers.structures.kdtree import Stack, leaf_count, new_stack, promising_on_top
 from fragchain.native.arrays import (
@@ -37,146 +56,201 @@ from fragchain.native.intrinsics import LANES, count_bits, lags, least_lead, rai
 from fragchain.native.jit import helper, kernel
 from fragchain.native.sorting import argsort_within
 
+#: Five genomes have 120 facets, and six would have 720.
 _MOST_GENOMES = 5
-_LEAF = 8
+#: A leaf has this many slots, each for one box.
+_LEAF_SIZE = 8
+#: Floats hold all multiples of a half up to this size exactly, with room left to add a few.
+_LARGEST_EXACT = 2.0**50
 
 
 class _Functions(NamedTuple):
-    """The facets and then the tests, each part filled up with zeros to whole runs of `LANES`."""
+    """Lists the linear functions: first the facets, and then the tests.
 
-    slope: Floats2D  # for each genome and function
-    reach: Floats  # for each function, what a start adds to it
-    facets: int
-    vetoes: int  # a bit for each test that forbids a link
+    The kernels handle `LANES` functions at a time, so each part is padded to a multiple of that
+    with functions that are 0 everywhere.
+    """
+
+    #: `slope[genome, function]` is what one base in that genome adds to the function.
+    slope: Floats2D
+    #: Each function has this added at a box's start: -max_gap for the tests of that, and else 0.
+    start_constant: Floats
+    #: This many functions are facets, counting their padding.
+    facet_count: int
+    #: Bit i is set if a failure of test i forbids the link.
+    forbidding_tests: int
 
 
 class _Tree(NamedTuple):
+    """Holds the k-d tree of one group. Node 1 is the root; node n has children 2n and 2n + 1."""
+
     functions: _Functions
-    here: Floats  # the functions at the point in hand
+    #: These are the values of all functions at the start or end that is being worked on.
+    values: Floats
+    #: Positions are measured from this point, which keeps the values small and exact.
     origin: Ints
-    peaks: Floats  # for each node, a row like `here`
-    is_active: Bools  # of each node
-    item: Indexes  # for each slot, its box
-    point: Ints2D  # for each slot, that box's end
-    value: Floats  # for each slot, that box's best, or -inf
-    slot: Indexes  # for each box
+    #: Node n has its peak of function f at `n * len(values) + f`, once it is active.
+    peaks: Floats
+    #: A node is active once it holds a box that may serve as a predecessor.
+    is_active: Bools
+    #: Each slot has its box, that box's end, and its chain's score, or -inf while it is inactive.
+    box_at: Indexes
+    end_at: Ints2D
+    best_at: Floats
+    #: Each box has its slot here.
+    slot_of: Indexes
+    #: The stack holds the nodes that a search has yet to open.
     stack: Stack
 
 
-def serves(link: Link, genomes: int) -> bool:
-    """Rates in whole halves add up without rounding."""
-    is_whole = (2 * link.total).is_integer() and (2 * link.shift).is_integer()
-    return link.shift > 0 and link.log == 0 and is_whole and genomes <= _MOST_GENOMES
+def can_handle(link: Link, genomes: int) -> bool:
+    """Return whether this search works for the gap cost and the number of genomes.
+
+    The cost must be the largest of its facets, and its rates must be multiples of a half, so that
+    the peaks are free of rounding.
+    """
+    is_exact = (2 * link.sum_rate).is_integer() and (2 * link.shift_rate).is_integer()
+    return link.shift_rate > 0 and link.log == 0 and is_exact and genomes <= _MOST_GENOMES
 
 
-def resume(
-    link: Link, boxes: Boxes, trace: Trace, done: int, allowance: tuple[float, float]
-) -> int:
-    """Go on with a lone group from its box `done`. Returns the first box that is still not done.
+def resume(link: Link, boxes: Boxes, trace: Trace, done: int, budget: tuple[float, float]) -> int:
+    """Go on chaining a single group whose first `done` boxes are linked, and return the new count.
 
-    It stops if boxes keep opening more nodes each than the first of `allowance`, and it may save up
-    the second. It does not start on a group that is too wide for exact sums.
+    `budget` gives the number of nodes that a box may open on average, and the number that the
+    search may save up. The search stops early if it overspends. It does not start at all on a
+    group that is too wide for exact sums.
     """
     count, genomes = boxes.end.shape
-    functions, nodes = _functions(link, genomes), 2 * leaf_count(count, _LEAF)
+    functions, nodes = _list_functions(link, genomes), 2 * leaf_count(count, _LEAF_SIZE)
     width = float((boxes.end.max(axis=0) - boxes.start.min(axis=0)).max())
-    if width * np.abs(functions.slope).sum(axis=0).max() + np.abs(boxes.score).sum() > 2.0**50:
+    steepest = np.abs(functions.slope).sum(axis=0).max()
+    if width * steepest + np.abs(boxes.score).sum() > _LARGEST_EXACT:
         return done
     tree = _Tree(
         functions=functions,
-        here=aligned_words(len(functions.reach)).view(np.float64),
+        values=aligned_words(len(functions.start_constant)).view(np.float64),
         origin=boxes.end[0],
-        peaks=aligned_words(nodes * len(functions.reach)).view(np.float64),
+        peaks=aligned_words(nodes * len(functions.start_constant)).view(np.float64),
         is_active=np.zeros(nodes, np.bool_),
-        item=np.empty(count, np.int32),
-        point=np.empty((count, genomes), np.int64),
-        value=np.full(count + _LEAF, -np.inf),
-        slot=np.empty(count, np.int32),
+        box_at=np.empty(count, np.int32),
+        end_at=np.empty((count, genomes), np.int64),
+        best_at=np.full(count + _LEAF_SIZE, -np.inf),
+        slot_of=np.empty(count, np.int32),
         stack=new_stack(),
     )
     by_start = done + argsort_within(boxes.start[done:, 0], np.array([0, count - done]))
-    return _sweep(link, boxes, by_start, tree, trace, *allowance)
+    return _sweep(link, boxes, by_start, tree, trace, *budget)
 
 
-def _functions(link: Link, genomes: int) -> _Functions:
-    rank, each = np.array(list(permutations(range(genomes)))), np.eye(genomes)
-    facets = link.total + link.shift * (2 * rank - genomes + 1)
-    vetoes = [*-each, *(each if link.max_gap != UNLIMITED else [])]
-    pairs = [one - other for one, other in permutations(each, 2)]
-    parts = [np.pad(part, ((0, -len(part) % LANES), (0, 0))) for part in (facets, vetoes + pairs)]
-    reach = np.zeros(sum(map(len, parts)))
-    reach[len(parts[0]) :][genomes : len(vetoes)] = -link.max_gap
-    return _Functions(np.vstack(parts).T.copy(), reach, len(parts[0]), (1 << len(vetoes)) - 1)
+def _list_functions(link: Link, genomes: int) -> _Functions:
+    """Return the facets and the tests for this gap cost."""
+    # If the genomes are ranked by their Δ, the one of rank r has the larger Δ in r pairs and the
+    # smaller in K - 1 - r. So its Δ counts 2r - K + 1 times in the sum of the pairs' differences.
+    rank = np.array(list(permutations(range(genomes))))
+    facets = link.sum_rate + link.shift_rate * (2 * rank - genomes + 1)
+
+    position = np.eye(genomes)
+    forbidding = [*-position, *(position if link.max_gap != UNLIMITED else [])]
+    tests = forbidding + [one - other for one, other in permutations(position, 2)]
+
+    facets, padded_tests = (
+        np.pad(part, ((0, -len(part) % LANES), (0, 0))) for part in (facets, tests)
+    )
+    start_constant = np.zeros(len(facets) + len(padded_tests))
+    start_constant[len(facets) + genomes : len(facets) + len(forbidding)] = -link.max_gap
+    return _Functions(
+        slope=np.vstack([facets, padded_tests]).T.copy(),
+        start_constant=start_constant,
+        facet_count=len(facets),
+        forbidding_tests=(1 << len(forbidding)) - 1,
+    )
 
 
 @helper
-def _evaluate(tree: _Tree, point: Ints) -> None:
-    """Adds the functions at this point to `here`."""
-    here = tree.here
+def _add_values_at(tree: _Tree, point: Ints) -> None:
+    """Add each function's value at this point to `tree.values`."""
+    values = tree.values
     for genome in range(len(point)):
-        place, slope = point[genome] - tree.origin[genome], tree.functions.slope[genome]
-        for function in range(len(here)):
-            here[function] += slope[function] * place
+        position, slope = point[genome] - tree.origin[genome], tree.functions.slope[genome]
+        for function in range(len(values)):
+            values[function] += slope[function] * position
 
 
 @helper
 def _activate(tree: _Tree, slot: int, best: float) -> None:
-    """Rounding the score up keeps every sum exact."""
-    here, tree.value[slot] = tree.here, best
-    for function in range(len(here)):
-        here[function] = np.ceil(best) if function < tree.functions.facets else 0.0
-    _evaluate(tree, tree.point[slot])
-    node = len(tree.is_active) // 2 + slot // _LEAF
+    """Offer the box in this slot, whose best chain scores `best`, to later searches."""
+    tree.best_at[slot] = best
+    # The facets include the score. Rounding it up keeps every sum exact and every bound valid.
+    values = tree.values
+    for function in range(len(values)):
+        values[function] = np.ceil(best) if function < tree.functions.facet_count else 0.0
+    _add_values_at(tree, tree.end_at[slot])
+
+    # Raise the peaks from the leaf upwards, until a node already has them all as high.
+    node = len(tree.is_active) // 2 + slot // _LEAF_SIZE
     while node > 0:
-        rose = False
-        for function in range(0 if tree.is_active[node] else len(here)):
-            tree.peaks[uint64(node * len(here) + function)] = -math.inf
-        tree.is_active[node] = True
-        for run in range(0, len(here), LANES):
-            rose |= raise_to(tree.peaks, node * len(here) + run, here, run)
-        node = node >> 1 if rose else 0
+        if not tree.is_active[node]:
+            tree.is_active[node] = True
+            for function in range(len(values)):
+                tree.peaks[uint64(node * len(values) + function)] = -math.inf
+        has_risen = False
+        for function in range(0, len(values), LANES):
+            has_risen |= raise_to(tree.peaks, node * len(values) + function, values, function)
+        node = node >> 1 if has_risen else 0
 
 
 @helper
-def _bound(tree: _Tree, link: Link, node: int) -> float:
-    """No chain in the node scores more than this after the link to the start in hand."""
+def _bound_node(tree: _Tree, link: Link, node: int) -> float:
+    """Return an upper bound on what a chain of the node scores after a link to a box's start.
+
+    `tree.values` must hold the functions at that start. The result is -inf if no link is allowed.
+    """
     if not tree.is_active[uint64(node)]:
         return -math.inf
-    row, facets, bound, failed = node * len(tree.here), tree.functions.facets, math.inf, 0
-    for run in range(0, facets, LANES):
-        bound = min(bound, least_lead(tree.peaks, row + run, tree.here, run))
-    for run in range(facets, len(tree.here), LANES):
-        failed |= lags(tree.peaks, row + run, tree.here, run) << (run - facets)
-    return -math.inf if failed & tree.functions.vetoes else bound - link.open * count_bits(failed)
+    row, facet_count = node * len(tree.values), tree.functions.facet_count
+    # Take the least of peak - value over the facets, and set a bit for each test that fails.
+    bound, failed = math.inf, 0
+    for facet in range(0, facet_count, LANES):
+        bound = min(bound, least_lead(tree.peaks, row + facet, tree.values, facet))
+    for test in range(facet_count, len(tree.values), LANES):
+        failed |= lags(tree.peaks, row + test, tree.values, test) << (test - facet_count)
+    is_forbidden = failed & tree.functions.forbidding_tests
+    return -math.inf if is_forbidden else bound - link.open * count_bits(failed)
 
 
 @helper
-def _search(tree: _Tree, link: Link, start: Ints, gained: float) -> tuple[float, int, int]:
-    """The best chain that gives more than `gained`: that amount, its box, and the nodes opened."""
-    for function in range(len(tree.here)):
-        tree.here[function] = tree.functions.reach[function]
-    _evaluate(tree, start)
+def _search(tree: _Tree, link: Link, start: Ints, gain: float) -> tuple[float, int, int]:
+    """Find the active chain that scores most after a link to `start`, if that exceeds `gain`.
+
+    Return that score, the chain's last box, and the number of nodes opened. If no chain exceeds
+    `gain`, the first two are `gain` and NONE.
+    """
+    for function in range(len(tree.values)):
+        tree.values[function] = tree.functions.start_constant[function]
+    _add_values_at(tree, start)
+
+    # Search depth first from the root, into the more promising child first.
     stack, leaves = tree.stack, len(tree.is_active) // 2
-    stack.node[0], stack.bound[0] = 1, _bound(tree, link, 1)
+    stack.node[0], stack.bound[0] = 1, _bound_node(tree, link, 1)
     depth, opened, before = 1, 0, NONE
     while depth > 0:
         depth -= 1
         node = stack.node[uint64(depth)]
-        if stack.bound[uint64(depth)] <= gained:
+        if stack.bound[uint64(depth)] <= gain:
             continue
         opened += 1
         if node >= leaves:
-            for slot in range((node - leaves) * _LEAF, (node - leaves + 1) * _LEAF):
-                if tree.value[uint64(slot)] > gained:
-                    value = tree.value[slot] - link_cost(link, start, tree.point[slot])
-                    if value > gained:
-                        gained, before = value, tree.item[slot]
-            continue
-        for side in range(2):
-            stack.node[uint64(depth + side)] = 2 * node + side
-            stack.bound[uint64(depth + side)] = _bound(tree, link, 2 * node + side)
-        depth = promising_on_top(stack, depth)
-    return gained, before, opened
+            for slot in range((node - leaves) * _LEAF_SIZE, (node - leaves + 1) * _LEAF_SIZE):
+                if tree.best_at[uint64(slot)] > gain:
+                    value = tree.best_at[slot] - link_cost(link, start, tree.end_at[slot])
+                    if value > gain:
+                        gain, before = value, tree.box_at[slot]
+        else:
+            for side in range(2):
+                stack.node[uint64(depth + side)] = 2 * node + side
+                stack.bound[uint64(depth + side)] = _bound_node(tree, link, 2 * node + side)
+            depth = promising_on_top(stack, depth)
+    return gain, before, opened
 
 
 @kernel
@@ -187,27 +261,34 @@ def _sweep(
     tree: _Tree,
     trace: Trace,
     allowance: float,
-    savings: float,
+    most_credit: float,
 ) -> int:
-    """A box joins the tree only when the sweep along genome 1 has passed it."""
-    lay_out(tree.item, boxes.end, 0, _LEAF)
-    for slot in range(len(tree.item)):
-        tree.slot[tree.item[slot]] = slot
-        for genome in range(boxes.end.shape[1]):
-            tree.point[slot, genome] = boxes.end[tree.item[slot], genome]
-    ended, credit, last = 0, savings, NONE
+    """Link the boxes of `by_start` in a sweep along genome 1, until the credit runs out.
+
+    Each box earns `allowance` and pays for the nodes that it opens. Return the number of boxes,
+    counted from the group's first, whose scores are final.
+    """
+    lay_out(tree.box_at, boxes.end, 0, _LEAF_SIZE)
+    index_slots(tree.box_at, boxes.end, tree.slot_of, tree.end_at)
+    count = len(tree.box_at)
+    ended, credit, latest = 0, most_credit, NONE
     for box in by_start:
+        # A box joins the tree when the sweep passes its end. The boxes are numbered in that order.
         start = boxes.start[box]
         while boxes.end[ended, 0] <= start[0]:
             if trace.best[ended] > 0:
-                _activate(tree, tree.slot[ended], trace.best[ended])
+                _activate(tree, tree.slot_of[ended], trace.best[ended])
             ended += 1
         if credit <= 0:
-            return max(ended, len(tree.item) - len(by_start))
-        # The last box's predecessor is a good guess, which spares many nodes.
-        guess = trace.best[last] - link_cost(link, start, boxes.end[last]) if last != NONE else 0.0
-        gained, before, opened = _search(tree, link, start, max(guess, 0.0))
-        last = last if before == NONE else before
-        trace.best[box], trace.prev[box] = gained + boxes.score[box], last if gained > 0 else NONE
-        credit = min(credit + allowance, savings) - opened
-    return len(tree.item)
+            return max(ended, count - len(by_start))
+
+        # The predecessor that was found latest is a good guess, which spares many nodes.
+        guess = 0.0
+        if latest != NONE:
+            guess = trace.best[latest] - link_cost(link, start, boxes.end[latest])
+        gain, before, opened = _search(tree, link, start, max(guess, 0.0))
+        latest = latest if before == NONE else before
+        trace.best[box] = gain + boxes.score[box]
+        trace.prev[box] = latest if gain > 0 else NONE
+        credit = min(credit + allowance, most_credit) - opened
+    return count

@@ -1,9 +1,17 @@
-"""Joins pairwise tables on their shared target, which becomes genome 1.
+"""Joins pairwise anchor tables on their shared target, which becomes genome 1 of K-way anchors.
 
-target    ────────────────────────────      Each choice of one anchor from each table
-table 1      ├─────────┤   ├───────┤        whose target spans intersect gives one
-table 2         ├─────────────┤             K-way anchor, cut to that intersection.
-joined          ├──────┤   ├──┤
+A combination is a choice of one anchor from each table. Each combination whose target spans
+intersect gives one K-way anchor, which is cut to that intersection:
+
+    target    0    5    10   15   20   25
+    table 1   ├─────────┤    ├─────────┤      0-10 and 15-25
+    table 2        ├──────────────┤           5-20
+    joined         ├────┤    ├────┤           5-10 and 15-20
+
+One sweep along the target keeps each table's open anchors, which are those that it is inside. A
+combination is met exactly once, where the last of its anchors starts. Repeats multiply the
+combinations, so the sweep runs twice: first to count them, and then to list them. After sorting,
+it takes O(K) time for each anchor that goes in or comes out.
 """
 
 import logging
@@ -23,37 +31,49 @@ from fragchain.tables.alignments import cut_query
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.multi_anchors import MultiAnchors, check_genome_count
 
-#: Joined anchors times K. A run takes about 100 bytes for each.
+#: The number of joined anchors times K may not exceed this. A run takes about 100 bytes for each.
 MAX_CELLS = 10**8
-#: So many are worked out at a time, to stay in the cache.
+#: Joined anchors are cut in blocks of this many, which stay in the processor's cache.
 _BLOCK = 1 << 14
 
 _log = logging.getLogger(__name__)
 
 
 class _Sweep(NamedTuple):
-    """Anchors are numbered through all tables."""
+    """Holds the state of the sweep. The n anchors of all tables are numbered in one sequence."""
 
-    events: Ints  # along the target: anchor i ends at event i and starts at event count + i
-    table: Indexes  # of each anchor
-    first: Ints  # each table's first anchor
-    open: Indexes  # from `first` on, the table's anchors that the sweep is inside
+    #: The events stand in order along the target. Event i ends anchor i, and event n + i starts it.
+    events: Ints
+    #: Each anchor has the number of its table here.
+    table: Indexes
+    #: Each table has the number of its first anchor here.
+    first: Ints
+    #: Table t has `open_count[t]` open anchors, which stand in `open` from `first[t]` on.
+    open: Indexes
     open_count: Ints
-    place: Indexes  # of each open anchor in `open`
-    choice: Ints  # an odometer, with a wheel for each table
+    #: Each open anchor has its index in `open` here.
+    place: Indexes
+    #: These count through the open anchors of each table, like the wheels of an odometer.
+    wheel: Ints
 
 
 def join(tables: Sequence[Anchors], files: Sequence[str], threads: int = 1) -> MultiAnchors:
-    """The anchors come in order along the target. One table keeps its own order."""
+    """Return the K-way anchors of K - 1 pairwise tables, in order along the target.
+
+    A single table keeps its own order. `files` names the tables in error messages.
+    """
     check_genome_count(len(tables) + 1)
-    names, lengths, targets = _shared_targets(tables, files)
-    picks = np.arange(len(tables[0]), dtype=np.int32)[None, :]
+    names, lengths, targets = _merge_targets(tables, files)
     if len(tables) > 1:
-        picks = _choices(tables, targets)
+        picks = _find_combinations(tables, targets)
+    else:
+        picks = np.arange(len(tables[0]), dtype=np.int32)[None, :]
+
+    # The joined table lists the names of the targets first, and then each table's queries.
     first_names = np.cumsum([len(names), *(len(table.query_names) for table in tables)]).tolist()
     count = picks.shape[1]
     shape = count, len(tables) + 1
-    whole = MultiAnchors(
+    joined = MultiAnchors(
         seq=np.empty(shape, np.int32),
         start=np.empty(shape, np.int64),
         end=np.empty(shape, np.int64),
@@ -66,59 +86,82 @@ def join(tables: Sequence[Anchors], files: Sequence[str], threads: int = 1) -> M
     )
     is_kept = np.empty(count, np.bool_)
 
-    def fill(first: int) -> None:
+    def fill_block(first: int) -> None:
+        """Fill in one block of the joined anchors, from the row `first` on."""
         block = slice(first, first + _BLOCK)
-        part = _rows_of(whole, block)
+        part = _select_rows(joined, block)
         part.seq[:, 0] = targets[0][picks[0, block]]
-        is_kept[block] = _cut(tables, picks[:, block].astype(np.intp), first_names, part)
+        is_kept[block] = _cut_anchors(tables, picks[:, block].astype(np.intp), first_names, part)
 
-    list(in_order(fill, range(0, count, _BLOCK), threads if count > _BLOCK else 1))
+    list(in_order(fill_block, range(0, count, _BLOCK), threads if count > _BLOCK else 1))
     if lost := count - np.count_nonzero(is_kept):
         _log.warning("the join left out %d anchors that hold no base of some genome", lost)
     if not count and len(tables) > 1:
         _log.warning("no anchors, as no base of the target is matched in every input")
     skipped = sum((Counter(t.skipped) for t in tables), Counter({"empty-after-join": int(lost)}))
-    return replace(_rows_of(whole, is_kept) if lost else whole, skipped=skipped)
+    return replace(_select_rows(joined, is_kept) if lost else joined, skipped=skipped)
 
 
-def _rows_of(anchors: MultiAnchors, rows: slice | Bools) -> MultiAnchors:
+def _select_rows(anchors: MultiAnchors, rows: slice | Bools) -> MultiAnchors:
+    """Return a table of some of the rows. For a slice, it shares its memory with `anchors`."""
     columns = "seq", "start", "end", "reverse", "score", "matches"
     return replace(anchors, **{name: getattr(anchors, name)[rows] for name in columns})
 
 
-def _cut(
+def _cut_anchors(
     tables: Sequence[Anchors], picks: Ints, first_names: list[int], out: MultiAnchors
 ) -> Bools:
-    """Fill in the picks, cut to what they share. Returns which have a base in every genome."""
-    places = [table.positions.take(rows) for table, rows in zip(tables, picks, strict=True)]
-    low = out.start[:, 0] = reduce(np.maximum, (tstart for _, _, tstart, _ in places))
-    high = out.end[:, 0] = reduce(np.minimum, (tend for *_, tend in places))
+    """Cut each combination to the target span that its anchors share, and write it into `out`.
+
+    `picks[t, i]` is the row of table t in combination i, and `first_names[t]` is where that table's
+    queries start among the joined names. A joined anchor gets the lowest score, and the fewest
+    matches, of its cut anchors. Return a mask of those that keep a base in every genome; a cut
+    that falls inside a deletion keeps none.
+    """
+    positions = [table.positions.take(rows) for table, rows in zip(tables, picks, strict=True)]
+    low = out.start[:, 0] = reduce(np.maximum, (tstart for _, _, tstart, _ in positions))
+    high = out.end[:, 0] = reduce(np.minimum, (tend for _, _, _, tend in positions))
     score, matches = np.full((2, len(low)), np.inf)
     shared = shortest = high - low
-    for genome, (table, rows, place) in enumerate(zip(tables, picks, places, strict=True), 1):
-        qstart, qend, tstart, tend = place
-        spans, reverse = (qend - qstart, tend - tstart), table.reverse[rows]
-        head, tail = cut_query(table.alignments, rows, spans, low - tstart, high - tstart)
+    for genome, (table, rows) in enumerate(zip(tables, picks, strict=True), 1):
+        qstart, qend, tstart, tend = positions[genome - 1]
+        query_span, target_span = qend - qstart, tend - tstart
+        reverse = out.reverse[:, genome] = table.reverse[rows]
         out.seq[:, genome] = table.query[rows].astype(np.int32) + first_names[genome - 1]
-        out.reverse[:, genome] = reverse
-        start = out.start[:, genome] = np.where(reverse, qend - tail, qstart + head)
-        out.end[:, genome] = start + (tail - head)
-        shortest = np.minimum(shortest, tail - head)
-        stated = np.where(table.matches[rows] == NONE, np.minimum(*spans), table.matches[rows])
-        score = np.minimum(score, _share(table.score_of(rows), shared, spans[1]))
-        matches = np.minimum(matches, _share(stated.astype(np.float64), shared, spans[1]))
-    out.score[:], out.matches[:] = score, np.minimum(np.rint(matches).astype(np.int64), shortest)
+
+        # The part of the query to keep is measured from where the alignment begins, and on the
+        # minus strand that is the query's end.
+        part_start, part_end = cut_query(
+            table.alignments, rows, (query_span, target_span), low - tstart, high - tstart
+        )
+        start = out.start[:, genome] = np.where(reverse, qend - part_end, qstart + part_start)
+        out.end[:, genome] = start + (part_end - part_start)
+        shortest = np.minimum(shortest, part_end - part_start)
+
+        # Where the input gives no count of matches, the shorter span stands in for it.
+        stated = table.matches[rows]
+        stated = np.where(stated == NONE, np.minimum(query_span, target_span), stated)
+        score = np.minimum(score, _prorate(table.score_of(rows), shared, target_span))
+        matches = np.minimum(matches, _prorate(stated.astype(np.float64), shared, target_span))
+    out.score[:] = score
+    out.matches[:] = np.minimum(np.rint(matches).astype(np.int64), shortest)
     return shortest > 0
 
 
-def _share(whole: Floats, part: Ints, span: Ints) -> Floats:
-    return np.where(part == span, whole, whole * part / span)
+def _prorate(amount: Floats, part: Ints, span: Ints) -> Floats:
+    """Return the share of each amount that falls to `part` bases of `span`, exactly if uncut."""
+    return np.where(part == span, amount, amount * part / span)
 
 
-def _shared_targets(
+def _merge_targets(
     tables: Sequence[Anchors], files: Sequence[str]
 ) -> tuple[list[str], list[int], list[Indexes]]:
-    """The names and lengths of all targets, and each anchor's place among them."""
+    """Merge the tables' lists of target sequences into one.
+
+    Return its names, its lengths (NONE where unknown), and for each table an array with each
+    anchor's target as an index into the list. Raise `DataError` if the tables have no target in
+    common, or disagree about a length. Empty tables are passed over.
+    """
     lengths: dict[str, int] = {}
     shared: set[str] | None = None
     for table, file in zip(tables, files, strict=False):
@@ -145,24 +188,26 @@ def _shared_targets(
     return list(lengths), list(lengths.values()), targets
 
 
-def _choices(tables: Sequence[Anchors], targets: list[Indexes]) -> Indexes:
-    """A row for each table, with its anchor in each choice. They are counted first."""
+def _find_combinations(tables: Sequence[Anchors], targets: list[Indexes]) -> Indexes2D:
+    """Return the combinations whose target spans intersect, one in each column.
+
+    Row t of the result holds row numbers of table t. `targets[t]` numbers the target sequence of
+    each anchor of table t. Raise `DataError` if there are too many combinations.
+    """
     sizes = [len(table) for table in tables]
-    places = [t.positions.tend for t in tables] + [t.positions.tstart for t in tables]
+    borders = [t.positions.tend for t in tables] + [t.positions.tstart for t in tables]
     sweep = _Sweep(
-        # The sort is stable, so ends come before the starts that they touch.
-        events=np.lexsort((np.concatenate(places), np.concatenate(targets * 2))),
+        # The sort is stable, so an end comes before a start at the same position.
+        events=np.lexsort((np.concatenate(borders), np.concatenate(targets + targets))),
         table=np.repeat(np.arange(len(tables), dtype=np.int32), sizes),
         first=np.cumsum([0, *sizes[:-1]]),
         open=np.empty(sum(sizes), np.int32),
         open_count=np.zeros(len(tables), np.int64),
         place=np.empty(sum(sizes), np.int32),
-        choice=np.zeros(len(tables), np.int64),
+        wheel=np.zeros(len(tables), np.int64),
     )
-    count, most = (
-        _sweep(sweep, np.empty((len(tables), 0), np.int32)),
-        MAX_CELLS // (len(tables) + 1),
-    )
+    count = _sweep_target(sweep, np.empty((len(tables), 0), np.int32))
+    most = MAX_CELLS // (len(tables) + 1)
     if count > most:
         raise DataError(
             f"repeats would make {count:.3g} joined anchors, and the limit for "
@@ -170,46 +215,55 @@ def _choices(tables: Sequence[Anchors], targets: list[Indexes]) -> Indexes:
             "use mummer -mum or a longer -l, or run fragchain filter -r on each input."
         )
     picks = np.empty((len(tables), int(count)), np.int32)
-    _sweep(sweep, picks)
+    _sweep_target(sweep, picks)
     return picks
 
 
 @helper
-def _list_choices(sweep: _Sweep, anchor: int, picks: Indexes2D, first: int, stop: int) -> None:
-    """Each way to choose `anchor` and an open one from every other table."""
+def _list_combinations(sweep: _Sweep, anchor: int, picks: Indexes2D, first: int, stop: int) -> None:
+    """Write each combination of `anchor` with an open anchor of every other table into `picks`.
+
+    They fill the columns from `first` up to `stop`, after which all wheels are back at 0.
+    """
     for column in range(first, stop):
-        carries = True
+        turns = True  # The first wheel always turns, and each other when the one before wraps.
         for table in range(len(sweep.first)):
             chosen = anchor
             if table != sweep.table[anchor]:
-                chosen = sweep.open[sweep.first[table] + sweep.choice[table]]
-                sweep.choice[table] = (sweep.choice[table] + carries) % sweep.open_count[table]
-                carries &= sweep.choice[table] == 0
+                chosen = sweep.open[sweep.first[table] + sweep.wheel[table]]
+                sweep.wheel[table] = (sweep.wheel[table] + turns) % sweep.open_count[table]
+                turns &= sweep.wheel[table] == 0
             picks[table, column] = chosen - sweep.first[table]
 
 
 @kernel
-def _sweep(sweep: _Sweep, picks: Indexes2D) -> float:
-    """Count the choices, and list them if `picks` has room. Each is met where its last starts."""
-    count, total, empty = len(sweep.table), 0.0, len(sweep.first)
+def _sweep_target(sweep: _Sweep, picks: Indexes2D) -> float:
+    """Return the number of intersecting combinations, and list them if `picks` has any columns.
+
+    The number is a float, because repeats can make it too large for an integer.
+    """
+    count, total = len(sweep.table), 0.0
+    closed_tables = len(sweep.first)  # So many tables have no open anchor.
     for event in sweep.events:
         anchor = event if event < count else event - count
         table = sweep.table[anchor]
         stop = sweep.first[table] + sweep.open_count[table]
         if event < count:
+            # The anchor ends, and the table's last open anchor takes its place in the list.
             sweep.open[sweep.place[anchor]] = sweep.open[stop - 1]
             sweep.place[sweep.open[stop - 1]] = sweep.place[anchor]
             sweep.open_count[table] -= 1
-            empty += sweep.open_count[table] == 0
-            continue
-        sweep.open[stop], sweep.place[anchor] = anchor, stop
-        empty -= sweep.open_count[table] == 0
-        sweep.open_count[table] += 1
-        if empty == 0:
-            ways = 1.0
-            for other in range(len(sweep.first)):
-                ways *= 1 if other == table else sweep.open_count[other]
-            if picks.shape[1] > 0:
-                _list_choices(sweep, anchor, picks, int(total), int(total + ways))
-            total += ways
+            closed_tables += sweep.open_count[table] == 0
+        else:
+            # The anchor starts, and combines with the open anchors of all other tables.
+            sweep.open[stop], sweep.place[anchor] = anchor, stop
+            closed_tables -= sweep.open_count[table] == 0
+            sweep.open_count[table] += 1
+            if closed_tables == 0:
+                ways = 1.0
+                for other in range(len(sweep.first)):
+                    ways *= 1 if other == table else sweep.open_count[other]
+                if picks.shape[1] > 0:
+                    _list_combinations(sweep, anchor, picks, int(total), int(total + ways))
+                total += ways
     return total

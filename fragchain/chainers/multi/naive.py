@@ -1,4 +1,4 @@
-"""`--algo naive`. It checks both engines."""
+"""Runs `--algo naive`, which tries every pair of K-way anchors as a check on the engines."""
 
 from fragchain.chainers.batches.naive import naive_chainer
 from fragchain.chainers.batches.trace import start_alone

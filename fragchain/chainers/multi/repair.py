@@ -1,4 +1,4 @@
-"""Further chains, repaired with this family's tree. Only `--top` imports it."""
+"""Finds the further chains of `--top`, using the k-d tree to repair the scores after each one."""
 
 from fragchain.chainers.batches.further import peeler
 from fragchain.chainers.batches.trace import start_alone
