@@ -1,39 +1,26 @@
-"""Chains that keep the order of one sequence only: glocal and tile, each a module with `chain`."""
+"""Chaining across rearrangements (`--algo glocal` and `--algo tile`).
 
-from dataclasses import replace
-from functools import partial
-from importlib import import_module
+These chains keep the order of one sequence only, which is called X. On the other side, Y, they may
+change strand, go back, or move to another sequence. Start with `chaining`, which has a worked
+example, and then read `link`.
 
-import numpy as np
+    chaining    is the entry point: it runs an algorithm and builds the table of chains
+    link        says what it costs for one anchor to follow another
+    groups      gathers the anchors of each X sequence
+    members     lists the anchors of the chosen chains, with their cuts, costs and blocks
 
-from fragchain.chainers.batches.solving import Method, Progress, solve
-from fragchain.chainers.rearranged.groups import AxisGroups
-from fragchain.chainers.rearranged.link import link_of
-from fragchain.chainers.rearranged.members import spell_out
-from fragchain.model import Model
-from fragchain.model.glocal_costs import GlocalCosts
-from fragchain.tables.anchors import Anchors
-from fragchain.tables.chains import ChainTable
+An algorithm is a module with a function `chain(batch, link)`.
 
+    glocal      charges each link by its kind and its length
+    tile        charges nothing for links
+    naive       tries every pair of anchors, as a check on the other two
 
-def chain_along(
-    anchors: Anchors,
-    model: Model,
-    costs: GlocalCosts,
-    backtrace: bool,
-    threads: int,
-    progress: Progress,
-) -> ChainTable:
-    link = link_of(None if model.solver == "tile" else costs, model.overlap)
-    method = Method(partial(import_module(f"{__name__}.{model.algo}").chain, link=link), link.scale)
-    groups = AxisGroups.of(anchors, model.along)
-    found, rows = solve(groups, method, model, backtrace, threads, progress)
-    chosen = replace(groups, rows=rows, bounds=found.offsets)
-    members, opens_block = spell_out(chosen, link, model.along)
-    return ChainTable(
-        **vars(found),
-        anchors=anchors,
-        members=members,
-        along=model.along,
-        block_offsets=np.flatnonzero(np.append(opens_block, True)),
-    )
+Two more files serve `glocal`.
+
+    pruning     keeps most chance matches out of its search structures
+    overlaps    finds the predecessors that overlap an anchor, for `--overlap`
+"""
+
+from fragchain.chainers.rearranged.chaining import chain_along
+
+__all__ = ["chain_along"]

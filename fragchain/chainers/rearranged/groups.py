@@ -1,4 +1,9 @@
-"""Anchors to groups: one for each X sequence, with all its Y sequences and both strands."""
+"""Gathers the anchors of each X sequence into a group, which gets one chain.
+
+X is the query or the target, as `--along` says, and Y is the other. A group holds both strands and
+all Y sequences. Those are laid end to end on one y axis, in order of name. Positions on the minus
+strand are not mirrored.
+"""
 
 from __future__ import annotations
 
@@ -18,66 +23,74 @@ from fragchain.tables.checks import LIMIT
 
 
 class Boxes(NamedTuple):
-    """A batch in memory, each group sorted by x end.
-
-    The Y sequences lie end to end on the y axis, and `tier` numbers them from the bottom.
-    """
+    """Holds the anchors of a batch as boxes in the (x, y) plane. Each group is sorted by x end."""
 
     xstart: Ints
     xend: Ints
+    #: These are positions on the y axis, on which the Y sequences lie end to end.
     ystart: Ints
     yend: Ints
-    tier: Indexes
+    #: The Y sequences are numbered from the bottom of that axis.
+    yseq: Indexes
     reverse: Bools
+    #: The scores are multiplied by the scale of the link costs.
     score: Floats
+    #: Group g consists of the boxes from `bounds[g]` up to `bounds[g + 1]`.
     bounds: Ints
 
 
 @dataclass(frozen=True)
 class AxisGroups(Grouping):
-    """Nothing is mirrored."""
+    """Holds some groups of a table. Group g is its rows `rows[bounds[g]:bounds[g + 1]]`."""
 
     anchors: Anchors
     x: Axis
     y: Axis
-    #: For each Y sequence, its place in order of name, and what lays it end to end in that order.
-    tier: Indexes
-    shift: Ints
+    #: Each Y sequence has its place in order of name here.
+    yrank: Indexes
+    #: Each Y sequence has the position here at which it starts on the y axis.
+    yoffset: Ints
+    #: A batch of fewer anchors would take longer to set up than to chain.
     least_batch: ClassVar[int] = 1 << 13
 
     @classmethod
     def of(cls, anchors: Anchors, along: str) -> AxisGroups:
+        """Return all the anchors, grouped by their query or by their target, as `along` says."""
         x, y = axes(anchors, along)
-        tier = ranks_by_name(y.names).astype(np.int32)
-        extent = y.reach()[np.argsort(tier)]
+        yrank = ranks_by_name(y.names).astype(np.int32)
+        # A Y sequence takes up room as far as its anchors reach.
+        extent = y.reach()[np.argsort(yrank)]
         if extent.sum(dtype=np.float64) > LIMIT:
             raise DataError(
                 f"the sequences that --along {along} crosses add up to over 10^18 bases"
             )
-        shift = np.cumsum(extent, dtype=np.int64) - extent
-        return cls(*group_rows(x.seq), anchors, x, y, tier, shift[tier])
+        offsets = np.cumsum(extent, dtype=np.int64) - extent
+        return cls(*group_rows(x.seq), anchors, x, y, yrank, offsets[yrank])
 
     def labels(self, rows: Indexes) -> Labels:
-        alike = np.zeros(len(rows), np.int8)
-        return Labels(self.x.seq[rows], alike, alike)
+        """Return the labels by which the chains of these rows are ranked: the X sequence alone."""
+        zeros = np.zeros(len(rows), np.int8)
+        return Labels(self.x.seq[rows], zeros, zeros)
 
     def sort(self) -> None:
-        """By x end, then by the other columns."""
-        b = self.boxes(1.0)
-        packed = sort_packed(b.xend, self.bounds, b.yend)
+        """Sort each group in place by x end, then by y end, y start, x start, strand and score."""
+        boxes = self.gather_boxes(scale=1.0)
+        packed = sort_packed(boxes.xend, self.bounds, boxes.yend)
         order = packed.order()
-        sort_ties(packed, (b.yend, b.ystart, b.xstart, b.reverse.astype(np.int64)), b.score, order)
+        tie_keys = boxes.yend, boxes.ystart, boxes.xstart, boxes.reverse.astype(np.int64)
+        sort_ties(packed, tie_keys, boxes.score, order)
         self.rows[:] = take(self.rows, order)
 
-    def boxes(self, scale: float) -> Boxes:
-        rows, x, y = self.rows.astype(np.intp), self.x, self.y
-        seq = y.seq[rows]
+    def gather_boxes(self, scale: float) -> Boxes:
+        """Copy the anchors out of their table, and return them as boxes with scaled scores."""
+        rows = self.rows.astype(np.intp)
+        seq = self.y.seq[rows]
         return Boxes(
-            xstart=x.start[rows].astype(np.int64),
-            xend=x.end[rows].astype(np.int64),
-            ystart=y.start[rows] + self.shift[seq],
-            yend=y.end[rows] + self.shift[seq],
-            tier=self.tier[seq],
+            xstart=self.x.start[rows].astype(np.int64),
+            xend=self.x.end[rows].astype(np.int64),
+            ystart=self.y.start[rows] + self.yoffset[seq],
+            yend=self.y.end[rows] + self.yoffset[seq],
+            yseq=self.yrank[seq],
             reverse=self.anchors.reverse[rows],
             score=self.anchors.score_of(self.rows) * scale,
             bounds=self.bounds,

@@ -1,9 +1,27 @@
-"""The score of a link that may turn or jump: the model of glocal and tile, stated once."""
+"""Says what it costs for one anchor to follow another in glocal and tile.
+
+An anchor is called a box here, since its two spans make one in the (x, y) plane. A box follows its
+predecessor on x. On y, it lies either to the right of the predecessor (R) or to its left (L):
+
+    y   ──[ box on side L ]──── Δy ────[ predecessor ]──── Δy ────[ box on side R ]──▶
+
+The predecessor's strand, the side and the box's strand name one of eight cases, such as +R-. The
+cases +R+ and -L- are colinear. With the terms of its case, a link that skips Δx and Δy bases costs
+
+    open + mismatch · min(Δx, Δy) + indel · |Δx - Δy|
+
+So with open = 100 and both rates 0.05, skipping 100 and 300 bases costs 100 + 5 + 10 = 115.
+A link may instead be a jump, which has one flat cost and reaches anywhere on any Y sequence. In
+tile, every link is a jump that costs nothing.
+
+With `--overlap`, a box that overlaps its predecessor is cut: it loses bases from its head, and
+score in proportion. The head is its start on x. On y it is its start if it is on the plus strand,
+and else its end.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -15,94 +33,115 @@ from fragchain.model.glocal_costs import CASES, GlocalCosts
 from fragchain.native.arrays import Floats2D
 from fragchain.native.jit import helper
 
+#: A box lies on one of these sides of its predecessor on y.
 RIGHT, LEFT = range(2)
+#: A strand has one of these numbers, which is `int(boxes.reverse[box])`.
+PLUS, MINUS = range(2)
+#: These are the columns of `Link.terms`.
 MISMATCH, INDEL, OPEN = range(3)
 
 
 class Link(NamedTuple):
-    """Costs are multiplied by `scale`, as in the colinear `Link`. What is forbidden costs inf."""
+    """Holds the costs of links. A case or a jump that is forbidden costs infinity."""
 
-    terms: Floats2D  # for each case, MISMATCH to OPEN
+    #: Each case has a row, in the order of `case_of`, with the columns MISMATCH, INDEL and OPEN.
+    terms: Floats2D
     jump: float
+    #: Costs and scores are multiplied by this, so that decimal terms add up without rounding.
     scale: float
+    #: A box may be cut if this is set (`--overlap`).
     overlap: bool
-    tiles: bool  # a cut is measured on x alone
+    #: tile allows only jumps, and measures a cut against the box's span on x alone.
+    is_tile: bool
 
 
-def link_of(given: GlocalCosts | None, overlap: bool) -> Link:
-    """No costs stand for tile's rule, in which every link is a free jump."""
-    costs = given or GlocalCosts({}, jump=0)
-    forbidden = (0, 0, math.inf)
-    rows = (astuple(costs.cases[case])[:3] if case in costs.cases else forbidden for case in CASES)
-    jump = math.inf if costs.jump is None else costs.jump
-    (*terms, jump), scale = whole_terms([*(term for row in rows for term in row), jump])
-    return Link(np.reshape(terms, (len(CASES), 3)), jump, scale, overlap, given is None)
+def link_of(costs: GlocalCosts | None, overlap: bool) -> Link:
+    """Return the link rule of glocal with these costs, or that of tile if `costs` is None."""
+    given = costs or GlocalCosts({}, jump=0)
+    terms: list[float] = []
+    for case in CASES:
+        cost = given.cases.get(case)
+        terms += (0, 0, math.inf) if cost is None else (cost.mismatch, cost.indel, cost.open)
+    (*terms, jump), scale = whole_terms([*terms, math.inf if given.jump is None else given.jump])
+    return Link(np.reshape(terms, (len(CASES), -1)), jump, scale, overlap, is_tile=costs is None)
 
 
 def boxes_of(batch: AxisGroups, link: Link) -> Boxes:
-    return batch.boxes(link.scale)
+    """Return the anchors of a batch as boxes, with their scores on the scale of the costs."""
+    return batch.gather_boxes(link.scale)
 
 
 @helper
-def case_of(before_is_reverse: int, side: int, is_reverse: int) -> int:
-    return 4 * before_is_reverse + 2 * side + is_reverse
+def case_of(strand_before: int, side: int, strand: int) -> int:
+    """Return the number of a link's case, which is its index in `CASES`."""
+    return 4 * strand_before + 2 * side + strand
 
 
 @helper
-def longest_cut(link: Link, boxes: Boxes, box: int) -> int:
-    return _span(link, boxes, box) - 1 if link.overlap else 0
+def colinear_side(strand: int) -> int:
+    """Return the side on which a colinear chain on this strand goes on."""
+    return LEFT if strand == MINUS else RIGHT
 
 
 @helper
-def _span(link: Link, boxes: Boxes, box: int) -> int:
+def _cuttable_span(link: Link, boxes: Boxes, box: int) -> int:
+    """Return the length that a cut is measured against: the shorter span, or in tile that on x."""
     on_x = boxes.xend[box] - boxes.xstart[box]
-    return on_x if link.tiles else min(on_x, boxes.yend[box] - boxes.ystart[box])
+    return on_x if link.is_tile else min(on_x, boxes.yend[box] - boxes.ystart[box])
 
 
 @helper
-def cut_score(link: Link, boxes: Boxes, box: int, cut: int) -> float:
-    return trimmed_score(boxes.score[box], _span(link, boxes, box), cut)
+def score_after_cut(link: Link, boxes: Boxes, box: int, cut: int) -> float:
+    """Return the share of the box's score that is left when `cut` bases come off its head."""
+    return trimmed_score(boxes.score[box], _cuttable_span(link, boxes, box), cut)
 
 
 @helper
-def way_in(link: Link, boxes: Boxes, box: int, before: int) -> tuple[float, int, float, bool]:
-    """The best way to link: what the box adds, its cut, the link's cost, and if that is colinear.
+def choose_link(link: Link, boxes: Boxes, box: int, before: int) -> tuple[float, int, float, bool]:
+    """Choose the best way for `box` to follow `before`: by a jump, on side R or on side L.
 
-    A cut takes bases from the box's head, which on y is its end if it is reverse. Of equal ways
-    the colinear one wins, and the jump loses. With no way, the box adds -inf.
+    Return what the box then adds to the chain, its cut in bases, the link's cost, and whether the
+    link is colinear. If no way is allowed, the box adds -inf. Among equally good ways, a colinear
+    link is preferred, and a jump comes last.
     """
-    dx, longest = boxes.xstart[box] - boxes.xend[before], longest_cut(link, boxes, box)
-    best, best_cut, best_cost, is_colinear = -math.inf, max(0, -dx), link.jump, False
-    if -dx > longest:
-        return best, best_cut, best_cost, is_colinear
-    best = cut_score(link, boxes, box, best_cut) - link.jump
-    if link.tiles or boxes.tier[box] != boxes.tier[before]:
-        return best, best_cut, best_cost, is_colinear
-    reverse, was_reverse = int(boxes.reverse[box]), int(boxes.reverse[before])
-    for onwards in range(2):  # the side from which the box's head is met comes last
-        side = reverse if onwards else 1 - reverse
-        dy = boxes.ystart[box] - boxes.yend[before]
-        dy = boxes.ystart[before] - boxes.yend[box] if side == LEFT else dy
-        colinear = onwards == 1 and reverse == was_reverse
-        cut = max(0, -dx, -dy if colinear else 0)
-        dy += cut * onwards
-        if dy >= 0 and cut <= longest:
-            terms = link.terms[case_of(was_reverse, side, reverse)]
+    dx = boxes.xstart[box] - boxes.xend[before]
+    longest_cut = _cuttable_span(link, boxes, box) - 1 if link.overlap else 0
+
+    # Start with the jump, which cuts only what overlaps on x.
+    best_cut, best_cost, best_is_colinear = max(0, -dx), link.jump, False
+    if -dx > longest_cut:
+        return -math.inf, best_cut, best_cost, best_is_colinear
+    best = score_after_cut(link, boxes, box, best_cut) - link.jump
+    if link.is_tile or boxes.yseq[box] != boxes.yseq[before]:
+        return best, best_cut, best_cost, best_is_colinear
+
+    # Try both sides. The one on which the box's head faces the predecessor comes last, to win ties.
+    strand, strand_before = int(boxes.reverse[box]), int(boxes.reverse[before])
+    for meets_head in range(2):
+        side = colinear_side(strand if meets_head else 1 - strand)
+        dy_right = boxes.ystart[box] - boxes.yend[before]
+        dy = boxes.ystart[before] - boxes.yend[box] if side == LEFT else dy_right
+        # Only a colinear link may cut the box to clear an overlap on y. Any cut moves the head.
+        is_colinear = meets_head == 1 and strand == strand_before
+        cut = max(0, -dx, -dy if is_colinear else 0)
+        dy += cut if meets_head else 0
+        if dy >= 0 and cut <= longest_cut:
+            terms = link.terms[case_of(strand_before, side, strand)]
             cost = (
                 terms[OPEN]
                 + terms[MISMATCH] * min(dx + cut, dy)
                 + terms[INDEL] * abs(dx + cut - dy)
             )
-            value = cut_score(link, boxes, box, cut) - cost
+            value = score_after_cut(link, boxes, box, cut) - cost
             if value >= best:
-                best, best_cut, best_cost, is_colinear = value, cut, cost, colinear
-    return best, best_cut, best_cost, is_colinear
+                best, best_cut, best_cost, best_is_colinear = value, cut, cost, is_colinear
+    return best, best_cut, best_cost, best_is_colinear
 
 
 @helper
 def offer(link: Link, boxes: Boxes, trace: Trace, box: int, before: int) -> None:
     """Make `before` the predecessor of `box` if that is allowed and strictly better."""
-    value = trace.best[before] + way_in(link, boxes, box, before)[0]
-    if value > trace.best[box]:
-        trace.best[box] = value
+    added, _, _, _ = choose_link(link, boxes, box, before)
+    if trace.best[before] + added > trace.best[box]:
+        trace.best[box] = trace.best[before] + added
         trace.prev[box] = before

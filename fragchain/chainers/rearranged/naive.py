@@ -1,4 +1,4 @@
-"""`--algo naive`. It checks glocal and tile."""
+"""Runs `--algo naive`, which tries every pair of anchors as a check on glocal and tile."""
 
 from fragchain.chainers.batches.naive import naive_chainer
 from fragchain.chainers.batches.trace import start_alone
