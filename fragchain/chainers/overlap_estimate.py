@@ -1,4 +1,16 @@
-"""An estimate of what chains left out only because anchors overlap. It errs on the low side."""
+"""Estimates how many bases the chains left out only because anchors overlap.
+
+The command uses this to suggest `--overlap`. X is the side that the chains run along, which is the
+query unless `--along` says otherwise, and Y is the other side.
+
+    x   0         1000      2000      3000      4000
+        ├─── a ───┤                   ├─── b ───┤      a and b are chained
+                 ├─── c ────┤                          c spans 900-2000, and was left out
+
+If c lies on the diagonal of a, then `--overlap` would cut its first 100 bases and add the other
+1000. Each gap between chained anchors counts only its best such anchor, so the estimate errs on
+the low side. Each anchor that was left out costs one binary search.
+"""
 
 from typing import NamedTuple
 
@@ -9,88 +21,121 @@ from fragchain.native.jit import helper, kernel
 from fragchain.tables.axes import axes
 from fragchain.tables.chains import ChainTable
 
-#: Shorter anchors are too many to look at, and too short to matter.
+#: Anchors of fewer bases than this are too many to look at, and too short to matter.
 _LEAST_SPAN = 100
-#: Among rearrangements, an anchor this long pays for any link.
-_ALWAYS_WORTH = 1000
+#: In chains that may be rearranged, an anchor that adds this many bases pays for any link.
+_PAYS_FOR_ANY_LINK = 1000
+#: With more chains than this, a sample of the X sequences stands for all.
 _MOST_CHAINS = 2000
+#: The anchors that were left out are looked at in blocks of this many, to save memory.
 _BLOCK = 1 << 16
+#: This stands for the shift of diagonal where no colinear link is possible.
 _FAR = 2**62
 
 
 class _Boxes(NamedTuple):
-    """Y is mirrored on the minus strand."""
+    """Holds anchors as boxes in the (x, y) plane. On the minus strand, y is negated."""
 
+    #: Boxes that could be in one chain have the same number here.
     group: Ints
-    line: Ints  # the Y sequence and the strand
-    x0: Ints
-    x1: Ints
-    y0: Ints
-    y1: Ints
+    #: Boxes on the same strand of the same Y sequence have the same number here.
+    ystrand: Ints
+    xstart: Ints
+    xend: Ints
+    ystart: Ints
+    yend: Ints
 
 
 def lost_to_overlaps(chains: ChainTable) -> tuple[int, int]:
-    """The bases that `--overlap` would add along X, and those that the chains cover.
-
-    An anchor counts if it overlaps a chained neighbour and lies mostly in the gap beside that.
-    Of very many X sequences, a sample stands for all.
-    """
-    a, members = chains.anchors, chains.members
-    x, y = axes(a, chains.along or "query")
-    covered = int((x.end[members.anchor] - x.start[members.anchor]).sum())
-    step = len(chains) // _MOST_CHAINS + 1
-    is_wanted = x.end - x.start >= _LEAST_SPAN
-    is_wanted[members.anchor] = False
-    rows, chained = np.flatnonzero(is_wanted), members.anchor
-    if step > 1:
-        rows, chained = (part[x.seq[part] % step == 0] for part in (rows, chained))
-    if not len(rows) or not len(chained):
+    """Return the bases of X that `--overlap` would add to the chains, and the bases they cover."""
+    anchors, chained = chains.anchors, chains.members.anchor
+    x, y = axes(anchors, chains.along or "query")
+    covered = int((x.end[chained] - x.start[chained]).sum())
+    is_left_out = x.end - x.start >= _LEAST_SPAN
+    is_left_out[chained] = False
+    left_out = np.flatnonzero(is_left_out)
+    sample_step = len(chains) // _MOST_CHAINS + 1
+    if sample_step > 1:
+        left_out, chained = (rows[x.seq[rows] % sample_step == 0] for rows in (left_out, chained))
+    if not len(left_out) or not len(chained):
         return 0, covered
 
-    def boxes(part: Codes) -> _Boxes:
-        seq, yseq, x0, x1, y0, y1 = (
-            column[part].astype(np.int64)
+    def gather_boxes(rows: Codes) -> _Boxes:
+        """Return these rows of the anchor table as boxes."""
+        xseq, yseq, xstart, xend, ystart, yend = (
+            column[rows].astype(np.int64)
             for column in (x.seq, y.seq, x.start, x.end, y.start, y.end)
         )
-        reverse = a.reverse[part]
-        line = 2 * yseq + reverse
-        group = seq if chains.along else 2 * len(y.names) * seq + line
-        return _Boxes(group, line, x0, x1, np.where(reverse, -y1, y0), np.where(reverse, -y0, y1))
+        reverse = anchors.reverse[rows]
+        ystrand = 2 * yseq + reverse
+        return _Boxes(
+            group=xseq if chains.along else 2 * len(y.names) * xseq + ystrand,
+            ystrand=ystrand,
+            xstart=xstart,
+            xend=xend,
+            ystart=np.where(reverse, -yend, ystart),
+            yend=np.where(reverse, -ystart, yend),
+        )
 
-    kept = boxes(chained)
-    kept = boxes(chained[np.lexsort((kept.x0 + (kept.x1 - kept.x0) // 2, kept.group))])
-    most = np.zeros(2 * len(chained) + 2, np.int64)
-    for first in range(0, len(rows), _BLOCK):
-        _weigh(kept, boxes(rows[first : first + _BLOCK]), bool(chains.along), most)
-    return int(most.sum()) * step, covered
+    # Sort the chained boxes as `_sort_key` does.
+    kept = gather_boxes(chained)
+    middle = kept.xstart + (kept.xend - kept.xstart) // 2
+    kept = gather_boxes(chained[np.lexsort((middle, kept.group))])
+    gains = np.zeros(2 * len(chained) + 2, np.int64)
+    for first in range(0, len(left_out), _BLOCK):
+        _fill_gaps(kept, gather_boxes(left_out[first : first + _BLOCK]), bool(chains.along), gains)
+    return int(gains.sum()) * sample_step, covered
 
 
 @helper
-def _place(boxes: _Boxes, box: int) -> tuple[int, int]:
-    return boxes.group[box], boxes.x0[box] + (boxes.x1[box] - boxes.x0[box]) // 2
+def _sort_key(boxes: _Boxes, box: int) -> tuple[int, int]:
+    """Return the box's group and its middle on x, by which the chained boxes are sorted."""
+    return boxes.group[box], boxes.xstart[box] + (boxes.xend[box] - boxes.xstart[box]) // 2
 
 
 @helper
-def _link(before: _Boxes, one: int, after: _Boxes, other: int, may_turn: bool) -> tuple[int, int]:
-    """The cut that it needs, and the diagonals that it shifts."""
-    dx, dy = after.x0[other] - before.x1[one], after.y0[other] - before.y1[one]
-    shift = abs(dx - dy) if before.line[one] == after.line[other] else _FAR
-    return max(0, -(dx if may_turn else min(dx, dy))), shift
+def _measure_link(
+    earlier: _Boxes, before: int, later: _Boxes, after: int, is_rearranged: bool
+) -> tuple[int, int]:
+    """Return the overlap and the shift of diagonal, in bases, of a link between two boxes.
+
+    The link leads from the box `before` of `earlier` to the box `after` of `later`. In a chain that
+    may be rearranged, only an overlap on x counts.
+    """
+    dx, dy = later.xstart[after] - earlier.xend[before], later.ystart[after] - earlier.yend[before]
+    shift = abs(dx - dy) if earlier.ystrand[before] == later.ystrand[after] else _FAR
+    return max(0, -(dx if is_rearranged else min(dx, dy))), shift
 
 
 @kernel
-def _weigh(kept: _Boxes, others: _Boxes, may_turn: bool, most: Ints) -> None:
-    """Raise `most` to what the others would add to each gap between the kept boxes."""
-    for box in range(len(others.group)):
-        gap, stop, place = 0, len(kept.group), _place(others, box)
+def _fill_gaps(kept: _Boxes, left_out: _Boxes, is_rearranged: bool, gains: Ints) -> None:
+    """Raise `gains` to the bases that a left-out box would add in each gap between kept boxes.
+
+    Gap g lies just before the kept box g. Where two groups meet, it is both the last gap of one
+    and the first gap of the other, so each gap has two cells in `gains`.
+    """
+    for box in range(len(left_out.group)):
+        # Find the gap that holds the box's middle, by binary search.
+        gap, stop, key = 0, len(kept.group), _sort_key(left_out, box)
         while gap < stop:
             middle = (gap + stop) // 2
-            gap, stop = (middle + 1, stop) if _place(kept, middle) < place else (gap, middle)
-        has_left = gap > 0 and kept.group[gap - 1] == others.group[box]
-        has_right = gap < len(kept.group) and kept.group[gap] == others.group[box]
-        head, to_left = _link(kept, gap - 1, others, box, may_turn) if has_left else (0, _FAR)
-        tail, to_right = _link(others, box, kept, gap, may_turn) if has_right else (0, _FAR)
-        gain = others.x1[box] - others.x0[box] - head - tail
-        is_worth = min(to_left, to_right) <= gain or (may_turn and gain >= _ALWAYS_WORTH)
-        if is_worth and 0 < head + tail < gain:
-            most[2 * gap + has_left] = max(most[2 * gap + has_left], gain)
+            gap, stop = (middle + 1, stop) if _sort_key(kept, middle) < key else (gap, middle)
+
+        # Measure the links to the kept boxes on both sides, where the group has any.
+        has_left = gap > 0 and kept.group[gap - 1] == left_out.group[box]
+        has_right = gap < len(kept.group) and kept.group[gap] == left_out.group[box]
+        left_overlap, left_shift = (
+            _measure_link(kept, gap - 1, left_out, box, is_rearranged) if has_left else (0, _FAR)
+        )
+        right_overlap, right_shift = (
+            _measure_link(left_out, box, kept, gap, is_rearranged) if has_right else (0, _FAR)
+        )
+
+        # The box counts if it overlaps a neighbour, lies mostly in the gap, and pays for a link.
+        overlap = left_overlap + right_overlap
+        gain = left_out.xend[box] - left_out.xstart[box] - overlap
+        pays = min(left_shift, right_shift) <= gain or (
+            is_rearranged and gain >= _PAYS_FOR_ANY_LINK
+        )
+        if pays and 0 < overlap < gain:
+            gains[2 * gap + has_left] = max(gains[2 * gap + has_left], gain)
