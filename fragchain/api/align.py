@@ -1,4 +1,4 @@
-"""`fragchain.align` and `fragchain.find_anchors`."""
+"""Defines `fragchain.align` and `fragchain.find_anchors`, which start from two genomes."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,7 @@ from fragchain.aligner.exact import find_exact_anchors
 from fragchain.aligner.genomes import align_genomes
 from fragchain.aligner.given import OTHER_SEQUENCES
 from fragchain.api.results import GenomeAlignment
-from fragchain.errors import DataError, UsageError
+from fragchain.errors import UsageError
 from fragchain.model import options
 from fragchain.native.threads import in_order
 from fragchain.readers.sequences.genomes import Genome, read_genome
@@ -27,21 +27,25 @@ def align(
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> GenomeAlignment:
-    """Align two genomes base by base, through their rearrangements.
+    """Align two genomes base by base, through their rearrangements, and return the alignment.
 
-    Each is a path or a binary stream of FASTA or GenBank; or bases, as a string or a Biopython
-    `Seq`; or a `SeqRecord`; or a list of those, or a mapping from name to one.
+    A genome may be a path or a binary stream of FASTA or GenBank, its bases as a string or a
+    Biopython `Seq`, or a `SeqRecord`. It may also be a list of those, or a mapping from a name to
+    one of those.
 
-    Each base of the side that `along` names is in at most one block. `anchors`, a table or a file,
-    take the place of the first seeds. `progress` is called with the name of each stage.
+    Each base of the side that `along` names, "query" or "target", is in at most one block of the
+    alignment. `anchors`, a table or a file from another program, take the place of the first
+    seeds. `shard="I/N"` aligns only the I-th of N shares of the queries. `progress` is called with
+    the name of each stage.
     """
-    workers, side = options.thread_count(threads), options.choice("along", along, options.ALONG)
+    workers = options.thread_count(threads)
+    side = options.choice("along", along, options.ALONG)
     share = (1, 1) if shard is None else options.shard_of(shard)
     if shard is not None and side == "target":
         raise UsageError("--shard cannot apply to --along target, which needs all queries")
     report = progress or (lambda _: None)
     report("reading")
-    targets, queries = _read(target, query, workers)
+    targets, queries = _read_genomes(target, query, workers)
     wanted = np.flatnonzero([options.is_in_shard(name, *share) for name in queries.names])
     if isinstance(anchors, Anchors):
         anchors.validate()
@@ -59,19 +63,22 @@ def find_anchors(
     max_copies: int | None = None,
     threads: int | None = None,
 ) -> Anchors:
-    """Maximal exact matches of both strands: all from `min_length` on, or else a sample.
+    """Return the maximal exact matches between two genomes, on both strands.
 
-    The genomes are as for `align`. `max_copies` leaves out the matches whose first bases, up to 31,
-    occur more often in the target.
+    With `min_length`, return all matches of at least that many bases. Without it, return a sample.
+    `max_copies` leaves out a match if its first bases, up to 31, occur more than that many times
+    in the target. The genomes may take any of the forms that `align` accepts.
     """
     workers = options.thread_count(threads)
     for name, value in ("min-length", min_length), ("max-copies", max_copies):
         if value is not None:
             options.positive(name, value)
-    return find_exact_anchors(*_read(target, query, workers), min_length, max_copies, workers)
+    targets, queries = _read_genomes(target, query, workers)
+    return find_exact_anchors(targets, queries, min_length, max_copies, workers)
 
 
-def _read(target: Genome, query: Genome, threads: int) -> tuple[Sequences, Sequences]:
+def _read_genomes(target: Genome, query: Genome, threads: int) -> tuple[Sequences, Sequences]:
+    """Return the sequences of the target and of the query, read side by side if threads allow."""
     options.refuse_stdin_twice([source for source in (target, query) if isinstance(source, str)])
     sides = (target, "target"), (query, "query")
     targets, queries = in_order(lambda side: read_genome(*side), sides, threads)
@@ -79,22 +86,19 @@ def _read(target: Genome, query: Genome, threads: int) -> tuple[Sequences, Seque
 
 
 def _read_anchors(file: Input, targets: Sequences, queries: Sequences, threads: int) -> Anchors:
-    from fragchain.api.read_anchors import read_anchors
+    """Return the anchors in a file, checked against the lengths of the genomes' sequences."""
+    # Most runs are given no anchors, and need not import the readers.
+    from fragchain.api.read_anchors import read_any, require_pairwise
+    from fragchain.readers.collecting.read_options import LengthSources
 
-    target_seqs, query_seqs = (
-        dict(zip(s.names, s.lengths.tolist(), strict=True)) for s in (targets, queries)
+    anchors = read_any(
+        file,
+        join=False,
+        length_sources=LengthSources(query="QUERY", target="TARGET", hint=f"; {OTHER_SEQUENCES}"),
+        target_seqs=dict(zip(targets.names, targets.lengths.tolist(), strict=True)),
+        query_seqs=dict(zip(queries.names, queries.lengths.tolist(), strict=True)),
+        score="length",
+        alignments=True,
+        threads=threads,
     )
-    try:
-        return read_anchors(
-            file,
-            target_seqs=target_seqs,
-            query_seqs=query_seqs,
-            score="length",
-            alignments=True,
-            threads=threads,
-        )
-    except DataError as error:
-        if "-seqs" not in error.cause and "past the end" not in error.cause:
-            raise
-        cause = error.cause.replace("--query-seqs", "QUERY").replace("--target-seqs", "TARGET")
-        raise DataError(f"{cause}; {OTHER_SEQUENCES}", error.file, error.line) from None
+    return require_pairwise(anchors)

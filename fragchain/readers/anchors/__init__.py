@@ -1,34 +1,26 @@
-"""The formats of anchors. Each is a module with `recognises(head)` and `read(source, table)`."""
+"""Reads anchors, with one file for each format that `--format` names.
 
-from importlib import import_module
-from types import ModuleType
+    blast.py    BLAST's hit tables and their like    mumemto.py  mumemto's multi-MUMs (K-way)
+    chain.py    UCSC chains                          mummer.py   mummer's match lists
+    coords.py   the tables of show-coords            paf.py      PAF
+    delta.py    nucmer's and promer's alignments     psl.py      PSL
+    gt.py       the matches of GenomeTools           sam.py      SAM
+    maf.py      MAF, pairwise or K-way               tsv.py      fragchain's own table
 
-from fragchain.errors import DataError
-from fragchain.model.options import FORMATS
-from fragchain.readers.text.foreign import OTHER_ALIGNMENTS, describe_foreign_line
-from fragchain.readers.text.source import Source
+The other files serve the formats:
 
+    detection.py       tells an input's format, and imports the module for it
+    cigar.py           parses CIGARs, `cs` strings and gapped rows, for PAF, SAM and MAF
+    multi_tsv.py       reads the columns of a TSV that is K-way
+    mummer_reverse.py  works out how mummer counted the positions of its reverse matches
 
-def load(format: str) -> ModuleType:
-    return import_module(f"{__name__}.{format}")
+To add a format, add a file here and put its name in `FORMATS` in `model/options.py`. The file
+defines two functions, and `gt.py` is the shortest example:
 
+    recognises(head)     returns whether an input's first non-blank lines are in this format
+    read(source, table)  parses the input block by block, and passes the anchors to `table.add`
 
-def detect(source: Source) -> str:
-    head = [line for _, line in source.head]
-    for number, line in source.head:
-        if OTHER_ALIGNMENTS.match(line):  # whose comments and rows pass for several of ours
-            raise DataError(str(describe_foreign_line(line)), source.name, number)
-    for candidate in FORMATS:
-        if load(candidate).recognises(head):
-            return candidate
-    for number, line in source.head:
-        if cause := describe_foreign_line(line):
-            raise DataError(cause, source.name, number)
-    if all(line.startswith("#") for line in head):
-        return "blast"
-    raise DataError(
-        f"unknown format; fragchain reads {', '.join(sorted(FORMATS))} "
-        "(name one with --format; for a BLAST table with its own columns, give --columns)",
-        source.name,
-        source.head[0][0],
-    )
+Each format converts its coordinates to ours, which are 0-based, half-open and on the forward strand
+of both sequences. The examples write them as [start, end). A format works on whole columns of a
+block at once, with numpy, and does not loop over rows.
+"""

@@ -1,145 +1,196 @@
-"""MAF. A block's first `s` line is the target. With more than two lines, the file is K-way."""
+"""Reads MAF, the multiple alignment format. Each alignment becomes one anchor.
+
+    a score=40
+    s t 50 8 + 200 ACGTTGCA
+    s q 60 6 - 100 ACG--GCA
+
+An `a` line opens an alignment, which MAF and our messages call a block. Each `s` line is one row of
+it, with a name, a start, a size, a strand, the sequence's length and the letters. The first row is
+the target. Starts are 0-based, but on the minus strand they count along the reverse complement. So
+this alignment becomes q [100 - 60 - 6, 100 - 60) = [34, 40) and t [50, 58), reverse.
+
+If an alignment near the start has more than two rows, the whole file is read as K-way anchors.
+"""
 
 import re
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Bools, Floats, Ints
+from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.readers.anchors import cigar
-from fragchain.readers.collecting.table import Side, Table
+from fragchain.readers.collecting.table import Side, TableBuilder
 from fragchain.readers.text.lines import Lines
 from fragchain.readers.text.source import Source
 
 _LINE = re.compile(r"##maf\b|a\s+score=|s\s+\S+\s+\d+\s+\d+\s+[-+]\s+\d+\s+\S+\s*$")
+#: These are the indexes of the fields of an `s` line, and then their number.
+_NAME, _START, _SIZE, _STRAND, _LENGTH, _LETTERS, _WIDTH = range(1, 8)
 
 
 def recognises(head: list[str]) -> bool:
+    """Return whether any of the first lines is MAF's header, an `a` line or an `s` line."""
     return any(map(_LINE.match, head))
 
 
-def read(source: Source, table: Table) -> None:
+def read(source: Source, table: TableBuilder) -> None:
+    """Add the alignments of a MAF file to `table`, or to its K-way table."""
     source.skip_titles(lambda line: line.split()[:1] == ["a"])
-    if table.ledger.outline:
-        table.ledger.outline.runs_on = True
-    genomes: list[str] | None = None  # an empty list for a pair
+    table.tracker.outline.has_multiline_records = True
+    # The first alignments decide: this becomes the names of the K genomes, or [] for pairs.
+    genomes: list[str] | None = None
     for block in source.blocks(at_blanks=True, whole_records=b"a"):
-        kind = block.field(0)
-        is_head, is_row = kind.equals(b"a"), kind.equals(b"s")
-        others = table.ledger.without_comments(
-            block[~is_head & ~is_row & (kind.end - kind.start > 1)], 10**9
-        )
-        others.require_fields(others.startswith(b"track"), "a line of MAF")
-        heads, rows, owner = block[is_head], block[is_row], np.cumsum(is_head)[is_row] - 1
-        rows.require(owner >= 0, "an 's' line comes before the first 'a' line")
-        rows.require_fields(rows.count == 7, "7 fields")
-        if not len(heads):
+        headers, rows, owner = _split_lines(block, table)
+        if not len(headers):
             continue
-        sizes, text = np.bincount(owner, minlength=len(heads)), rows.field(6)
-        width = text.end - text.start
-        rows.require(
-            width == width[np.searchsorted(owner, owner)], "the rows of this block differ in length"
-        )
+        row_counts = np.bincount(owner, minlength=len(headers))
         if genomes is None:
-            table.ledger.opens_with(int(heads.number[0]) - 1)
-            genomes = _genomes(rows[owner == np.argmax(sizes)], table) if sizes.max() > 2 else []
+            table.tracker.outline.set_preamble(int(headers.number[0]) - 1)
+            is_k_way = row_counts.max() > 2
+            genomes = _find_genomes(rows[owner == np.argmax(row_counts)], table) if is_k_way else []
         if genomes:
-            _add_k_way(heads, rows, owner, genomes, table)
+            _add_k_way(headers, rows, owner, genomes, table)
         else:
-            heads.require(
-                sizes <= 2, "a block of over two sequences, long after the start; put it first"
+            headers.require(
+                row_counts <= 2, "a block of over two sequences, long after the start; put it first"
             )
-            heads, rows = (
-                table.ledger.skip(heads, "one-sequence", sizes < 2),
-                rows[sizes[owner] == 2],
-            )
-            upper = np.arange(0, len(rows), 2)
-            _add_pairs(heads, rows[upper], rows[upper + 1], table)
+            headers = table.tracker.skip_rows(headers, "one-sequence", row_counts < 2)
+            _add_pairs(headers, rows[row_counts[owner] == 2], table)
 
 
-def _spans(rows: Lines) -> tuple[Ints, Ints, Bools]:
-    """A start on the minus strand counts along the reverse complement."""
-    start, size, total = (
-        rows.field(at).counts(what)
-        for at, what in ((2, "the start"), (3, "the size"), (5, "the length"))
-    )
-    is_minus = rows.field(4).minus_strand()
-    start = np.where(is_minus, total - start - size, start)
+def _split_lines(lines: Lines, table: TableBuilder) -> tuple[Lines, Lines, Ints]:
+    """Return the `a` lines, the checked `s` lines, and the index of each `s` line's `a` line."""
+    kind = lines.field(0)
+    is_header, is_row = kind.equals(b"a"), kind.equals(b"s")
+    # Other lines of one letter, such as `i` and `q`, only annotate the rows and are ignored.
+    others = table.tracker.drop_comments(lines[kind.end - kind.start > 1])
+    others.require_fields(others.startswith(b"track"), "a line of MAF")
+    rows = lines[is_row]
+    owner = np.cumsum(is_header)[is_row] - 1
+    rows.require(owner >= 0, "an 's' line comes before the first 'a' line")
+    rows.require_fields(rows.count == _WIDTH, f"{_WIDTH} fields")
+    letters = rows.field(_LETTERS)
+    columns = letters.end - letters.start
+    first_row = np.searchsorted(owner, owner)
+    rows.require(columns == columns[first_row], "the rows of this block differ in length")
+    return lines[is_header], rows, owner
+
+
+def _read_spans(rows: Lines) -> tuple[Ints, Ints, Bools]:
+    """Return each `s` line's start and end on the forward strand, and whether it is on minus."""
+    start = rows.field(_START).counts("the start")
+    size = rows.field(_SIZE).counts("the size")
+    length = rows.field(_LENGTH).counts("the length")
+    is_minus = rows.field(_STRAND).minus_strand()
+    start = np.where(is_minus, length - start - size, start)
     return start, start + size, is_minus
 
 
-def _scores(heads: Lines) -> Floats:
-    has_score, scores = heads.tag(b"score=", 1)
-    heads.require(has_score, "no score= for --score aligner; use --score matches")
+def _read_scores(headers: Lines) -> Floats:
+    """Return the score that each `a` line states, or raise `DataError` if one has none."""
+    has_score, scores = headers.tag(b"score=", 1)
+    headers.require(has_score, "no score= for --score aligner; use --score matches")
     return scores.reals("the score")
 
 
-def _add_pairs(heads: Lines, upper: Lines, lower: Lines, table: Table) -> None:
-    (*on_target, is_turned), (*on_query, is_minus) = _spans(upper), _spans(lower)
-    target = Side(table.targets.encode(upper.field(1), upper.field(5)), *on_target)
-    query = Side(table.queries.encode(lower.field(1), lower.field(5)), *on_query)
-    tally, alignments = cigar.compare(upper.field(6), lower.field(6), table.options.alignments)
-    is_plain = (tally.query == query.span) & (tally.target == target.span)
-    table.note_units(query, target)
-    heads.require(
-        is_plain | table.mixed_units, "a size in this block is not the count of its letters"
+def _add_pairs(headers: Lines, rows: Lines, table: TableBuilder) -> None:
+    """Add pairwise alignments to the table. `rows` has two `s` lines for each of the `headers`."""
+    first_rows = np.arange(0, len(rows), 2)
+    targets, queries = rows[first_rows], rows[first_rows + 1]
+    tstart, tend, target_is_minus = _read_spans(targets)
+    qstart, qend, query_is_minus = _read_spans(queries)
+    target = Side(table.targets.encode(targets.field(_NAME), targets.field(_LENGTH)), tstart, tend)
+    query = Side(table.queries.encode(queries.field(_NAME), queries.field(_LENGTH)), qstart, qend)
+    counts, alignments = cigar.compare_rows(
+        targets.field(_LETTERS), queries.field(_LETTERS), keeps_blocks=table.options.alignments
     )
-    alignments = cigar.spread(alignments, is_plain, np.ones(len(heads), np.bool_))
+    # A translated search writes amino acids for a side whose size counts bases. Such an alignment
+    # is accepted, but its gapless blocks are not kept.
+    sizes_fit = (counts.query == query.span) & (counts.target == target.span)
+    table.detect_mixed_units(query, target)
+    headers.require(
+        sizes_fit | table.mixed_units, "a size in this block is not the count of its letters"
+    )
+    alignments = cigar.assign_to_rows(alignments, sizes_fit, np.ones(len(headers), np.bool_))
     table.add(
-        heads,
+        headers,
         query,
         target,
-        is_turned != is_minus,
-        score=_scores(heads) if table.options.score == "aligner" else None,
-        matches=tally.same,
-        columns=tally.columns,
-        alignments=alignments.turned(is_turned, query.span, target.span)
-        if table.options.alignments
-        else None,
+        target_is_minus != query_is_minus,
+        score=_read_scores(headers) if table.options.score == "aligner" else None,
+        matches=counts.identical,
+        columns=counts.columns,
+        # Our blocks run along the forward strand of the target.
+        alignments=alignments.turned(target_is_minus, query.span, target.span),
     )
 
 
-def _genomes(widest: Lines, table: Table) -> list[str]:
-    """Names read genome.sequence. If their genomes repeat, a row's place tells instead."""
-    table.multi.open(len(widest), widest.file, int(widest.number[0]))
-    names = [widest.field(1).text(row).partition(".")[0] for row in range(len(widest))]
+def _find_genomes(rows: Lines, table: TableBuilder) -> list[str]:
+    """Take K from the rows of the widest alignment, and return the names of its genomes.
+
+    A row is named `genome.sequence` by convention. If that does not give K different genomes,
+    return K empty names: a row's place in its alignment then tells its genome.
+    """
+    table.multi.set_genome_count(len(rows), rows.file, int(rows.number[0]))
+    names = [rows.field(_NAME).text(row).partition(".")[0] for row in range(len(rows))]
     return names if len(set(names)) == len(names) else [""] * len(names)
 
 
-def _add_k_way(heads: Lines, rows: Lines, owner: Ints, genomes: list[str], table: Table) -> None:
-    count, (codes, names) = len(genomes), rows.field(1).names("the name")
-    genome = np.arange(len(rows)) - np.searchsorted(owner, owner)
-    if genomes[0]:
-        place = {name: at for at, name in enumerate(genomes)}
-        genome = np.array([place.get(name.partition(".")[0], count) for name in names], np.int64)[
-            codes
-        ]
-    at = np.full((len(heads), count + 1), NONE)
-    at[owner[::-1], np.minimum(genome, count)[::-1]] = np.arange(len(rows))[::-1]
-    is_partial = (at[:, :count] == NONE).any(axis=1)
-    heads, at = table.ledger.skip(heads, "absent-genome", is_partial), at[~is_partial, :count]
-    table.ledger.note(
-        rows.file,
-        "left out further genomes or copies in {count} {rows}",
-        np.bincount(owner, minlength=len(is_partial))[~is_partial] > count,
-    )
-    lengths = rows.field(5).counts("the length")
-    kinds, inverse = np.unique(
-        [codes[at].ravel(), genome[at].ravel(), lengths[at].ravel()], axis=1, return_inverse=True
-    )
-    seq = np.array(
-        [table.multi.register(g, names[code], size) for code, g, size in kinds.T.tolist()], np.int32
-    )
-    same = [
-        cigar.compare(rows[at[:, 0]].field(6), rows[other].field(6), False)[0].same
-        for other in at.T[1:]
+def _add_k_way(
+    headers: Lines, rows: Lines, owner: Ints, genomes: list[str], table: TableBuilder
+) -> None:
+    """Add the alignments that have a row for every genome as K-way anchors, and skip the others.
+
+    `owner` gives each row's alignment, and `genomes` comes from `_find_genomes`. An anchor scores
+    the fewest identical bases that any genome shares with the first.
+    """
+    name_index, names = rows.field(_NAME).names("the name")
+    row_of = _choose_rows(len(headers), owner, name_index, names, genomes)
+    is_partial = (row_of == NONE).any(axis=1)
+    has_more_rows = np.bincount(owner, minlength=len(headers)) > len(genomes)
+    headers = table.tracker.skip_rows(headers, "absent-genome", is_partial)
+    row_of = row_of[~is_partial]
+    message = "left out further genomes or copies in {count} {rows}"
+    table.tracker.warn_later(rows.file, message, has_more_rows[~is_partial])
+
+    # Register each distinct combination of name, genome and length only once.
+    lengths = rows.field(_LENGTH).counts("the length")
+    genome_of = np.broadcast_to(np.arange(len(genomes)), row_of.shape)
+    combinations = np.reshape([name_index[row_of], genome_of, lengths[row_of]], (3, -1))
+    distinct, inverse = np.unique(combinations, axis=1, return_inverse=True)
+    codes = [
+        table.multi.register(genome, names[index], length)
+        for index, genome, length in distinct.T.tolist()
     ]
-    start, end, reverse = (column[at] for column in _spans(rows))
-    table.ledger.mark("records", heads)
-    table.multi.add(
-        heads,
-        seq[inverse].reshape(at.shape),
-        start,
-        end,
-        reverse,
-        np.min(same, axis=0).astype(np.float64),
-    )
+    seq = np.array(codes, np.int32)[inverse].reshape(row_of.shape)
+
+    first_genome, *other_genomes = (rows[chosen].field(_LETTERS) for chosen in row_of.T)
+    identical = np.full(len(headers), np.inf)
+    for letters in other_genomes:
+        counts, _ = cigar.compare_rows(first_genome, letters, keeps_blocks=False)
+        identical = np.minimum(identical, counts.identical)
+    start, end, reverse = (column[row_of] for column in _read_spans(rows))
+    table.tracker.outline.mark("record", headers)
+    table.multi.add(headers, seq, start, end, reverse, match_score=identical)
+
+
+def _choose_rows(
+    alignment_count: int, owner: Ints, name_index: Indexes, names: list[str], genomes: list[str]
+) -> Ints:
+    """Return a matrix that holds, by alignment and genome, the first row of that genome or NONE.
+
+    Row i belongs to alignment `owner[i]` and is named `names[name_index[i]]`. Its name tells its
+    genome, or its place in the alignment does if the `genomes` have no names.
+    """
+    # Rows of any genome beyond the K go to a spare column, which is dropped at the end.
+    spare = len(genomes)
+    row = np.arange(len(owner))
+    if genomes[0]:
+        number_of = {name: number for number, name in enumerate(genomes)}
+        by_name = [number_of.get(name.partition(".")[0], spare) for name in names]
+        genome = np.array(by_name, np.int64)[name_index]
+    else:
+        genome = np.minimum(row - np.searchsorted(owner, owner), spare)
+    row_of = np.full((alignment_count, spare + 1), NONE)
+    # The last write to a cell wins, so writing backwards keeps a genome's first row.
+    row_of[owner[::-1], genome[::-1]] = row[::-1]
+    return row_of[:, :spare]

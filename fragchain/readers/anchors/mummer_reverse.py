@@ -1,16 +1,25 @@
 """Works out whether mummer ran with -c, which its output does not record.
 
-With -c ("forward") the q of a Reverse row is its rightmost base on the forward strand. Without
-("complement") q counts along the reverse complement. A wrong guess would misplace every reverse
-anchor without a sign, so we decide only on clear evidence:
+The query position of a row in a Reverse section follows one of two *conventions*. With -c
+("forward") it is the match's rightmost base on the forward strand. Without -c ("complement") it
+counts along the reverse complement. Here are two matches of one inversion, 1 base apart, on a query
+of 100 bases:
 
-1. Proof: a row that would leave the query under one convention.
-2. Diagonals: close neighbours from one alignment share r + q with -c, and r - q without.
-3. Order: q falls through a section with -c, and rises without. This says nothing for -mum,
-   which sorts by r, so it counts only once we have seen that r is not sorted.
+    target position   length   query position: forward   complement
+                121       20                        90           11
+                142       15                        69           32
+
+A wrong guess would misplace every reverse anchor without a sign, so we decide only on clear
+evidence. There are three kinds, and each takes a pass or two over the rows:
+
+1. Proof. A row may lie outside the query under one convention. A match of 20 bases cannot end at
+   base 11, nor start at base 90 of 100. A proof overrules the votes below.
+2. Diagonals. Close neighbours usually come from one alignment. The sum of their two positions is
+   then the same under "forward" (211 above), and the difference under "complement" (110).
+3. Order. mummer walks along the reverse complement, so query positions fall through a section
+   under "forward", and rise under "complement". But -mum sorts by target position instead, so the
+   order counts only once we have seen that the target positions are not sorted.
 """
-
-from __future__ import annotations
 
 from collections import Counter
 from typing import NamedTuple
@@ -21,99 +30,75 @@ from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Bools, Indexes, Ints
 from fragchain.readers.text.fields import Origin
 
-#: Reverse rows to see before we decide without reading on.
+#: After so many Reverse rows we decide, if the evidence agrees, without reading on.
 _ENOUGH_ROWS = 1000
-#: Matches count as neighbours when at most this many bases lie between them.
-_NEAR = 100
-#: -maxmatch shuffles rows over short stretches, so order is judged on rows spread this thinly.
+#: Two matches are close neighbours if at most this many target bases lie between them.
+_MAX_NEIGHBOUR_GAP = 100
+#: -maxmatch shuffles rows over short stretches. So order is judged on at most this many rows of a
+#: section, evenly spread, and only by steps of at least this many bases.
 _SAMPLES_PER_SECTION = 16
 _MIN_STEP = 200
-#: A side wins a vote with at least this many, and ten times the other's.
+#: A convention wins a vote if it has at least this many votes, and so many times its rival's.
 _MIN_DIAGONAL_VOTES = 2
 _MIN_ORDER_VOTES = 3
+_WINNING_RATIO = 10
 
 
 class Matches(NamedTuple):
-    """Rows as mummer wrote them."""
+    """The matches of one block keep their positions as mummer wrote them, counted from 1."""
 
     origin: Origin
+    #: This numbers the headers that the rows stand under. It never falls within a block.
     section: Ints
+    #: These are the codes of the rows' sequences.
     query: Indexes
     target: Indexes
     reverse: Bools
-    r: Ints
-    q: Ints
+    target_position: Ints
+    query_position: Ints
     length: Ints
 
 
 class Evidence:
-    """Gathers evidence over the blocks of one file."""
+    """The evidence for each convention builds up here over the blocks of one file."""
 
     def __init__(self) -> None:
+        """Start with no evidence."""
         self.reverse_rows = 0
-        self._first_reverse: tuple[str, int] | None = None
+        #: An error points to the first Reverse row, by its file and line.
+        self._first_reverse: tuple[str, int] = ("", 0)
+        #: This holds, for each convention that is proved, the first line that proves it.
         self._proofs: dict[str, int] = {}
-        self._diagonals: Counter[str] = Counter()
-        self._order: Counter[str] = Counter()
-        self._sorted_by_r = True
+        self._diagonal_votes: Counter[str] = Counter()
+        self._order_votes: Counter[str] = Counter()
+        self._is_sorted_by_target = True
 
     def weigh(self, rows: Matches, query_lengths: Ints) -> None:
-        together = (np.diff(rows.section) == 0) & (np.diff(rows.target) == 0)
-        self._sorted_by_r &= not (together & (np.diff(rows.r) < 0)).any()
+        """Add the evidence of one block. `query_lengths` is by code, with NONE where unknown."""
+        # Element i compares row i + 1 with row i.
+        same_sequences = (np.diff(rows.section) == 0) & (np.diff(rows.target) == 0)
+        target_step = np.diff(rows.target_position)
+        self._is_sorted_by_target &= not (same_sequences & (target_step < 0)).any()
         if not rows.reverse.any():
             return
+        if not self.reverse_rows:
+            self._first_reverse = rows.origin.file, int(rows.origin.number[np.argmax(rows.reverse)])
         self.reverse_rows += int(np.count_nonzero(rows.reverse))
-        lines = rows.origin.number
-        if self._first_reverse is None:
-            self._first_reverse = rows.origin.file, int(lines[np.argmax(rows.reverse)])
+        self._look_for_proofs(rows, query_lengths[rows.query])
+        self._vote_on_diagonals(rows, same_sequences, target_step)
+        self._vote_on_order(rows.section[rows.reverse], rows.query_position[rows.reverse])
 
-        total = query_lengths[rows.query]
-        fits_forward = rows.q >= rows.length
-        fits_complement = (total == NONE) | (rows.q + rows.length - 1 <= total)
-        for convention, proves in (
-            ("forward", rows.reverse & fits_forward & ~fits_complement),
-            ("complement", rows.reverse & fits_complement & ~fits_forward),
-        ):
-            if proves.any():
-                self._proofs.setdefault(convention, int(lines[np.argmax(proves)]))
+    def decide_early(self) -> str:
+        """Return the convention if many rows have been seen and agree on it, and else "auto"."""
+        supported = self._find_supported()
+        is_clear = self.reverse_rows >= _ENOUGH_ROWS and len(supported) == 1
+        return supported.pop() if is_clear else "auto"
 
-        dr, dq = np.diff(rows.r), np.diff(rows.q)
-        earlier_length = np.where(dr > 0, rows.length[:-1], rows.length[1:])
-        gap = np.abs(dr) - earlier_length
-        near = together & rows.reverse[1:] & (gap > 0) & (gap <= _NEAR)
-        near &= np.diff(rows.length) != 0  # equal inversions in place mimic the other convention
-        self._diagonals["forward"] += int(np.count_nonzero(near & (dq == -dr)))
-        self._diagonals["complement"] += int(np.count_nonzero(near & (dq == dr)))
-        self._weigh_order(rows.section[rows.reverse], rows.q[rows.reverse])
-
-    def _weigh_order(self, section: Ints, q: Ints) -> None:
-        _, first, size = np.unique(section, return_index=True, return_counts=True)
-        stride = np.repeat(size // _SAMPLES_PER_SECTION + 1, size)
-        sampled = (np.arange(len(q)) - np.repeat(first, size)) % stride == 0
-        steps = np.diff(q[sampled])[np.diff(section[sampled]) == 0]
-        self._order["forward"] += int(np.count_nonzero(steps <= -_MIN_STEP))
-        self._order["complement"] += int(np.count_nonzero(steps >= _MIN_STEP))
-
-    def _supported(self) -> set[str]:
-        if self._proofs:
-            return set(self._proofs)
-        supported = _winner(self._diagonals, _MIN_DIAGONAL_VOTES)
-        if not self._sorted_by_r:
-            supported |= _winner(self._order, _MIN_ORDER_VOTES)
-        return supported
-
-    def early_verdict(self) -> str:
-        """The convention if much evidence agrees on it, else "auto"."""
-        supported = self._supported()
-        clear = self.reverse_rows >= _ENOUGH_ROWS and len(supported) == 1
-        return supported.pop() if clear else "auto"
-
-    def verdict(self) -> str:
-        """The convention, at the end of a file that had Reverse rows."""
-        supported = self._supported()
+    def decide(self) -> str:
+        """Return the convention at the end of the file, or raise `DataError` if it is unclear."""
+        supported = self._find_supported()
         if len(supported) == 1:
             return supported.pop()
-        assert self._first_reverse is not None
         file, line = self._first_reverse
         if len(self._proofs) == 2:
             raise DataError(
@@ -129,10 +114,64 @@ class Evidence:
             line,
         )
 
+    def _look_for_proofs(self, rows: Matches, query_length: Ints) -> None:
+        """Note the first Reverse row that lies inside its query under only one convention."""
+        fits_forward = rows.query_position >= rows.length
+        complement_end = rows.query_position + rows.length - 1
+        fits_complement = (query_length == NONE) | (complement_end <= query_length)
+        for convention, is_proof in (
+            ("forward", rows.reverse & fits_forward & ~fits_complement),
+            ("complement", rows.reverse & fits_complement & ~fits_forward),
+        ):
+            if is_proof.any():
+                self._proofs.setdefault(convention, int(rows.origin.number[np.argmax(is_proof)]))
 
-def _winner(votes: Counter[str], least: int) -> set[str]:
+    def _vote_on_diagonals(self, rows: Matches, same_sequences: Bools, target_step: Ints) -> None:
+        """Count a vote for each pair of close Reverse rows that a convention puts on one diagonal.
+
+        The two arrays describe each row and the next: whether they share a section and a target,
+        and how far the target position moves.
+        """
+        left_length = np.where(target_step > 0, rows.length[:-1], rows.length[1:])
+        gap = np.abs(target_step) - left_length
+        is_close = same_sequences & rows.reverse[1:] & (gap > 0) & (gap <= _MAX_NEIGHBOUR_GAP)
+        # Two matches of one length, each inverted in its place, would mimic the other convention.
+        is_close &= np.diff(rows.length) != 0
+        query_step = np.diff(rows.query_position)
+        self._diagonal_votes.update(
+            forward=int(np.count_nonzero(is_close & (query_step == -target_step))),
+            complement=int(np.count_nonzero(is_close & (query_step == target_step))),
+        )
+
+    def _vote_on_order(self, section: Ints, query_position: Ints) -> None:
+        """Count a vote for each long step, down or up, between a section's sampled rows.
+
+        The arrays hold the Reverse rows only.
+        """
+        _, first_row, row_counts = np.unique(section, return_index=True, return_counts=True)
+        stride = np.repeat(row_counts // _SAMPLES_PER_SECTION + 1, row_counts)
+        rank_in_section = np.arange(len(section)) - np.repeat(first_row, row_counts)
+        is_sampled = rank_in_section % stride == 0
+        steps = np.diff(query_position[is_sampled])[np.diff(section[is_sampled]) == 0]
+        self._order_votes.update(
+            forward=int(np.count_nonzero(steps <= -_MIN_STEP)),
+            complement=int(np.count_nonzero(steps >= _MIN_STEP)),
+        )
+
+    def _find_supported(self) -> set[str]:
+        """Return the conventions that are proved or, if none is, those that win a vote."""
+        if self._proofs:
+            return set(self._proofs)
+        supported = _find_winner(self._diagonal_votes, _MIN_DIAGONAL_VOTES)
+        if not self._is_sorted_by_target:
+            supported |= _find_winner(self._order_votes, _MIN_ORDER_VOTES)
+        return supported
+
+
+def _find_winner(votes: Counter[str], min_votes: int) -> set[str]:
+    """Return a set with the convention that wins clearly, or an empty set if neither does."""
     return {
         convention
         for convention, count in votes.items()
-        if count >= max(least, 10 * (votes.total() - count))
+        if count >= max(min_votes, _WINNING_RATIO * (votes.total() - count))
     }

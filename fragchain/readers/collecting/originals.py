@@ -1,89 +1,137 @@
-"""Copies chosen records out of the inputs, unchanged, by reading those a second time.
+"""Copies chosen records out of the inputs, unchanged, by reading the inputs a second time.
 
-The first reading notes line numbers only, so no record's text stays in memory. A pipe is saved to
-a temporary file as it passes.
+A *record* is the line or lines that gave one anchor. The first reading notes only line numbers, in
+an `Outline`, so no record's text stays in memory. A pipe cannot be read twice, so it is saved to a
+temporary file as it passes.
 """
-
-from __future__ import annotations
 
 import os
 import stat
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from typing import IO
+from typing import IO, Literal, NamedTuple
 
 import numpy as np
 
 from fragchain.errors import DataError, UsageError
 from fragchain.native.arrays import Bools, Codes, Ints
+from fragchain.readers.text.fields import Origin
 from fragchain.readers.text.source import BLOCK_SIZE
 from fragchain.readers.text.streams import Input, ReadError, name_of, open_text
 
+#: A "record" line opens the record of one anchor, and a "skipped" line is never copied. A "section"
+#: line heads some records, as mummer's `> query` does, and is copied if one of those is.
+LineKind = Literal["record", "skipped", "section"]
 
-def _no_lines() -> list[Ints]:
-    return [np.empty(0, np.int64)]
+_NEWLINE = ord("\n")
 
 
 @dataclass
 class Outline:
-    """What the lines of one input are. Those not named here are headers, and are all copied."""
+    """An outline says what the lines of one input are. Lines count from 1.
 
+    A line that is not marked is a header or a comment, and is always copied, unless it is part of
+    a record of several lines.
+    """
+
+    #: This is false if nothing will be copied. No line numbers are kept then.
+    is_wanted: bool
+    #: This names the input's format. It stays empty for an empty input.
     format: str = ""
-    records: list[Ints] = field(default_factory=_no_lines)  # a line for each anchor
-    skipped: list[Ints] = field(default_factory=_no_lines)
-    #: Headers that are copied only with a record below them. Where a format has these, a record
-    #: runs on to the next record or section.
-    sections: list[Ints] = field(default_factory=_no_lines)
-    runs_on: bool = False  # a record does so also without sections
+    #: If this is true, or the input has sections, a record runs on to the next marked line.
+    has_multiline_records: bool = False
+    #: The preamble is the lines up to this one. An output may hold only one, at its top.
+    preamble_end: int = 0
+    #: This describes the input's columns. Only inputs that agree on it can share an output.
     layout: str = ""
-    preamble: int = 0  # the first lines, which may stand only once in a file
+    _marked: dict[LineKind, list[Ints]] = field(default_factory=lambda: defaultdict(list))
+
+    def mark(self, kind: LineKind, lines: Origin) -> None:
+        """Note that these lines are of one kind. Mark a record once for each anchor, in order."""
+        if self.is_wanted:
+            self._marked[kind].append(lines.number)
+
+    def set_preamble(self, last_line: int, layout: str = "") -> None:
+        """Note where the preamble ends, and the layout that it declares."""
+        self.preamble_end, self.layout = last_line, layout
+
+    def list_lines(self, kind: LineKind) -> Ints:
+        """Return the numbers of the lines that were marked as this kind."""
+        return np.concatenate([np.empty(0, np.int64), *self._marked[kind]])
+
+    def count_records(self) -> int:
+        """Return the number of anchors that the input gave."""
+        return sum(map(len, self._marked["record"]))
 
 
-@dataclass(frozen=True)
-class _Original:
+class _Original(NamedTuple):
+    """An original holds what is needed to read one input again."""
+
     name: str
-    again: Input
-    stamp: tuple[int, ...] | None  # None for a saved pipe
+    #: This is the input's path, or the temporary file to which a pipe was saved.
+    source: Input
+    #: This is what `_stamp_file` returned before the first reading.
+    stamp: tuple[int, ...] | None
     outline: Outline
 
 
 class Originals(ExitStack):
-    """Give it to the reader, and keep it open until the copy is done."""
+    """This remembers the inputs of a read, so that their records can be copied afterwards.
+
+    Pass it to `read_any`, and keep it open until the copy is done: closing it deletes the
+    temporary files.
+    """
 
     def __init__(self) -> None:
+        """Start with no inputs."""
         super().__init__()
         self._inputs: list[_Original] = []
 
     def register(self, source: Input) -> tuple[Outline, IO[bytes] | None]:
-        """The outline for the reader to fill in, and the file to which it must save the bytes."""
-        stamp = _stamp(source)
+        """Add an input that is about to be read.
+
+        Return the outline for the reader to fill in, and the temporary file to which the reader
+        must save the input's bytes. A regular file needs none.
+        """
+        stamp = _stamp_file(source)
         spool = None if stamp else self.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
-        self._inputs.append(_Original(name_of(source), spool or source, stamp, Outline()))
-        return self._inputs[-1].outline, spool
+        outline = Outline(is_wanted=True)
+        self._inputs.append(_Original(name_of(source), spool or source, stamp, outline))
+        return outline, spool
 
     def copy(self, rows: Codes) -> Iterator[memoryview]:
-        """The records of these anchors, in input order."""
+        """Yield the text of the records of these anchors, in input order and with their headers.
+
+        `rows` are indexes into the table of anchors that was read.
+        """
         inputs = [original for original in self._inputs if original.outline.format]
-        if len(formats := sorted({original.outline.format for original in inputs})) > 1:
+        formats = sorted({original.outline.format for original in inputs})
+        if len(formats) > 1:
             raise UsageError(f"one output cannot hold records of {' and '.join(formats)}")
-        if odd := [one.name for one in inputs if one.outline.layout != inputs[0].outline.layout]:
-            raise UsageError(
-                f"one output cannot hold {inputs[0].name} and {odd[0]}, whose headers differ"
-            )
-        keep = np.zeros(
-            sum(len(lines) for one in inputs for lines in one.outline.records), np.bool_
-        )
-        keep[rows] = True
-        for index, original in enumerate(inputs):
-            count = sum(map(len, original.outline.records))
-            yield from _copy(original, *_switches(original.outline, keep[:count], index == 0))
-            keep = keep[count:]
+        for original in inputs:
+            if original.outline.layout != inputs[0].outline.layout:
+                raise UsageError(
+                    f"one output cannot hold {inputs[0].name} and {original.name}, "
+                    "whose headers differ"
+                )
+        counts = [original.outline.count_records() for original in inputs]
+        is_kept = np.zeros(sum(counts), np.bool_)
+        is_kept[rows] = True
+        for original, count in zip(inputs, counts, strict=True):
+            keeps_preamble = original is inputs[0]
+            start, stop = _find_omitted_lines(original.outline, is_kept[:count], keeps_preamble)
+            yield from _copy_other_lines(original, start, stop)
+            is_kept = is_kept[count:]
 
 
-def _stamp(source: Input) -> tuple[int, ...] | None:
-    """What shows that a regular file is still the same."""
+def _stamp_file(source: Input) -> tuple[int, ...] | None:
+    """Return a regular file's inode, size and time of change, which show if it was modified.
+
+    Return None for anything that cannot be opened a second time, such as a pipe or a stream.
+    """
     if isinstance(source, str | os.PathLike) and source != "-":
         with suppress(OSError):
             status = os.stat(source)
@@ -92,42 +140,57 @@ def _stamp(source: Input) -> tuple[int, ...] | None:
     return None
 
 
-def _switches(outline: Outline, keep: Bools, is_first: bool) -> tuple[Ints, Ints]:
-    """Runs of lines to leave out: each one's first line, and the first after it."""
-    records, skipped, sections = map(
-        np.concatenate, (outline.records, outline.skipped, outline.sections)
-    )
-    kept = records[keep]
+def _find_omitted_lines(
+    outline: Outline, is_kept: Bools, keeps_preamble: bool
+) -> tuple[Ints, Ints]:
+    """Return the ranges of lines to leave out, as their first lines and the lines after their last.
+
+    `is_kept` has a flag for each anchor of the input. The ranges are sorted. The first is that of
+    the preamble, and starts at line 1 even if it is empty.
+    """
+    records = outline.list_lines("record")
+    skipped = outline.list_lines("skipped")
+    sections = outline.list_lines("section")
+    kept = records[is_kept]
+    # One line may give several anchors. It is left out only if none of them is kept.
     start = np.concatenate([records[~np.isin(records, kept)], skipped])
     stop = start + 1
-    if len(sections) or outline.runs_on:
-        is_used = np.diff(np.searchsorted(kept, sections), append=len(kept))[: len(sections)] > 0
-        start = np.concatenate([start, sections[~is_used]])
-        marks = np.sort(np.concatenate([records, skipped, sections, [np.iinfo(np.int64).max]]))
-        stop = marks[np.searchsorted(marks, start, "right")]
+    if len(sections) or outline.has_multiline_records:
+        # A section that keeps no record goes too. Each range runs on to the next marked line.
+        kept_per_section = np.diff(np.searchsorted(kept, sections), append=len(kept))
+        start = np.concatenate([start, sections[kept_per_section == 0]])
+        marked = np.sort(np.concatenate([records, skipped, sections, [np.iinfo(np.int64).max]]))
+        stop = marked[np.searchsorted(marked, start, "right")]
     order = np.argsort(start)
-    preamble_stop = 1 if is_first else outline.preamble + 1
+    preamble_stop = 1 if keeps_preamble else outline.preamble_end + 1
     return np.append(1, start[order]), np.append(preamble_stop, stop[order])
 
 
-def _copy(original: _Original, start: Ints, stop: Ints) -> Iterator[memoryview]:
-    if not isinstance(original.again, str | os.PathLike):
-        original.again.seek(0)
-    line, is_open = 1, False
+def _copy_other_lines(original: _Original, start: Ints, stop: Ints) -> Iterator[memoryview]:
+    """Read an input again, and yield the text of its lines outside the ranges [start, stop).
+
+    The text ends in a newline even if the input does not, so that another input can follow it.
+    """
+    if not isinstance(original.source, str | os.PathLike):
+        original.source.seek(0)
+    first_line, lacks_newline = 1, False
     try:
-        with open_text(original.again, BLOCK_SIZE) as pieces:
+        with open_text(original.source, BLOCK_SIZE) as pieces:
             for piece in filter(None, pieces):
                 data = np.frombuffer(piece, np.uint8)
-                borders = np.concatenate([[0], np.flatnonzero(data == 10) + 1, [len(data)]])
-                numbers = np.arange(line, line + len(borders) - 1)
+                # The last line of a piece is unfinished, perhaps empty, and goes on in the next.
+                borders = np.concatenate([[0], np.flatnonzero(data == _NEWLINE) + 1, [len(data)]])
+                numbers = np.arange(first_line, first_line + len(borders) - 1)
+                first_line = numbers[-1]
+                # Copy a line if the last range that starts at or before it has already stopped.
                 is_copied = numbers >= stop[np.searchsorted(start, numbers, "right") - 1]
-                line = numbers[-1]
-                if len(text := data[np.repeat(is_copied, np.diff(borders))]):
-                    is_open = text[-1] != 10
+                text = data[np.repeat(is_copied, np.diff(borders))]
+                if len(text):
+                    lacks_newline = text[-1] != _NEWLINE
                     yield text.data
     except ReadError as error:
-        raise DataError(str(error), original.name, line) from None
-    if _stamp(original.again) != original.stamp:
+        raise DataError(str(error), original.name, first_line) from None
+    if _stamp_file(original.source) != original.stamp:
         raise DataError("it changed while it was being read", original.name)
-    if is_open:
+    if lacks_newline:
         yield memoryview(b"\n")
