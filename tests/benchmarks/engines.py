@@ -10,7 +10,7 @@ import time
 import numpy as np
 
 import fragchain
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi import cases, kdtree, tree
 from fragchain.chainers.multi.groups import MultiGroups
 from fragchain.chainers.multi.link import Boxes, Link, boxes_of, link_of
@@ -46,7 +46,7 @@ def main():
             link = link_of(Model(k_way=True, gap=gap), genomes)
             boxes = boxes_of(batch, link)
             entries = count_entries(
-                link, boxes, kdtree.allocate(boxes), unlinked(boxes.score.copy())
+                link, boxes, kdtree.allocate(boxes), batch.start_trace(boxes.score.copy())
             )
             by_cases, by_tree = (seconds(engine, batch, link) for engine in (cases, tree))
             work = count * cases.count(link, genomes) * math.log2(count) ** 2

@@ -9,7 +9,6 @@ import time
 import numpy as np
 
 import fragchain
-from fragchain.chainers.batches.trace import unlinked
 from fragchain.chainers.colinear import grid, hybrid
 from fragchain.chainers.colinear.groups import Groups
 
@@ -30,16 +29,18 @@ def instance(rows, density, isolated):
         qstart[place == 1] += 4
     tstart = rng.integers(0, rows, ANCHORS)
     score = rng.integers(1, 20, ANCHORS)
-    batch = Groups.of(fragchain.Anchors.from_arrays(qstart, qend, tstart, tstart + 1, score))
+    batch = Groups.from_anchors(
+        fragchain.Anchors.from_arrays(qstart, qend, tstart, tstart + 1, score)
+    )
     batch.sort()
-    return batch, grid.compact(batch)
+    return batch, grid.build_grid(batch)
 
 
 def seconds(batch, compact, threshold):
     def once():
-        trace = unlinked(batch.score())
+        trace = batch.start_trace(batch.score())
         started = time.perf_counter()
-        hybrid.solve(compact, trace, threshold)
+        hybrid.solve_grid(compact, trace, threshold)
         return time.perf_counter() - started
 
     return min(once() for _ in range(7))

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain.chainers.batches.forecast import Forecast
-from fragchain.chainers.batches.trace import unlinked
-from fragchain.model import Model
+from fragchain.chainers.batches.forecast import Forecast, estimate_share_done
+from fragchain.chainers.batches.trace import Trace
 from fragchain.native import pace
 
 
@@ -28,9 +27,9 @@ def test_the_time_is_rounded(caplog, seconds, said):
 
 
 def test_the_forecast_follows_the_trace():
-    forecast = Forecast(400, Model(k_way=False))
-    forecast.begin(200)
-    forecast.begin(200)
-    trace = unlinked(np.ones(200))
+    done, running = Forecast(200, top=1), Forecast(200, top=1)
+    done.finish()
+    trace = Trace(np.ones(200), np.full(200, -1, np.int32))
+    running.follow_trace(trace)
     trace.prev[99] = 3
-    assert forecast.share_done() == 0.75
+    assert estimate_share_done([done, running]) == 0.75

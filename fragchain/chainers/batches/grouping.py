@@ -1,24 +1,30 @@
-"""Rows of a table in groups that are chained apart, and those groups in batches."""
+"""The anchors of a table fall into groups, and groups are packed into batches.
 
-from __future__ import annotations
+A group is a set of anchors that may be chained together, such as those of one query, target and
+strand. A batch is a run of whole groups that one thread chains in one call. Each family of
+chainers has a subclass of `Grouping`, which serves both for the whole table and for a batch.
+"""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from fragchain.chainers.batches.trace import Trace, unlinked
-from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints, offsets_of
+from fragchain.chainers.batches.trace import Trace
+from fragchain.native.arrays import NONE, Bools, Codes, Floats, Indexes, Ints, offsets_of
 from fragchain.native.sorting import sort_packed
 
 #: Small groups share a batch of about this many anchors, so that Python's cost per call vanishes.
 _BATCH_SIZE = 1 << 15
+#: A small table is cut into this many batches for each thread, which evens out their work.
+_BATCHES_PER_THREAD = 2
 
 
 class Labels(NamedTuple):
-    """What groups compete by, as numbers that sort in output order."""
+    """These numbers identify groups, and sort in the order in which their chains are written."""
 
     query: Codes
     target: Codes
@@ -27,56 +33,86 @@ class Labels(NamedTuple):
 
 @dataclass(frozen=True)
 class Grouping(ABC):
-    """Whole groups of a table. Group g is its rows `rows[bounds[g]:bounds[g + 1]]`, not empty."""
+    """This lists some rows of a table of anchors, group by group.
+
+    A chainer knows an anchor by its index in `rows`, and calls it a box.
+    """
 
     rows: Indexes
+    #: Group g has the rows `rows[bounds[g]:bounds[g + 1]]`. No group is empty.
     bounds: Ints
-    #: A batch of fewer anchors would take longer to set up than to chain.
+    #: `start_trace` hands each new trace to this function, so that progress can be watched.
+    on_new_trace: Callable[[Trace], None] | None = field(default=None, kw_only=True)
+    #: A batch of fewer anchors than this would take longer to set up than to chain.
     least_batch: ClassVar[int] = 1
 
     def __len__(self) -> int:
+        """Return the number of anchors."""
         return len(self.rows)
 
     @abstractmethod
     def sort(self) -> None:
-        """Put each group in an order that depends on its anchors alone, predecessors first."""
+        """Sort each group in place, so that every anchor comes after all that may precede it.
+
+        The order must depend only on the anchors, and not on the order of the table's rows.
+        """
 
     @abstractmethod
     def labels(self, rows: Indexes) -> Labels:
-        """Those of the groups that these rows of the table are in."""
+        """Return the labels of the group that each of these rows of the table is in."""
 
     def start_trace(self, score: Floats) -> Trace:
-        """Return a trace in which each anchor of the batch is a chain of its own."""
-        return unlinked(score)
+        """Return a trace in which each anchor of the batch is a chain of its own.
+
+        The trace takes over the array `score`, and a chainer will overwrite it.
+        """
+        trace = Trace(score, np.full(len(score), NONE, np.int32))
+        if self.on_new_trace:
+            self.on_new_trace(trace)
+        return trace
 
     def batches(self, threads: int) -> list[Self]:
-        """Runs of groups, the largest run first."""
-        size = min(_BATCH_SIZE, max(len(self) // (2 * threads) + 1, self.least_batch))
-        runs = [self.bounds[first : last + 1] for first, last in cut_runs(self.bounds, size)]
-        batches = [replace(self, rows=self.rows[b[0] : b[-1]], bounds=b - b[0]) for b in runs]
+        """Cut the groups into batches, and return them with the largest first.
+
+        The `rows` of a batch are a view of ours, so sorting a batch sorts them here too.
+        """
+        even_share = len(self) // (_BATCHES_PER_THREAD * threads) + 1
+        size = min(_BATCH_SIZE, max(even_share, self.least_batch))
+        batches = [self.slice_groups(first, stop) for first, stop in cut_runs(self.bounds, size)]
         return sorted(batches, key=len, reverse=True)
 
+    def slice_groups(self, first: int, stop: int) -> Self:
+        """Return a batch of the groups from `first` up to `stop`."""
+        bounds = self.bounds[first : stop + 1]
+        return replace(self, rows=self.rows[bounds[0] : bounds[-1]], bounds=bounds - bounds[0])
+
     def select(self, keep: Bools) -> Self:
-        """The batch of some anchors, in the same order. Groups left empty are dropped."""
-        kept_before = offsets_of(keep)[self.bounds]
-        return replace(self, rows=self.rows[keep], bounds=np.unique(kept_before))
+        """Return a batch of the anchors marked in `keep`, in order. Emptied groups are dropped."""
+        kept_before_bound = offsets_of(keep)[self.bounds]
+        return replace(self, rows=self.rows[keep], bounds=np.unique(kept_before_bound))
 
 
 def cut_runs(bounds: Ints, size: int) -> list[tuple[int, int]]:
-    """The first part and the stop of runs that hold about `size`. A large part stands alone."""
+    """Cut a row of parts into runs of about `size` items, and return each run's range of parts.
+
+    Part p has the items from `bounds[p]` up to `bounds[p + 1]`. A part of `size` items or more is
+    a run of its own. The bounds [0, 2, 4, 20, 21] and the size 10 give (0, 2), (2, 3) and (3, 4).
+    """
+    # Cut at the first bound that reaches each multiple of the size.
     is_cut = np.diff(bounds // size, prepend=-1) > 0
+    # Cut before each large part, and at the very end.
     is_cut[:-1] |= np.diff(bounds) >= size
     is_cut[-1] = True
     return list(pairwise(np.flatnonzero(is_cut).tolist()))
 
 
 def group_rows(key: Codes) -> tuple[Indexes, Ints]:
-    """The `rows` and `bounds` that make a group of each key."""
+    """Return the `rows` and `bounds` of a `Grouping` that has a group for each distinct key."""
     if (key[1:] >= key[:-1]).all():
         rows = np.arange(len(key), dtype=np.int32)
     else:
         rows = sort_packed(key.astype(np.int64), np.array([0, len(key)])).order()
         key = key[rows]
-    is_border = np.ones(len(key) + 1, np.bool_)
-    is_border[1:-1] = key[1:] != key[:-1]
-    return rows, np.flatnonzero(is_border)
+    is_bound = np.ones(len(key) + 1, np.bool_)
+    is_bound[1:-1] = key[1:] != key[:-1]
+    return rows, np.flatnonzero(is_bound)

@@ -1,28 +1,39 @@
-"""The quadratic recurrence, for any family: each box tries every box before it."""
+"""The naive chainer lets each box (anchor) try every earlier box of its group as predecessor.
+
+It takes O(k²) time for k boxes. It uses nothing but a family's own rule for a link, so it is the
+reference against which that family's faster chainers are checked.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.native.jit import kernel
 
 
 def naive_chainer(family: Any, start_alone: Callable[..., None]) -> Callable[..., Trace]:
-    """`family` is a `link` module."""
+    """Return the naive chainer of a family, as a function `chain(batch, link)`.
+
+    `family` is the family's module `link`. It defines the types `Link` and `Boxes`, the function
+    `boxes_of`, and the helper `offer`, which links two boxes if that improves the later one's
+    chain. The helper `start_alone` enters a box in the trace as a chain of its own.
+    """
 
     def try_all_pairs(link: Any, boxes: Any, trace: Trace) -> None:
+        """Fill the trace. Of equally good predecessors the latest is tried first, and wins."""
         for group in range(len(boxes.bounds) - 1):
             for box in range(boxes.bounds[group], boxes.bounds[group + 1]):
                 start_alone(link, boxes, trace, box)
                 for before in range(box - 1, boxes.bounds[group] - 1, -1):
                     family.offer(link, boxes, trace, box, before)
 
-    run = kernel(try_all_pairs, link=family.Link, boxes=family.Boxes)
+    compiled = kernel(try_all_pairs, link=family.Link, boxes=family.Boxes)
 
     def chain(batch: Any, link: Any) -> Trace:
+        """Return the best chain that ends in each box of the batch."""
         boxes = family.boxes_of(batch, link)
-        trace = unlinked(boxes.score.copy())
-        run(link, boxes, trace)
+        trace = batch.start_trace(boxes.score.copy())
+        compiled(link, boxes, trace)
         return trace
 
     return chain

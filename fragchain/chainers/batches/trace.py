@@ -1,87 +1,89 @@
-"""What a chainer gives, and how each group's best chain is read out of it."""
+"""A chainer returns a trace, and chains are read out of it by following predecessors.
 
-from threading import get_ident
+A "box" is an anchor, numbered within its batch. A predecessor always has a lower number.
+
+    box     0     1     2     3
+    best    2     3     4     6         The best chain scores 6. It ends in box 3, and its members
+    prev  NONE  NONE    0     2         are the boxes 0, 2 and 3.
+"""
+
 from typing import Any, NamedTuple
-from weakref import WeakValueDictionary
 
 import numpy as np
 
 from fragchain.native.arrays import NONE, Floats, Indexes, Ints
 from fragchain.native.jit import helper, kernel
 
-_IN_HAND: WeakValueDictionary[int, Indexes] = WeakValueDictionary()
-_SAMPLE = 1 << 16
-
 
 class Trace(NamedTuple):
-    """For each box, the best score of a chain that ends in it and the box before it there.
+    """This describes the best chain that ends in each box."""
 
-    `prev` is NONE where the box does at least as well alone.
-    """
-
+    #: This is the score of the chain.
     best: Floats
+    #: This is the box before the last in the chain, or NONE if the box does as well alone.
     prev: Indexes
 
 
-def unlinked(score: Floats) -> Trace:
-    """Each box as a chain of its own. The trace takes over `score`."""
-    trace = Trace(score, np.full(len(score), NONE, np.int32))
-    _IN_HAND[get_ident()] = trace.prev
-    return trace
-
-
-def share_linked(thread: int) -> float:
-    """How far a thread has come with its latest trace. Every chainer links the boxes in order."""
-    prev = _IN_HAND.get(thread)
-    linked = np.zeros(0, np.bool_) if prev is None else prev[:: len(prev) // _SAMPLE + 1] != NONE
-    return float(np.flatnonzero(linked)[-1] + 1) / len(linked) if linked.any() else 0.0
-
-
-@helper
-def start_alone(link: Any, boxes: Any, trace: Trace, box: int) -> None:
-    trace.best[box], trace.prev[box] = boxes.score[box], NONE
-
-
 class Paths(NamedTuple):
-    """Chains laid end to end: chain i has `sizes[i]` of the `members`, in chain order."""
+    """This holds several chains, with their members laid end to end."""
 
+    #: The first chain's members come first, in chain order, then the second chain's, and so on.
     members: Indexes
+    #: This is the number of members of each chain.
     sizes: Ints
     scores: Floats
 
 
-def best_chains(final: Floats, prev: Indexes, bounds: Ints) -> Paths:
-    """`final` is the score of the chain that ends in each box. Of equals, the first box wins."""
-    last = np.empty(len(bounds) - 1, np.int64)
-    _find_best(final, bounds, last)
-    return follow(last, final[last], prev)
+@helper
+def start_alone(link: Any, boxes: Any, trace: Trace, box: int) -> None:
+    """Enter a box in the trace as a chain of its own, which scores what the box does.
+
+    `link` is unused. It is there for the sake of families in which starting a chain has a cost,
+    and which pass their own version of this helper to the shared kernels.
+    """
+    trace.best[box], trace.prev[box] = boxes.score[box], NONE
+
+
+def read_best_chains(final_scores: Floats, prev: Indexes, bounds: Ints) -> Paths:
+    """Return the best chain of each group, given the score of the chain that ends in each box.
+
+    Group g has the boxes from `bounds[g]` up to `bounds[g + 1]`.
+    """
+    last_boxes = np.empty(len(bounds) - 1, np.int64)
+    _find_best_boxes(final_scores, bounds, last_boxes)
+    return read_chains(last_boxes, final_scores[last_boxes], prev)
 
 
 @kernel
-def _find_best(final: Floats, bounds: Ints, last: Ints) -> None:
-    for group in range(len(last)):
-        box, top = bounds[group], final[bounds[group]]
-        for other in range(box + 1, bounds[group + 1]):
-            if final[np.uint64(other)] > top:
-                box, top = other, final[other]
-        last[group] = box
+def _find_best_boxes(scores: Floats, bounds: Ints, best_boxes: Ints) -> None:
+    """Fill `best_boxes` with the box of highest score in each group. The first wins a tie."""
+    for group in range(len(best_boxes)):
+        best_box, best_score = bounds[group], scores[bounds[group]]
+        for box in range(best_box + 1, bounds[group + 1]):
+            if scores[np.uint64(box)] > best_score:
+                best_box, best_score = box, scores[box]
+        best_boxes[group] = best_box
 
 
-def follow(last: Ints, scores: Floats, prev: Indexes) -> Paths:
-    """The chains that end in these boxes. No two may share one."""
-    paths = Paths(np.empty(len(prev), np.int32), np.empty(len(last), np.int64), scores)
-    return paths._replace(members=paths.members[_follow(last, prev, paths) :].copy())
+def read_chains(last_boxes: Ints, scores: Floats, prev: Indexes) -> Paths:
+    """Return the chains that end in `last_boxes` and have these scores. No two may share a box."""
+    members, sizes = np.empty(len(prev), np.int32), np.empty(len(last_boxes), np.int64)
+    first_used = _follow_predecessors(last_boxes, prev, members, sizes)
+    return Paths(members[first_used:].copy(), sizes, scores)
 
 
 @kernel
-def _follow(last: Ints, prev: Indexes, paths: Paths) -> int:
-    """Chains are found from their ends, so `members` fills from the back. Returns its start."""
-    at = len(paths.members)
-    for chain in range(len(last) - 1, -1, -1):
-        box, stop = last[chain], at
+def _follow_predecessors(last_boxes: Ints, prev: Indexes, members: Indexes, sizes: Ints) -> int:
+    """Write out each chain's members and size, and return the first used index of `members`.
+
+    A chain is walked from its end, so `members` is filled from the back, last chain first.
+    """
+    place = len(members)
+    for chain in range(len(last_boxes) - 1, -1, -1):
+        box, stop = last_boxes[chain], place
         while box != NONE:
-            at -= 1
-            paths.members[at] = box
+            place -= 1
+            members[place] = box
             box = prev[box]
-        paths.sizes[chain] = stop - at
-    return at
+        sizes[chain] = stop - place
+    return place

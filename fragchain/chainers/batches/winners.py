@@ -1,4 +1,8 @@
-"""Chooses among the groups' chains and puts them in output order."""
+"""The chains of all groups compete for a place in the output.
+
+A group is the anchors of one query, target and strand. `--per` says which groups compete with each
+other, and such a set of groups is called a "contest". Each contest keeps its `--top` best chains.
+"""
 
 import math
 
@@ -10,45 +14,56 @@ from fragchain.model import Model
 from fragchain.native.arrays import Ints, offsets_of
 from fragchain.native.ranks import row_ranks
 
-#: How many labels of a group name its contest.
-_LABELS = {"query": 1, "pair": 2, "strand": 3}
+#: Groups are in the same contest if they agree in these labels, for each value of `--per`.
+_CONTEST_LABELS = {
+    "query": ("query",),
+    "pair": ("query", "target"),
+    "strand": ("query", "target", "strand"),
+}
+#: A score may fall short of `--min-score` by this share, which allows for rounding in its sum.
+_ROUNDING_ALLOWANCE = 1e-13
 
 
-def lowest_score(model: Model) -> float:
-    """--min-score, less a hair, so that a sum of reals that prints as the limit reaches it."""
-    return model.min_score * (1 - math.copysign(1e-13, model.min_score))
+def find_least_score(model: Model) -> float:
+    """Return the least score that passes `--min-score`, which is a tiny bit below the option."""
+    return model.min_score * (1 - math.copysign(_ROUNDING_ALLOWANCE, model.min_score))
 
 
-def contests(labels: Labels, per: str) -> Ints:
-    """Numbers that are equal for the groups that compete."""
-    return row_ranks(labels[: _LABELS[per]])
+def number_contests(labels: Labels, per: str) -> Ints:
+    """Return a number for each group, which is the same for groups that compete."""
+    return row_ranks([getattr(labels, name) for name in _CONTEST_LABELS[per]])
 
 
-def rank(groups: Grouping, paths: Paths, model: Model) -> Paths:
-    """Keep the best chains of each contest. Members of `paths` are rows of the table.
+def choose_winners(groups: Grouping, paths: Paths, model: Model) -> Paths:
+    """Return the best chains of each contest, ordered by query and then by falling score.
 
-    Equal scores go by target name and then plus before minus, which no order of rows changes.
+    The members of `paths` are rows of the table. Equal scores are ordered by target name, and then
+    plus before minus, so the order of the table's rows has no effect.
     """
-    query, target, strand = labels = groups.labels(paths.members[offsets_of(paths.sizes)[:-1]])
-    order = np.lexsort((strand, target, -paths.scores, query))
-    contest = contests(labels, model.per)
+    first_members = paths.members[offsets_of(paths.sizes)[:-1]]
+    labels = groups.labels(first_members)
+    order = np.lexsort((labels.strand, labels.target, -paths.scores, labels.query))
     if model.top is not None:
-        order = order[_places(contest[order]) < min(model.top, len(order))]
-    shown = (paths.scores >= lowest_score(model)) & (paths.sizes >= model.min_anchors)
-    return _take(paths, order[shown[order]])
+        better_rivals = _count_earlier_equals(number_contests(labels, model.per)[order])
+        order = order[better_rivals < min(model.top, len(order))]
+    # This comes second, because a chain that is hidden still counts towards --top.
+    is_shown = (paths.scores >= find_least_score(model)) & (paths.sizes >= model.min_anchors)
+    return _take_chains(paths, order[is_shown[order]])
 
 
-def _places(contest: Ints) -> Ints:
-    """For each element, how many equal ones come before it."""
-    order = np.argsort(contest, kind="stable")
-    ordered = contest[order]
-    places = np.empty_like(order)
-    places[order] = np.arange(len(order)) - np.searchsorted(ordered, ordered)
-    return places
+def _count_earlier_equals(values: Ints) -> Ints:
+    """Return how many equal values come before each value. [7, 3, 7, 7] gives [0, 0, 1, 2]."""
+    order = np.argsort(values, kind="stable")
+    ordered = values[order]
+    counts = np.empty_like(order)
+    counts[order] = np.arange(len(order)) - np.searchsorted(ordered, ordered)
+    return counts
 
 
-def _take(paths: Paths, chains: Ints) -> Paths:
+def _take_chains(paths: Paths, chains: Ints) -> Paths:
+    """Return the chains that have these indexes, in this order."""
     sizes = paths.sizes[chains]
-    shift = offsets_of(paths.sizes)[chains] - offsets_of(sizes)[:-1]
-    members = paths.members[np.arange(sizes.sum()) + np.repeat(shift, sizes)]
+    # The members of a chain all move by the same distance, from its old offset to its new one.
+    distance = offsets_of(paths.sizes)[chains] - offsets_of(sizes)[:-1]
+    members = paths.members[np.arange(sizes.sum()) + np.repeat(distance, sizes)]
     return Paths(members, sizes, paths.scores[chains])

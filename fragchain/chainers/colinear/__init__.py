@@ -1,45 +1,34 @@
-"""Chains in the order of both sequences.
+"""Colinear chains keep the order of both sequences, and stay on one strand.
 
-An algorithm is a module with `chain(batch, link)`. It may also have a `Method`'s shortcut, as
-`best_chains(batch, link)`.
+A chainer sees each anchor as a "box" in a plane, with x along the query and y along the target.
+Start reading with these files:
+
+- `driver.py` chains a whole table. It also says how to add a chainer.
+- `groups.py` groups the anchors, and turns them into boxes.
+- `link.py` says when one box may follow another, and what that costs.
+
+Each value of `--algo` has a module of its name:
+
+- `naive.py` tries every pair of boxes.
+- `dp.py` fills a dynamic programming table.
+- `sweep.py` passes a line over the boxes.
+- `hybrid.py` switches between the table and the sweep.
+- `gapcost/` charges for gaps, and handles `--overlap` and `--max-gap`.
+
+The chainers rely on these:
+
+- `view.py` lets kernels read and sort boxes straight in the table, without copying columns.
+- `grid.py` numbers the rows and columns of the table for `dp` and `hybrid`.
+- `kdtree.py` searches for a box's best predecessor under any costs.
+
+These work on the chainers' results:
+
+- `members.py` gives the trimmed coordinates and the scores of the anchors in the chosen chains.
+- `repair.py` plugs this family into the shared code for `--top`.
+- `support.py` measures how near each anchor is to an optimal chain.
+- `unavoidable.py` finds the anchors that are in every optimal chain.
 """
 
-from functools import partial
-from importlib import import_module
+from fragchain.chainers.colinear.driver import chain_colinear
 
-from fragchain.chainers.batches.solving import Method, Progress, repairer, solve
-from fragchain.chainers.colinear.groups import Groups
-from fragchain.chainers.colinear.link import closing_costs, link_of
-from fragchain.chainers.colinear.members import spell_out
-from fragchain.model import Model
-from fragchain.tables.anchors import Anchors
-from fragchain.tables.chains import ChainTable
-
-
-def chain_colinear(
-    anchors: Anchors, model: Model, backtrace: bool, support: bool, threads: int, progress: Progress
-) -> ChainTable:
-    link = link_of(model)
-    algorithm = import_module(f"{__name__}.{model.algo}")
-    shortcut = getattr(algorithm, "best_chains", None)
-    method = Method(
-        chainer=partial(algorithm.chain, link=link),
-        shortcut=shortcut and partial(shortcut, link=link),
-        scale=link.scale,
-        closing=partial(closing_costs, link=link) if link.global_ends else None,
-        take_chains=repairer(__name__, link),
-    )
-    groups = Groups.of(anchors)
-    found, rows = solve(groups, method, model, backtrace or support, threads, progress)
-    weighed = None
-    if support and found.backtrace:
-        from fragchain.chainers.colinear.support import weigh
-
-        weighed = weigh(groups, found.backtrace.best, method.chainer, link, model.per, threads)
-    return ChainTable(
-        **vars(found),
-        anchors=anchors,
-        members=spell_out(anchors, rows, found.offsets, link, threads),
-        block_offsets=found.offsets,
-        support=weighed,
-    )
+__all__ = ["chain_colinear"]

@@ -1,130 +1,164 @@
-"""Anchors to groups: one for each (query, target, strand), in batches for the chainers.
+"""Anchors are chained in groups, one for each query, target and strand.
 
-This is where the minus strand is mirrored. A chainer sees boxes in a plane, x along the query
-and y along the target, and every chain runs up and to the right.
+A chainer sees an anchor as a "box" in a plane, with x along the query and y along the target. On
+the minus strand the query is mirrored here, so that every chain runs up and to the right. Box p
+may precede box a if, on both axes, p ends no later than a starts:
+
+    y         ┌───┐
+    │         │ a │
+    │   ┌──┐  └───┘
+    │   │p │
+    │   └──┘
+    └──────────────── x
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy import uint64
 
 from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows
-from fragchain.chainers.colinear.plane import Plane, order_by_start, sort_by_end
+from fragchain.chainers.colinear.view import View, try_order_by_start, try_sort_by_end
 from fragchain.native.arrays import NONE, Codes, Coordinates, Floats, Indexes, Ints
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import ranks_by_name
 from fragchain.native.sorting import sort_packed, sort_ties, take
 from fragchain.tables.anchors import Anchors, position_type
 
+_STRANDS = 2
+
 
 @dataclass(frozen=True)
 class Groups(Grouping):
-    """Box p may precede box a when p ends where a starts or before, on both axes:
+    """This presents some rows of a table as boxes. Box b is the anchor in row `rows[b]`.
 
-        y         ┌───┐
-        │         │ a │
-        │   ┌──┐  └───┘
-        │   │p │
-        │   └──┘
-        └──────────────── x
-
-    Each call gathers a new column, so that a chainer holds only those that it is working on.
+    The methods named after a column gather a new array at each call. Nothing is cached, so a
+    chainer holds in memory only the columns that it is working on.
     """
 
     anchors: Anchors
 
     @classmethod
-    def of(cls, anchors: Anchors) -> Groups:
+    def from_anchors(cls, anchors: Anchors) -> Self:
+        """Return all anchors of a table in groups, which are not yet sorted."""
         targets = len(anchors.target_names)
-        keys = 2 * len(anchors.query_names) * targets
-        key: Codes = anchors.query.astype(np.uint8 if keys < 2**8 else position_type(keys))
+        key_count = len(anchors.query_names) * targets * _STRANDS
+        # The key is (query · targets + target) · 2 + strand. To save memory it is computed in
+        # place, in a narrow type.
+        key_type = np.uint8 if key_count < 2**8 else position_type(key_count)
+        key: Codes = anchors.query.astype(key_type)
         key *= targets
         np.add(key, anchors.target, out=key, casting="unsafe")
-        key *= 2
+        key *= _STRANDS
         key += anchors.reverse
         return cls(*group_rows(key), anchors)
 
     def labels(self, rows: Indexes) -> Labels:
-        a = self.anchors
-        return Labels(a.query[rows], ranks_by_name(a.target_names)[a.target[rows]], a.reverse[rows])
+        """Return the query, the target's rank by name, and the strand of each of these rows."""
+        target = ranks_by_name(self.anchors.target_names)[self.anchors.target[rows]]
+        return Labels(self.anchors.query[rows], target, self.anchors.reverse[rows])
 
     def sort(self) -> None:
-        """Put each group in canonical order: by x end, then by the other columns.
+        """Sort each group by x end, then by y end, and then by the other columns.
 
-        Every predecessor then comes before its successors, and an anchor's place depends on the
-        anchors alone, so chainers can settle ties by it.
+        Every predecessor then comes before its successors. A box's number depends only on the
+        anchors, and not on the order of the input, so chainers can settle ties by it.
         """
-        a, at = self.anchors, self.anchors.positions
-        score = at.tend[:0] if a.stated_score is None else a.stated_score
-        if sort_by_end(self.plane(), score):
+        positions, stated = self.anchors.positions, self.anchors.stated_score
+        score = positions.tend[:0] if stated is None else stated  # An empty column breaks no tie.
+        if try_sort_by_end(self.view(), score):
             return
         packed = sort_packed(self.xend(), self.bounds, self.yend())
         self.rows[:] = take(self.rows, packed.order())
-        sort_ties(packed, (at.tend, at.tstart, at.qstart, at.qend), score, self.rows)
+        tie_breakers = positions.tend, positions.tstart, positions.qstart, positions.qend
+        sort_ties(packed, tie_breakers, score, self.rows)
 
-    def plane(self) -> Plane:
-        """Its x differs from that of `xstart` by a constant in each group."""
-        is_mirrored = self.anchors.reverse[self.rows[self.bounds[:-1]]]
-        return Plane(self.anchors.positions, self.rows, self.bounds, is_mirrored)
-
-    def by_start(self) -> Indexes:
-        """The boxes in order of x start."""
+    def order_by_start(self) -> Indexes:
+        """Return the boxes of each group in order of x start."""
         order = np.empty(len(self), np.int32)
-        if order_by_start(self.plane(), order):
+        if try_order_by_start(self.view(), order):
             return order
         return sort_packed(self.xstart(), self.bounds).order()
 
+    def view(self) -> View:
+        """Return what a kernel needs to read the boxes straight from the table.
+
+        On the minus strand the view's x differs from ours, by a constant within each group.
+        """
+        is_mirrored = self.anchors.reverse[self.first_rows()]
+        return View(self.anchors.positions, self.rows, self.bounds, is_mirrored)
+
+    def first_rows(self) -> Indexes:
+        """Return the first row of each group, which tells the group's sequences and strand."""
+        return self.rows[self.bounds[:-1]]
+
     def xstart(self) -> Ints:
-        return self._on_query(self.anchors.positions.qstart, self.anchors.positions.qend)
+        """Return where each box starts on x."""
+        return self._gather_x(self.anchors.positions.qstart, self.anchors.positions.qend)
 
     def xend(self) -> Ints:
-        return self._on_query(self.anchors.positions.qend, self.anchors.positions.qstart)
+        """Return where each box ends on x."""
+        return self._gather_x(self.anchors.positions.qend, self.anchors.positions.qstart)
 
     def ystart(self) -> Ints:
-        return self._on_target(self.anchors.positions.tstart)
+        """Return where each box starts on y."""
+        return self._gather_y(self.anchors.positions.tstart)
 
     def yend(self) -> Ints:
-        return self._on_target(self.anchors.positions.tend)
+        """Return where each box ends on y."""
+        return self._gather_y(self.anchors.positions.tend)
 
-    def score(self) -> Floats:
-        return self.anchors.score_of(self.rows)
+    def score(self, scale: float = 1.0) -> Floats:
+        """Return the score of each box, multiplied by `scale`."""
+        score = self.anchors.score_of(self.rows)
+        return score if scale == 1 else np.multiply(score, scale, out=score)
 
-    def corner(self) -> tuple[Ints, Ints]:
-        """Each group's far corner. With global ends, chains run from the origin to there."""
-        a, first = self.anchors, self.rows[self.bounds[:-1]]
-        return a.query_lengths[a.query[first]], a.target_lengths[a.target[first]]
+    def width(self) -> Ints:
+        """Return the length of each box's query, which is the width of its plane."""
+        lengths = self.anchors.query_lengths[self.anchors.query[self.first_rows()]]
+        return np.repeat(lengths, np.diff(self.bounds))
 
-    def _on_query(self, forward: Codes, mirrored: Codes) -> Ints:
-        """On the minus strand x is the distance to the query's end, or to 0 if that is unknown."""
-        first = self.rows[self.bounds[:-1]]
-        length = self.anchors.query_lengths[self.anchors.query[first]]
-        mirror = np.where(self.anchors.reverse[first], np.maximum(length, 0), NONE)
-        return self._gather(forward, mirrored, mirror)
+    def height(self) -> Ints:
+        """Return the length of each box's target, which is the height of its plane."""
+        lengths = self.anchors.target_lengths[self.anchors.target[self.first_rows()]]
+        return np.repeat(lengths, np.diff(self.bounds))
 
-    def _on_target(self, column: Codes) -> Ints:
-        return self._gather(column, column, np.full(len(self.bounds) - 1, NONE))
+    def _gather_x(self, on_plus: Codes, on_minus: Codes) -> Ints:
+        """Return an x for each box: `on_plus` as it is, or `on_minus` mirrored, by its strand.
 
-    def _gather(self, forward: Codes, mirrored: Codes, mirror: Ints) -> Ints:
-        out = np.empty(len(self), np.int64)
-        _gather_mirrored(forward, mirrored, self.rows, self.bounds, mirror, out)
-        return out
+        A mirrored x is the distance back from the query's end, or from 0 if its length is unknown.
+        """
+        first_rows = self.first_rows()
+        lengths = self.anchors.query_lengths[self.anchors.query[first_rows]]
+        mirror_at = np.where(self.anchors.reverse[first_rows], np.maximum(lengths, 0), NONE)
+        x = np.empty(len(self), np.int64)
+        _gather(on_plus, on_minus, self.rows, self.bounds, mirror_at, x)
+        return x
+
+    def _gather_y(self, column: Codes) -> Ints:
+        """Return each box's value in a column of target positions, which are never mirrored."""
+        y = np.empty(len(self), np.int64)
+        _gather(column, column, self.rows, self.bounds, np.full(len(self.bounds) - 1, NONE), y)
+        return y
 
 
 @kernel
-def _gather_mirrored(
-    forward: Coordinates,
+def _gather(
+    plain: Coordinates,
     mirrored: Coordinates,
     rows: Indexes,
     bounds: Ints,
-    mirror: Ints,
+    mirror_at: Ints,
     out: Ints,
 ) -> None:
-    for group in range(len(mirror)):
-        for i in range(bounds[group], bounds[group + 1]):
-            row = uint64(rows[uint64(i)])
-            out[uint64(i)] = (
-                forward[row] if mirror[group] == NONE else mirror[group] - mirrored[row]
+    """Fill `out` with a coordinate of each box, read from the box's row of the table.
+
+    That is `plain[row]` in a group whose `mirror_at` is NONE, and else `mirror_at - mirrored[row]`.
+    """
+    for group in range(len(mirror_at)):
+        for box in range(bounds[group], bounds[group + 1]):
+            row = uint64(rows[uint64(box)])
+            out[uint64(box)] = (
+                plain[row] if mirror_at[group] == NONE else mirror_at[group] - mirrored[row]
             )

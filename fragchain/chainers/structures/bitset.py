@@ -1,8 +1,15 @@
-"""An ordered set of small integers: a tree of 64-bit words, one bit for each child that has keys.
+"""A bitset is an ordered set of small integers that can find the neighbours of any key.
 
-Key k is bit `base + k` of one array, and word w reports to bit w, so the levels need no table
-of offsets. Word 0 is the root. The lowest and highest keys are always present as sentinels, so
-`at_most` and `above` always find something. Every operation takes O(log n / 6) steps.
+It is a tree of 64-bit words, stored in one array. Number the bits of the whole array from 0, so
+that bit b is bit `b & 63` of word `b >> 6`. Then:
+
+- The upper half of the array has a bit for each key. Key k is bit `base + k`, where `base` is
+  half the number of bits.
+- In the lower half, bit w is set exactly when word w is not zero. So `bit >> 6` leads from a bit
+  up to its parent, `bit << 6` leads down to the first of its 64 children, and word 0 is the root.
+
+The keys 0 and `top` are always present as sentinels, so every search finds something. An operation
+visits one or two words on each level, and 16 million keys need only five levels.
 """
 
 import numpy as np
@@ -12,11 +19,15 @@ from fragchain.native.arrays import Ints
 from fragchain.native.intrinsics import leading_zeros, trailing_zeros
 from fragchain.native.jit import helper
 
+#: Half of the bits are keys, so the number of words times this is `base`.
+_KEYS_PER_WORD = 32
+
 
 def allocate(highest_key: int) -> Ints:
-    """An empty set for the keys 1 to `highest_key`."""
+    """Return an empty set that can hold the keys from 1 to `highest_key`."""
     base = max(64, 1 << (int(highest_key) + 1).bit_length())
-    words = np.zeros(base // 32, np.uint64)
+    words = np.zeros(base // _KEYS_PER_WORD, np.uint64)
+    # Set the bits of the two sentinels, and of all their ancestors.
     for bit in (base, 2 * base - 1):
         while bit:
             words[bit >> 6] |= np.uint64(1 << (bit & 63))
@@ -26,13 +37,15 @@ def allocate(highest_key: int) -> Ints:
 
 @helper
 def top(words: Ints) -> int:
-    """The upper sentinel. The lower one is 0."""
-    return len(words) * 32 - 1
+    """Return the upper sentinel, which `above` returns when there is no larger key."""
+    return len(words) * _KEYS_PER_WORD - 1
 
 
 @helper
 def add(words: Ints, key: int) -> None:
-    bit = len(words) * 32 + key
+    """Put a key into the set."""
+    bit = len(words) * _KEYS_PER_WORD + key
+    # A word that gets its first bit must be marked in its parent too.
     while words[uint64(bit >> 6)] == 0:
         words[uint64(bit >> 6)] = 1 << (bit & 63)
         bit >>= 6
@@ -41,7 +54,9 @@ def add(words: Ints, key: int) -> None:
 
 @helper
 def remove(words: Ints, key: int) -> None:
-    bit = len(words) * 32 + key
+    """Take a key out of the set."""
+    bit = len(words) * _KEYS_PER_WORD + key
+    # A word that loses its last bit must be unmarked in its parent too.
     while words[uint64(bit >> 6)] == 1 << (bit & 63):
         words[uint64(bit >> 6)] = 0
         bit >>= 6
@@ -50,12 +65,14 @@ def remove(words: Ints, key: int) -> None:
 
 @helper
 def at_most(words: Ints, key: int) -> int:
-    """The largest key in the set that is at most `key`."""
-    base = len(words) * 32
+    """Return the largest key in the set that is at most `key`, or 0 if there is none."""
+    base = len(words) * _KEYS_PER_WORD
     bit = base + key
+    # Climb until a word has a bit set at or below ours. The shift drops the bits above ours.
     while words[uint64(bit >> 6)] << (63 - (bit & 63)) == 0:
         bit = (bit >> 6) - 1
     bit -= leading_zeros(words[uint64(bit >> 6)] << (63 - (bit & 63)))
+    # Descend to a key, always into the highest child.
     while bit < base:
         bit = (bit << 6) + 63 - leading_zeros(words[uint64(bit)])
     return bit - base
@@ -63,12 +80,14 @@ def at_most(words: Ints, key: int) -> int:
 
 @helper
 def above(words: Ints, key: int) -> int:
-    """The smallest key in the set that is larger than `key`."""
-    base = len(words) * 32
+    """Return the smallest key in the set that is larger than `key`, or `top` if there is none."""
+    base = len(words) * _KEYS_PER_WORD
     bit = base + key + 1
+    # Climb until a word has a bit set at or above ours. The shift drops the bits below ours.
     while words[uint64(bit >> 6)] >> (bit & 63) == 0:
         bit = (bit >> 6) + 1
     bit += trailing_zeros(words[uint64(bit >> 6)] >> (bit & 63))
+    # Descend to a key, always into the lowest child.
     while bit < base:
         bit = (bit << 6) + trailing_zeros(words[uint64(bit)])
     return bit - base
@@ -76,9 +95,8 @@ def above(words: Ints, key: int) -> int:
 
 @helper
 def clear(words: Ints) -> None:
-    """Takes time in proportion to the keys present."""
-    while True:
-        key = at_most(words, top(words) - 1)
-        if key == 0:
-            return
+    """Empty the set, in time proportional to the number of keys that it holds."""
+    key = at_most(words, top(words) - 1)
+    while key != 0:
         remove(words, key)
+        key = at_most(words, key)

@@ -1,8 +1,12 @@
-"""Comparing predecessors under a linear cost.
+"""Under a linear gap cost, two chains can be compared without knowing what will follow them.
 
-Where a link costs `per_x` for each step along x and `per_y` along y, the value of a chain at
-any later point is a plane with those slopes. All such planes are parallel, so of two chains one
-is the better wherever both may be used.
+Suppose that a link costs `per_x` for each base along x and `per_y` for each base along y. A chain
+that ends at (xend, yend) is then worth this much to a box (an anchor) that starts at (x, y):
+
+    best - per_x · (x - xend) - per_y · (y - yend)
+
+That is a plane over x and y. The planes of all chains have the same slopes, so they are parallel,
+and one that is higher at any point is higher everywhere.
 """
 
 from typing import NamedTuple
@@ -12,19 +16,27 @@ from fragchain.native.jit import helper
 
 
 class Planes(NamedTuple):
+    """This holds the two rates of a linear cost, and the chain that ends in each box."""
+
     per_x: float
     per_y: float
     xend: Ints
     yend: Ints
+    #: This is the score of the best chain that ends in each box.
     best: Floats
-    #: Empty, or the layer of y that each box is in. No link leaves its layer, so a chain ranks
-    #: above all from lower layers, and one of those is found only where no other serves.
+    #: When several sequences are stacked along y, this tells which one each box lies on, counted
+    #: from the bottom. Otherwise it is empty. No link may join two tiers. A chain outranks all
+    #: chains of lower tiers, so a search finds one of those only if its own tier offers nothing.
     tier: Indexes
 
 
 @helper
 def outranks(planes: Planes, one: int, other: int) -> bool:
-    """Whether `one` is at least as good. Differences keep this precise at any coordinate."""
+    """Return True if box `one` is at least as good a predecessor as box `other`.
+
+    The planes are compared at the end of `other`. Only differences of coordinates enter the sum,
+    so it stays precise however large the coordinates are.
+    """
     if len(planes.tier) and planes.tier[one] != planes.tier[other]:
         return planes.tier[one] > planes.tier[other]
     dx, dy = planes.xend[one] - planes.xend[other], planes.yend[one] - planes.yend[other]

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain.chainers.batches.trace import unlinked
 from fragchain.chainers.colinear import dp, grid, hybrid
 from fragchain.chainers.colinear.groups import Groups
 from tests.makers.cases import check, close, random_anchors, random_rules
@@ -59,10 +58,10 @@ def crowded_here_and_there(rng):
 
 
 def run_hybrid(anchors, *threshold):
-    batch = Groups.of(plain.table(anchors))
+    batch = Groups.from_anchors(plain.table(anchors))
     batch.sort()
-    trace = unlinked(batch.score())
-    tally = hybrid.solve(grid.compact(batch), trace, *threshold)
+    trace = batch.start_trace(batch.score())
+    tally = hybrid.solve_grid(grid.build_grid(batch), trace, *threshold)
     return tally, trace, np.argsort(batch.rows)
 
 
@@ -91,8 +90,8 @@ def test_hybrid_gives_one_trace_wherever_it_switches():
 
 @pytest.mark.parametrize("crowded", [False, True])
 def test_hybrid_numbers_rows_only_where_a_column_may_be_crowded(crowded, monkeypatch):
-    tallies, solve = [], hybrid.solve
-    monkeypatch.setattr(hybrid, "solve", lambda *given: tallies.append(solve(*given)))
+    tallies, solve = [], hybrid.solve_grid
+    monkeypatch.setattr(hybrid, "solve_grid", lambda *given: tallies.append(solve(*given)))
     anchors = crowded_here_and_there(Random(2))
     if not crowded:
         anchors = [a._replace(tstart=9 * i, tend=9 * i + 2) for i, a in enumerate(anchors * 2)]

@@ -1,24 +1,39 @@
-"""Myers and Miller's chaining of two sequences, with mismatch, indel and open, in O(k log k).
+"""This sweep chains boxes (anchors) under the costs `mismatch`, `indel` and `open`, in O(k log k).
 
-Their cost is linear on either side of a box's diagonal, so its predecessors fall into cases,
-and in each case all chains are ranked alike wherever they are asked for (see `planes`):
+It follows Myers and Miller, "Chaining multiple-alignment fragments in sub-quadratic time". A link
+that spans dx and dy bases costs mismatch · min(dx, dy) + indel · |dx - dy|, and `open` if the two
+differ. That is not linear, but it is linear on each side of the diagonal through a box's start:
 
-    steep   Δy ≥ Δx   on the box's diagonal or below it     a staircase over diagonals
-    level   Δy = Δx   on the diagonal: no `open` to pay     one slot for each diagonal
-    flat    Δy < Δx   above the diagonal, below the box     the envelope in `wedges`
-    overlap           a negative Δ, if that is allowed      `strips`, tried at the box's end
+    y                              A box starts at *. Take mismatch = 1, indel = 2 and open = 3.
+    5 │ . . . . . . *
+    4 │ . F . . . / .              case    rule      from   dx   dy   cost
+    3 │ . . . . / . .              flat    dx > dy    F      5    1   2·dx - dy + 3 = 12
+    2 │ . . . L . . .              level   dx = dy    L      3    3   dx            =  3
+    1 │ . . / . . S .              steep   dx < dy    S      1    4   2·dy - dx + 3 = 10
+    0 │ . / . . . . .
+      └────────────── x
+        0 1 2 3 4 5 6
 
-They answer each case with a range tree, in O(log² k). Sweeping along x takes one dimension off
-the steep case, and keeping only the undominated chains takes it off the flat one.
+Under a linear cost, the better of two chains is the better for every box that may follow both (see
+`structures.planes`). So each case can keep a ranking of the chains that have ended behind the
+sweep line, and offer only its best to each box that starts:
+
+- The steep case has a staircase over the diagonals, and offers the best on or below the box's.
+- The level case keeps the best chain of each diagonal. It exists because it pays no `open`.
+- The flat case keeps the wedge that each chain can serve, and offers the best that covers the box.
+
+With `--overlap`, a box also tries the boxes that it overlaps, which `strips` lists.
+
+The paper searches each case with a range tree, in O(log² k). Here a chain is dropped as soon as
+better ones cover all that it could serve, so that an ordered list is enough.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.chainers.batches.trace import Trace, unlinked
+from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.colinear.gapcost import strips
-from fragchain.chainers.colinear.gapcost.layout import Layout, layout_of
 from fragchain.chainers.colinear.gapcost.strips import Strips
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
@@ -32,84 +47,118 @@ from fragchain.native.intrinsics import prefetch
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import rank_within
 
-#: `level` is too large for the cache, so a box's slot is fetched this many boxes early.
-_AHEAD = 16
+#: `Cases.level` is too large for the cache, so a box's slot is fetched this many boxes early.
+_PREFETCH_DISTANCE = 16
+
+
+class Ranks(NamedTuple):
+    """This gives the position of each box's start and end as ranks.
+
+    A "row" is the rank of a y, and a "diagonal" is the rank of a y - x. A rank counts the distinct
+    values among the group's ends that are no greater.
+    """
+
+    start_row: Indexes
+    end_row: Indexes
+    start_diagonal: Indexes
+    end_diagonal: Indexes
 
 
 class Cases(NamedTuple):
-    start_diagonal: Indexes  # ranks of y - x
-    end_diagonal: Indexes
+    """This holds the chains that have ended behind the sweep line, once for each case."""
+
     steep: Steps
+    #: This is the best box that ends on each diagonal. It is not cleared between groups.
     level: Indexes
     flat: Wedges
     overlaps: Strips
 
 
 def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
+    """Return the best chain that ends in each box. `overlaps` is read only if `link.overlap`."""
     boxes = boxes_of(batch, link)
-    layout = layout_of(batch, boxes)
-    trace = unlinked(np.empty(len(batch)))
+    start_row, end_row, rows = rank_within(lambda: boxes.ystart, lambda: boxes.yend, batch.bounds)
+    by_start = batch.order_by_start()
+    trace = batch.start_trace(np.empty(len(batch)))
+    # The trace's scores are not in use yet, so their memory holds the values of y - x meanwhile.
     spare = trace.best.view(np.int64)
     start_diagonal, end_diagonal, diagonals = rank_within(
         lambda: np.subtract(boxes.ystart, boxes.xstart, out=spare),
         lambda: np.subtract(boxes.yend, boxes.xend, out=spare),
         batch.bounds,
     )
+    ranks = Ranks(start_row, end_row, start_diagonal, end_diagonal)
     cases = Cases(
-        start_diagonal,
-        end_diagonal,
-        steps.allocate(diagonals.max()),
-        np.full(diagonals.max() + 1, NONE, np.int32),
-        wedges.allocate(layout.rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
-        overlaps,
+        steep=steps.allocate(diagonals.max()),
+        level=np.full(diagonals.max() + 1, NONE, np.int32),
+        flat=wedges.allocate(rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
+        overlaps=overlaps,
     )
-    _sweep(link, boxes, layout, cases, lookahead.allocate(), trace)
+    _sweep(link, boxes, by_start, ranks, cases, lookahead.allocate(), trace)
     return trace
 
 
 @kernel
 def _sweep(
-    link: Link, boxes: Boxes, layout: Layout, cases: Cases, window: Window, trace: Trace
+    link: Link,
+    boxes: Boxes,
+    by_start: Indexes,
+    ranks: Ranks,
+    cases: Cases,
+    window: Window,
+    trace: Trace,
 ) -> None:
-    rest, no_tiers = link.mismatch - link.indel, trace.prev[:0]
-    steep = Planes(rest, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
-    flat = Planes(link.indel, rest, boxes.xend, boxes.yend, trace.best, no_tiers)
-    for group in range(len(layout.rows)):
+    """Fill the trace, by passing a vertical line over the starts and ends of each group's boxes.
+
+    Boxes are numbered in order of x end, and `by_start` lists them in order of x start. `window`
+    watches the starts just ahead of the line, to tell which chains are too weak to reach any.
+    """
+    # A link pays `indel` for each base of its longer side, and the rest for each of its shorter.
+    shorter_rate, no_tiers = link.mismatch - link.indel, trace.prev[:0]
+    steep = Planes(shorter_rate, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
+    flat = Planes(link.indel, shorter_rate, boxes.xend, boxes.yend, trace.best, no_tiers)
+    for group in range(len(boxes.bounds) - 1):
         first, stop = boxes.bounds[group], boxes.bounds[group + 1]
         lookahead.open_on(window, boxes, first, stop, lookahead.STARTS_PER_SQUARE)
         started = ended = first
         while ended < stop:
-            is_end = started == stop or boxes.xend[ended] <= boxes.xstart[layout.by_start[started]]
-            box = ended if is_end else layout.by_start[started]
+            # Move the line to the next end or start. At the same x, ends come first.
+            is_end = started == stop or boxes.xend[ended] <= boxes.xstart[by_start[started]]
+            box = ended if is_end else by_start[started]
             x = boxes.xend[box] if is_end else boxes.xstart[box]
-            lookahead.advance(window, boxes, layout.by_start, stop, x)
+            lookahead.advance(window, boxes, by_start, stop, x)
             wedges.advance(cases.flat, flat, x)
             if is_end:
                 ended += 1
+                # Only now do all boxes that this one overlaps have their final scores.
                 if link.overlap:
-                    strips.offer_all(cases.overlaps, link, boxes, trace, box)
-                # With global ends even a losing chain may pay.
+                    strips.offer_overlapped(cases.overlaps, link, boxes, trace, box)
+                # Drop a chain that cannot pay for any link. With global ends it may still be of
+                # use, because starting anew has a cost too.
                 if not link.global_ends and lookahead.is_dead_end(
                     window, min(link.mismatch, link.indel), trace.best[box], boxes.yend[box]
                 ):
                     continue
-                diagonal = cases.end_diagonal[box]
+                # Add the chain to the three cases. A box below `first` is NONE, or is left over
+                # from an earlier group.
+                diagonal = ranks.end_diagonal[box]
                 if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
                     cases.level[diagonal] = box
                 steps.add(cases.steep, diagonal, box, steep)
-                wedges.add(cases.flat, flat, box, layout.end_row[box], diagonal)
+                wedges.add(cases.flat, flat, box, ranks.end_row[box], diagonal)
             else:
                 started += 1
-                prefetch(cases.level, cases.start_diagonal[min(box + _AHEAD, stop - 1)])
+                prefetch(cases.level, ranks.start_diagonal[min(box + _PREFETCH_DISTANCE, stop - 1)])
                 lookahead.count(window, boxes.ystart[box], -1)
+                # The box starts alone, and then tries the best chain of each case at its true cost.
                 start_alone(link, boxes, trace, box)
-                diagonal = cases.start_diagonal[box]
+                diagonal = ranks.start_diagonal[box]
                 for before in (
                     cases.level[diagonal],
                     steps.best_at_most(cases.steep, diagonal),
-                    wedges.owner(cases.flat, x, layout.start_row[box], diagonal),
+                    wedges.owner(cases.flat, x, ranks.start_row[box], diagonal),
                 ):
-                    if before >= first:  # neither NONE nor left from an earlier group
+                    if before >= first:
                         offer(link, boxes, trace, box, before)
         steps.clear(cases.steep)
         wedges.clear(cases.flat)

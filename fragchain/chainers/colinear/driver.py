@@ -1,0 +1,58 @@
+"""This module finds the colinear chains of a whole table, with the chainer that `--algo` names.
+
+To add a chainer, put a module into this folder, and list its name among the algorithms in
+`fragchain.model`. A run imports only the module that it needs. The module defines:
+
+- `chain(batch, link)`, which takes sorted `Groups` and returns their `Trace`.
+- Optionally `find_best_chains(batch, link)`, which returns only the best chain of each group, in
+  less memory. It may return None to fall back on `chain`.
+"""
+
+from functools import partial
+from importlib import import_module
+
+from fragchain.chainers.batches.solving import Method, Progress, repairer, solve
+from fragchain.chainers.colinear.groups import Groups
+from fragchain.chainers.colinear.link import compute_closing_costs, make_link
+from fragchain.chainers.colinear.members import describe_members
+from fragchain.model import Model
+from fragchain.tables.anchors import Anchors
+from fragchain.tables.chains import ChainTable
+
+_PACKAGE = "fragchain.chainers.colinear"
+
+
+def chain_colinear(
+    anchors: Anchors, model: Model, backtrace: bool, support: bool, threads: int, progress: Progress
+) -> ChainTable:
+    """Return the best colinear chains of the anchors under the model.
+
+    If `backtrace` is set, the result also has the best chain that ends in each anchor. If `support`
+    is set, it has that too, and tells how near each anchor is to an optimal chain.
+    """
+    link = make_link(model)
+    algorithm = import_module(f"{_PACKAGE}.{model.algo}")
+    shortcut = getattr(algorithm, "find_best_chains", None)
+    method = Method(
+        chainer=partial(algorithm.chain, link=link),
+        scale=link.scale,
+        take_chains=repairer(_PACKAGE, link),
+        closing=partial(compute_closing_costs, link=link) if link.global_ends else None,
+        shortcut=partial(shortcut, link=link) if shortcut else None,
+    )
+    groups = Groups.from_anchors(anchors)
+    chains, rows = solve(groups, method, model, backtrace or support, threads, progress)
+    measured = None
+    if support and chains.backtrace:
+        # This import brings in the k-d tree, which a plain run does not need.
+        from fragchain.chainers.colinear.support import measure_support
+
+        best = chains.backtrace.best
+        measured = measure_support(groups, best, method.chainer, link, model.per, threads)
+    return ChainTable(
+        **vars(chains),
+        anchors=anchors,
+        members=describe_members(Groups(rows, chains.offsets, anchors), link, threads),
+        block_offsets=chains.offsets,
+        support=measured,
+    )

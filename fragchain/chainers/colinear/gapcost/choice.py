@@ -1,0 +1,44 @@
+"""This module picks the fastest method that is exact for a run's link costs."""
+
+import numpy as np
+
+from fragchain.chainers.batches.terms import UNLIMITED
+from fragchain.chainers.batches.trace import Trace
+from fragchain.chainers.colinear import kdtree
+from fragchain.chainers.colinear.gapcost import linear, separable, strips
+from fragchain.chainers.colinear.groups import Groups
+from fragchain.chainers.colinear.link import Link
+from fragchain.native.arrays import NONE
+
+
+def chain(batch: Groups, link: Link) -> Trace:
+    """Return the best chain that ends in each anchor of the batch."""
+    if link.log > 0 or link.max_gap != UNLIMITED:
+        return kdtree.chain(batch, link)
+    if link.overlap:
+        return _chain_with_overlaps(batch, link)
+    if link.open == 0 and link.mismatch == 2 * link.indel:
+        return separable.chain(batch, link)
+    return linear.chain(batch, link, strips.NO_STRIPS)
+
+
+def _chain_with_overlaps(batch: Groups, link: Link) -> Trace:
+    """Return the trace from the linear sweep where overlaps are few, and else from the k-d tree.
+
+    The two methods may settle ties differently. So the choice is made for each group, and never
+    depends on which other groups share its batch.
+    """
+    overlaps = strips.find_strips(batch)
+    has_few = strips.are_short(overlaps, batch.bounds)
+    if has_few.all():
+        return linear.chain(batch, link, overlaps)
+    if not has_few.any():
+        return kdtree.chain(batch, link)
+    # Chain the two kinds of group apart, and merge their traces under this batch's numbering.
+    trace = Trace(np.empty(len(batch)), np.empty(len(batch), np.int32))
+    is_for_sweep = np.repeat(has_few, np.diff(batch.bounds))
+    for keep in (is_for_sweep, ~is_for_sweep):
+        part, boxes = _chain_with_overlaps(batch.select(keep), link), np.flatnonzero(keep)
+        trace.best[boxes] = part.best
+        trace.prev[boxes] = np.where(part.prev == NONE, NONE, boxes[part.prev])
+    return trace
