@@ -1,119 +1,18 @@
-"""The `fragchain` command: its subcommands, and how every kind of ending is reported."""
+"""The `fragchain` command: its options, messages and exit statuses.
 
-import errno
-import gc
-import math
-import os
-import resource
-import sys
-from contextlib import suppress
-from typing import NoReturn
+A subcommand checks its options first, and only then imports numpy and the code that does the
+work. That is why some imports stand inside functions. A subcommand's docstring is its --help.
 
-import click
-
-from fragchain import __version__
-from fragchain.cli.align import align
-from fragchain.cli.anchors import anchors
-from fragchain.cli.chain import chain
-from fragchain.cli.common.stopping import stoppable
-from fragchain.cli.common.terminal import printable
-from fragchain.cli.compile import compile_
-from fragchain.cli.filter import filter_
-from fragchain.cli.tree import tree
-from fragchain.errors import FragchainError, UsageError
-from fragchain.native import allocator
-
-BAD_DATA = 1
-BAD_USAGE = 2
-
-#: With less address space, numpy's libraries end the process as they load, with no word of ours.
-_LEAST_MEMORY = 200 << 20
-_TOO_LITTLE_MEMORY = (
-    "too little memory to run; allow 500 MB or more, in ulimit -v or the job's request"
-)
-_COMPLETION = "_FRAGCHAIN_COMPLETE"
-_EXAMPLES = """\b
-Examples:
-  fragchain align ref.fa assembly.fa --emit events
-  fragchain chain --emit events out.delta
-  fragchain filter -1 out.delta > one-to-one.delta
-  fragchain tree query.dbn families.sto
+    program.py   lists the subcommands, sets up the process, and turns errors into exit statuses
+    align.py     `fragchain align` aligns two genomes
+    anchors.py   `fragchain anchors` finds exact matches between two genomes
+    chain/       `fragchain chain` chains anchors
+    filter.py    `fragchain filter` keeps the best alignments
+    tree.py      `fragchain tree` chains seeds between trees
+    compile.py   `fragchain compile` compiles all kernels ahead of use
+    common/      holds what the subcommands share
 """
 
+from fragchain.cli.program import fragchain, main, run
 
-@click.group(
-    commands=[align, anchors, chain, filter_, tree, compile_],
-    epilog=_EXAMPLES,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-@click.version_option(__version__, prog_name="fragchain")
-def fragchain() -> None:
-    """Compare genomes: align them, chain their anchors exactly, and list what sets them apart."""
-
-
-def run(args: list[str] | None = None) -> int:
-    """Run the command and return its exit status."""
-    try:
-        if request := os.environ.get(_COMPLETION):
-            from click.shell_completion import shell_complete
-
-            return shell_complete(fragchain, {}, "fragchain", _COMPLETION, request)
-        with fragchain.make_context("fragchain", sys.argv[1:] if args is None else args) as context:
-            fragchain.invoke(context)
-    except click.exceptions.Exit as done:
-        return done.exit_code
-    except click.exceptions.NoArgsIsHelpError as error:
-        error.show()
-        return BAD_USAGE
-    except click.UsageError as error:
-        command = error.ctx.command_path if error.ctx else "fragchain"
-        return _fail(f"{error.format_message()}\nSee '{command} --help'.", BAD_USAGE)
-    except FragchainError as error:
-        return _fail(str(error), BAD_USAGE if isinstance(error, UsageError) else BAD_DATA)
-    except BrokenPipeError:
-        return 0
-    except (OSError, ImportError, RuntimeError, SystemError) as error:
-        if _is_lack_of_memory(error):
-            return _fail(_TOO_LITTLE_MEMORY, BAD_DATA)
-        if not isinstance(error, OSError):
-            raise
-        return _fail(f"{error.filename or 'standard output'}: {error.strerror or error}", BAD_DATA)
-    except MemoryError:
-        return _fail("out of memory; try --threads 1, or split the input by query", BAD_DATA)
-    return 0
-
-
-def _memory_limit() -> float:
-    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-    return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=math.inf)
-
-
-def _is_lack_of_memory(error: Exception) -> bool:
-    """A library that cannot be mapped, or a thread that cannot start, is not a `MemoryError`."""
-    if getattr(error, "errno", None):
-        return error.errno == errno.ENOMEM  # type: ignore[attr-defined]
-    return _memory_limit() < math.inf and not isinstance(error, ModuleNotFoundError)
-
-
-def _fail(message: str, status: int) -> int:
-    with suppress(OSError):
-        click.echo(f"fragchain: error: {printable(message)}", err=True)
-    return status
-
-
-def main() -> NoReturn:
-    # We make next to no cyclic garbage, and imports would trigger many collections.
-    gc.set_threshold(1_000_000)
-    # We call no BLAS, whose threads would only spin beside ours.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # numpy asks for huge pages. They gain us little, and a busy machine takes long to supply them.
-    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
-    allocator.share_among_threads()
-    status = (
-        stoppable(run) if _memory_limit() >= _LEAST_MEMORY else _fail(_TOO_LITTLE_MEMORY, BAD_DATA)
-    )
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, AttributeError):  # a closed one is None
-            stream.flush()
-    # A normal exit would wait for kernels that are still running, and then unload LLVM slowly.
-    os._exit(status)
+__all__ = ["fragchain", "main", "run"]

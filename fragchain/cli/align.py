@@ -1,12 +1,10 @@
-"""`fragchain align`."""
+"""Defines `fragchain align`, which aligns two genomes base by base."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from importlib import import_module
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -14,15 +12,13 @@ import fragchain
 from fragchain.cli.common import parameters
 from fragchain.cli.common.job import Job
 from fragchain.cli.common.parameters import INPUT, OUTPUT
-from fragchain.cli.common.terminal import Terminal, count
+from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
 from fragchain.model import options
 
-if TYPE_CHECKING:
-    from fragchain import GenomeAlignment
-
-_OF_BASES = ("paf", "sam", "maf")
-_FORMATS = (*_OF_BASES, "tsv", "delta", "chain", "bed", "vcf")
+#: These formats are written from the bases of the genomes, by the modules of `writers.bases`.
+_BASE_LEVEL_FORMATS = ("paf", "sam", "maf")
+_FORMATS = (*_BASE_LEVEL_FORMATS, "tsv", "delta", "chain", "bed", "vcf")
 _EXAMPLES = """\b
 Examples:
   fragchain align ref.fa assembly.fa -o out.paf --plot out.png
@@ -32,59 +28,68 @@ Examples:
 """
 
 
-@click.command(cls=parameters.Command, epilog=_EXAMPLES)
-@click.argument("target", type=click.Path(readable=False))
-@click.argument("query", type=click.Path(readable=False))
+@click.command(cls=parameters.SectionedCommand, epilog=_EXAMPLES)
+@click.argument("target", type=parameters.PATH)
+@click.argument("query", type=parameters.PATH)
 @INPUT.file("--anchors", help="Start from these anchors, in any format that chain reads.")
-@INPUT.one_of("--along", values=options.ALONG, help="Whose bases are each aligned at most once.")
-@OUTPUT(
+@INPUT.choice("--along", values=options.ALONG, help="Whose bases are each aligned at most once.")
+@OUTPUT.option(
     "--emit",
     type=click.Choice(["blocks", "events", "summary", "chains", "anchors"], case_sensitive=False),
     help="A table of the blocks, events, queries or chains. Each block is one anchor.",
 )
-@OUTPUT(
+@OUTPUT.option(
     "--to",
     type=click.Choice(_FORMATS, case_sensitive=False),
     help="The output's format.  [default: by the suffix of -o, else tsv with --emit, else paf]",
 )
-@OUTPUT("--cs", is_flag=True, help="Add minimap2's cs tag to PAF or SAM.")
-@parameters.results
+@OUTPUT.option("--cs", is_flag=True, help="Add minimap2's cs tag to PAF or SAM.")
+@parameters.add_job_options
 def align(target: str, query: str, quiet: bool, **given: Any) -> None:
     """Align the genome QUERY to TARGET, base by base, through its rearrangements.
 
     Reads FASTA or GenBank, plain or compressed; one may be -, for standard input. It needs no
     options, from strains of one species to human and mouse.
     """
-    formats = sorted(_FORMATS, key=lambda name: name != "tsv") if given["emit"] else _FORMATS
+    # The first format is the default, and --emit asks for a table.
+    formats = ["tsv", *(name for name in _FORMATS if name != "tsv")] if given["emit"] else _FORMATS
     given["emit"] = given["emit"] or "blocks"
     job = Job((target, query), [given["anchors"]], given, formats)
     if given["cs"] and job.output.to not in ("paf", "sam"):
         raise UsageError("--cs applies to --to paf and sam")
 
-    def compute() -> GenomeAlignment:
-        with job.stats.stage("align"):
-            keywords = {name: given[name] for name in ("anchors", "along", "shard", "threads")}
-            # A bare name such as "cat" would pass for bases.
-            files = (name if name == "-" else Path(name) for name in (target, query))
-            return fragchain.align(*files, progress=terminal.progress, **keywords)
-
-    def write(alignment: GenomeAlignment) -> Iterable[bytes | memoryview]:
-        output, members = job.output, alignment.members
-        if output.to not in _OF_BASES:
-            return job.render(alignment, tuple(map(os.path.abspath, (target, query))))
-        spans = (
-            members.qend - members.qstart
-            if given["along"] == "query"
-            else members.tend - members.tstart
-        )
-        rows = (spans >= output.min_block).nonzero()[0]
-        writer = import_module(f"fragchain.writers.bases.{output.to}")
-        return writer.write(alignment, rows, output.header, given["cs"], given["threads"])
+    def compute() -> fragchain.GenomeAlignment:
+        """Read the two genomes, and return their alignment."""
+        with job.stats.time_stage("align"):
+            return fragchain.align(
+                parameters.mark_as_file(target),
+                parameters.mark_as_file(query),
+                anchors=given["anchors"],
+                along=given["along"],
+                shard=given["shard"],
+                threads=given["threads"],
+                progress=terminal.show_progress,
+            )
 
     with Terminal(quiet) as terminal:
-        alignment = job.run(terminal, compute, write)
-        if terminal.is_chatty:
-            outcome = (
-                f"{count(len(alignment.anchors), 'block')} on {count(len(alignment), 'sequence')}"
-            )
-            terminal.summarise(outcome, *job.findings(alignment))
+        alignment = job.run(terminal, compute, lambda result: _format_alignment(result, job))
+        if terminal.is_interactive:
+            blocks = format_count(len(alignment.anchors), "block")
+            sequences = format_count(len(alignment), "sequence")
+            terminal.summarise(f"{blocks} on {sequences}", *job.describe_findings(alignment))
+
+
+def _format_alignment(
+    alignment: fragchain.GenomeAlignment, job: Job
+) -> Iterable[bytes | memoryview]:
+    """Return the alignment in the job's output format, as pieces of bytes."""
+    output, given, blocks = job.output, job.given, alignment.members
+    if output.to not in _BASE_LEVEL_FORMATS:
+        return job.format_chains(alignment, genome_paths=job.files)
+    if given["along"] == "query":
+        lengths = blocks.qend - blocks.qstart
+    else:
+        lengths = blocks.tend - blocks.tstart
+    rows = (lengths >= output.min_block).nonzero()[0]
+    writer = import_module(f"fragchain.writers.bases.{output.to}")
+    return writer.write(alignment, rows, output.header, given["cs"], given["threads"])

@@ -1,12 +1,13 @@
-"""`fragchain compile`."""
+"""Defines `fragchain compile`, which compiles every kernel ahead of its first use."""
 
 import click
 
 from fragchain.cli.common import parameters
-from fragchain.cli.common.stopping import cleaning_up
-from fragchain.cli.common.terminal import Terminal, count
+from fragchain.cli.common.signals import cleaning_up
+from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.model.options import thread_count
 
+#: The kernels that these packages define or import are compiled.
 _PACKAGES = [f"fragchain.{name}" for name in ("readers", "chainers", "writers", "aligner", "api")]
 _EXAMPLES = """\b
 Examples:
@@ -15,9 +16,9 @@ Examples:
 """
 
 
-@click.command("compile", cls=parameters.Command, epilog=_EXAMPLES)
+@click.command("compile", cls=parameters.SectionedCommand, epilog=_EXAMPLES)
 @parameters.threads
-@parameters.quiet("-q", "--quiet")
+@parameters.quiet
 def compile_(threads: int | None, quiet: bool) -> None:
     """Compile the kernels of every command now, so that no later run has to.
 
@@ -32,6 +33,6 @@ def compile_(threads: int | None, quiet: bool) -> None:
         filling = Filling(_PACKAGES, processes)
         with cleaning_up(filling.stop):
             for done in filling.progress():
-                terminal.progress("compiling", done, len(filling.missing))
-        total, (*_, folder) = count(len(filling.entries), "kernel"), store.folders()[0]
+                terminal.show_progress("compiling", done, len(filling.missing))
+        total, (*_, folder) = format_count(len(filling.entries), "kernel"), store.folders()[0]
         terminal.summarise(f"compiled {len(filling.missing)} of {total}, in {folder}")

@@ -1,4 +1,7 @@
-"""Gap costs and their presets. Each family's `link` module holds the function that applies them."""
+"""Defines the cost of a gap between two chained anchors, and the presets of --gap.
+
+This file holds only the numbers. Each family of chainers applies them in its own `link` module.
+"""
 
 from __future__ import annotations
 
@@ -7,36 +10,46 @@ from numbers import Real
 
 from fragchain.errors import UsageError
 
+#: Every term of a cost must be below this, so that sums of costs stay finite.
 MAX_TERM = 1e18
 
 
 @dataclass(frozen=True)
 class GapCost:
-    """The cost of a link that skips Δq and Δt bases. With d = |Δt - Δq| it is
+    """Prices the link from one anchor of a chain to the next.
+
+    If the link skips Δq bases of the query and Δt of the target, and d = |Δt - Δq|, it costs
 
     mismatch · min(Δt, Δq) + indel · d + (open if d > 0) + log · log2(1 + d)
     """
 
+    #: This is charged for each base that both sequences skip.
     mismatch: float = 0.0
+    #: This is charged for each base that one sequence skips beyond the other.
     indel: float = 0.0
+    #: This is charged once if the two sequences skip different lengths.
     open: float = 0.0
+    #: This is charged each time that the difference between those lengths doubles.
     log: float = 0.0
 
     def __post_init__(self) -> None:
+        """Raise `UsageError` unless every term is a finite number from 0 up."""
         for term, value in vars(self).items():
             if not isinstance(value, Real) or not 0 <= float(value) < MAX_TERM:
                 raise _malformed(f"{term} must be a finite number from 0 up, not {value!r}")
 
     def __bool__(self) -> bool:
+        """Return True if any term is above 0."""
         return any(astuple(self))
 
     def __str__(self) -> str:
+        """Return the cost as text that `parse` and --gap accept."""
         terms = [f"{term}={value:.15g}" for term, value in vars(self).items() if value]
         return ",".join(terms) or "none"
 
     @classmethod
     def parse(cls, text: str) -> GapCost:
-        """From `term=value,...`, a preset's name, or `none`."""
+        """Return the cost that `text` gives: "term=value,...", a preset's name, or "none"."""
         text = text.strip().lower()
         if text in PRESETS or text == "none":
             return PRESETS.get(text, cls())
@@ -58,13 +71,14 @@ class GapCost:
 
 
 def _malformed(cause: str) -> UsageError:
+    """Return the error for a bad value of --gap, with an example of a good one."""
     return UsageError(
         f"--gap: {cause}\n"
         f"For example --gap mismatch=0.05,indel=0.2,open=2, or one of {', '.join(PRESETS)}, none."
     )
 
 
-#: `make bench-presets` chooses these; docs/gap-costs.md tells how.
+#: These costs were chosen with `make bench-presets`, as docs/gap-costs.md describes.
 PRESETS = {
     "close": GapCost(mismatch=1, indel=5),
     "distant": GapCost(mismatch=0.05, indel=0.5, open=2),

@@ -1,4 +1,8 @@
-"""The values that options take, and their checks. Light to import: no numpy."""
+"""Lists the values that options take, and parses and checks single values.
+
+The command and the Python functions share these checks. Each raises `UsageError` for a bad value.
+An argument called `option` is the option's name without its dashes, for use in that error.
+"""
 
 import os
 import re
@@ -9,15 +13,17 @@ from numbers import Integral
 
 from fragchain.errors import UsageError
 
-#: Each is a module of `readers.anchors`. Detection tries them in this order, the clearest first.
+#: Each input format is a module of `readers.anchors`. Detection tries them in this order, which
+#: starts with the formats that are the hardest to mistake.
 FORMATS = (
     *("delta", "sam", "maf", "chain", "psl", "mummer", "mumemto"),
     *("tsv", "paf", "coords", "blast", "gt"),
 )
 ALGORITHMS = ("dp", "sweep", "hybrid", "gapcost", "multi-k", "glocal", "tile", "naive")
-#: Each is a module of `writers`. `--to input` copies the input's records instead.
+#: Each output format is a module of `writers`. `--to input` copies the input's records instead.
 OUTPUTS = ("tsv", "paf", "chain", "delta", "bed", "vcf")
 
+# In each of the following lists, the first value is the default.
 SCORES = ("matches", "length", "aligner", "count", "zero")
 MUMMER_REVERSE = ("auto", "forward", "complement")
 DECIMAL_MARKS = ("auto", "point", "comma")
@@ -25,30 +31,36 @@ ENDS = ("local", "global")
 PER = ("pair", "strand", "query")
 ALONG = ("query", "target")
 GAP_MODELS = ("sum-of-pairs", "mean-of-pairs", "consensus", "column")
-#: Each is a module of `chainers.multi`.
+#: Each engine is a module of `chainers.multi`.
 ENGINES = ("auto", "cases", "tree")
-DEFAULT_MIN_SIZE = 3
+#: These are the values of --emit for `fragchain tree`, and then for `fragchain chain`.
 TREE_EMITS = ("seeds", "chains")
 EMITS = ("anchors", "chains", "backtrace", "blocks", "support", "events", "summary")
+
+#: By default, a pattern that two trees share needs this many nodes to be a seed.
+DEFAULT_MIN_SIZE = 3
+#: By default, a difference between two genomes needs this many bases to be listed as an event.
 MIN_EVENT = 50
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 
 def choice(option: str, value: str, allowed: Collection[str]) -> str:
+    """Check that `value` is one of `allowed`, ignoring case, and return it in lower case."""
     if not isinstance(value, str) or value.lower() not in allowed:
         raise UsageError(f"--{option} takes one of {', '.join(allowed)}, not {value!r}")
     return value.lower()
 
 
 def positive(option: str, value: int) -> int:
+    """Check that `value` is a whole number from 1 up, and return it as an int."""
     if not isinstance(value, Integral) or value < 1:
         raise UsageError(f"--{option} takes a whole number from 1 up, not {value!r}")
     return int(value)
 
 
 def thread_count(threads: int | None) -> int:
-    """`threads`, or by default the CPUs that this process may use."""
+    """Return `threads` if it is given, or else the number of CPUs that this process may use."""
     if threads is not None:
         return positive("threads", threads)
     if hasattr(os, "sched_getaffinity"):
@@ -56,8 +68,8 @@ def thread_count(threads: int | None) -> int:
     return os.cpu_count() or 1
 
 
-def top_count(value: int | str) -> int | None:
-    """None for all."""
+def parse_top(value: int | str) -> int | None:
+    """Return the number that --top gives, or None for "all"."""
     text = str(value).strip().lower()
     if not re.fullmatch(r"all|0*[1-9][0-9]*", text):
         raise UsageError(f"--top takes a whole number from 1 up, or all, not {value!r}")
@@ -65,7 +77,7 @@ def top_count(value: int | str) -> int | None:
 
 
 def shard_of(text: str) -> tuple[int, int]:
-    """I and N."""
+    """Parse the value "I/N" of --shard, and return the shard's number I and the total N."""
     parts = re.fullmatch(r" *([0-9]{1,9}) */ *([0-9]{1,9}) *", str(text))
     if not parts or not 1 <= int(parts[1]) <= int(parts[2]):
         raise UsageError(f"--shard takes I/N with I from 1 to N, such as 2/8, not {text!r}")
@@ -73,16 +85,21 @@ def shard_of(text: str) -> tuple[int, int]:
 
 
 def is_in_shard(name: str, index: int, shards: int) -> bool:
-    """By the CRC-32 of the query's name, which is the same on every machine."""
+    """Return True if the query called `name` belongs to shard `index`, which counts from 1.
+
+    Queries are dealt out by the CRC-32 of their names, which is the same on every machine.
+    """
     return zlib.crc32(name.encode("utf-8", "surrogateescape")) % shards == index - 1
 
 
 def refuse_stdin_twice(inputs: Sequence[object]) -> None:
+    """Raise `UsageError` if more than one of the inputs is "-", for standard input."""
     if inputs.count("-") > 1:
         raise UsageError("standard input can be read only once")
 
 
-def length_of(option: str, value: int | str) -> int:
+def parse_length(option: str, value: int | str) -> int:
+    """Return the whole number of bases in a length such as 500, "2k" or "1.5M"."""
     parts = re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)([kmg]?)", str(value).strip().lower())
     length = Decimal(parts[1]) * _UNITS[parts[2]] if parts else None
     if length is None or length != int(length):

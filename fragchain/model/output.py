@@ -1,14 +1,14 @@
-"""What a run is to write, checked: the kind of row, the format, and which can hold which."""
+"""Checks and holds what a run is to write: the kind of row (--emit) and the format (--to)."""
 
-import os
 from collections.abc import Sequence
 
 from fragchain.errors import UsageError
-from fragchain.model.options import EMITS, MIN_EVENT, length_of
+from fragchain.model.options import EMITS, MIN_EVENT, parse_length
 
-COMPRESSIONS = ("gz", "bz2", "xz", "zst")
+_COMPRESSIONS = ("gz", "bz2", "xz", "zst")
 _ALIGNED = ("anchors", "chains", "blocks")
-_HOLDS = {
+#: These are the values of --emit that each format can hold.
+_EMITS_OF_FORMAT = {
     "tsv": EMITS,
     "paf": (*_ALIGNED, "backtrace", "support"),
     "bed": (*_ALIGNED, "backtrace", "support", "events"),
@@ -16,18 +16,27 @@ _HOLDS = {
     "input": ("anchors",),
     **dict.fromkeys(("chain", "delta", "sam", "maf"), _ALIGNED),
 }
-#: A name that ends so promises a format.
-_SUFFIXES = {*_HOLDS, "bam", "cram", "bcf", "psl", "axt", "lav", "gff", "gff3", "bedpe"} - {"input"}
+#: fragchain cannot write these formats. It knows them so as not to put a TSV in "out.bam".
+_FOREIGN_FORMATS = ("bam", "cram", "bcf", "psl", "axt", "lav", "gff", "gff3", "bedpe")
+_FORMAT_SUFFIXES = {*_EMITS_OF_FORMAT, *_FOREIGN_FORMATS} - {"input"}
 
 
-def suffixes(path: str) -> tuple[str | None, str | None]:
-    """The format and the compression that a name such as `chains.paf.gz` asks for."""
-    parts = os.path.basename(path).lower().split(".")[1:]
-    compression = parts.pop() if parts and parts[-1] in COMPRESSIONS else None
-    return (parts[-1] if parts and parts[-1] in _SUFFIXES else None), compression
+def infer_compression(path: str) -> str | None:
+    """Return the compression that a file's name asks for, such as "gz" for a.paf.gz, or None."""
+    return next((name for name in _COMPRESSIONS if path.lower().endswith(f".{name}")), None)
+
+
+def infer_format(path: str) -> str | None:
+    """Return the format that a file's name asks for, such as "paf" for a.paf.gz, or None."""
+    plain_path = path.rpartition(".")[0] if infer_compression(path) else path
+    return next(
+        (name for name in _FORMAT_SUFFIXES if plain_path.lower().endswith(f".{name}")), None
+    )
 
 
 class Output:
+    """Describes the main output of a run."""
+
     def __init__(
         self,
         path: str,
@@ -38,10 +47,17 @@ class Output:
         min_event: str | None = None,
         min_block: str | None = None,
     ) -> None:
-        """The first of the command's `formats` that can hold the rows is the default."""
-        fitting = [name for name in formats if emit in _HOLDS[name]]
-        self.emit, self.header = emit, not no_header
-        self.to = to or suffixes(path)[0] or fitting[0]
+        """Choose the format and check that it can hold the rows, or raise `UsageError`.
+
+        `formats` are those that the command can write, and the other arguments are its options.
+        Without `to`, the suffix of `path` decides, or else the first of `formats` that fits.
+        """
+        fitting = [name for name in formats if emit in _EMITS_OF_FORMAT[name]]
+        #: This says what each row stands for, such as "anchors" or "events".
+        self.emit = emit
+        self.header = not no_header
+        #: This is the name of the format.
+        self.to = to or infer_format(path) or fitting[0]
         if self.to not in formats:
             raise UsageError(
                 f"this command cannot write .{self.to}; it writes {', '.join(formats)}, "
@@ -52,8 +68,9 @@ class Output:
             raise UsageError(f"--to {self.to} cannot hold --emit {emit}; use {remedy}")
         if self.to == "input" and no_header:
             raise UsageError("--to input keeps the input's headers; leave out --no-header")
-        self.min_event = MIN_EVENT if min_event is None else length_of("min-event", min_event)
-        self.min_block = 0 if min_block is None else length_of("min-block", min_block)
+        #: Events and blocks of fewer bases than these two limits are left out.
+        self.min_event = MIN_EVENT if min_event is None else parse_length("min-event", min_event)
+        self.min_block = 0 if min_block is None else parse_length("min-block", min_block)
         if not self.min_event:
             raise UsageError("--min-event takes a length from 1 up")
         if min_block is not None and emit != "blocks":

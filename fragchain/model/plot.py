@@ -1,56 +1,68 @@
-"""What a plot is to show, checked."""
+"""Checks and holds the options that say what --plot is to draw."""
 
 import re
-from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import NamedTuple
 
 from fragchain.errors import UsageError
-from fragchain.model.options import length_of
+from fragchain.model.options import parse_length
 
-KINDS = ("png", "svg", "pdf")
+_FILE_KINDS = ("png", "svg", "pdf")
 STYLES = ("dots", "ribbons")
 COLOURS = ("chain", "strand", "identity", "event")
 
 
 class Region(NamedTuple):
+    """Names a sequence, or a 0-based, half-open interval of one, that the plot is to show."""
+
     name: str
     start: int = 0
+    #: None stands for the end of the sequence.
     end: int | None = None
 
 
 class Plot:
+    """Describes the picture that a run draws."""
+
     def __init__(
         self,
         path: str,
         style: str | None,
         colour: str | None,
-        sides: Sequence[str | None],
+        targets: str | None,
+        queries: str | None,
     ) -> None:
-        """`sides` are the texts of --plot-target and --plot-query."""
+        """Check the values of --plot, --plot-style, --plot-colour, --plot-target and --plot-query.
+
+        Raise `UsageError` if one is bad, or if matplotlib is missing.
+        """
+        #: This is the kind of file: "png", "svg" or "pdf".
         self.kind = path.lower().rpartition(".")[2]
-        if self.kind not in KINDS:
-            raise UsageError(f"--plot takes a name that ends in .{', .'.join(KINDS)}")
+        if self.kind not in _FILE_KINDS:
+            raise UsageError(f"--plot takes a name that ends in .{', .'.join(_FILE_KINDS)}")
         if not find_spec("matplotlib"):
             raise UsageError(
                 "--plot needs matplotlib, which the extra 'plot' brings: pip install matplotlib"
             )
-        self.style, self.colour = style or STYLES[0], colour
-        self.targets, self.queries = (
-            _regions(side, text) for side, text in zip(("target", "query"), sides, strict=True)
-        )
+        self.style = style or STYLES[0]
+        #: This says what the colours stand for. None leaves the choice to the drawing code.
+        self.colour = colour
+        #: Only these regions of each side are drawn. An empty list sets no limit.
+        self.targets = _parse_regions("plot-target", targets or "")
+        self.queries = _parse_regions("plot-query", queries or "")
 
 
-def _regions(side: str, text: str | None) -> list[Region]:
+def _parse_regions(option: str, text: str) -> list[Region]:
+    """Return the regions in a list such as "chr1:2M-3M,chr2". Errors name the `option`."""
     regions = []
-    for part in filter(None, (text or "").split(",")):
+    for part in filter(None, text.split(",")):
         if found := re.fullmatch(r"(.+):([\d.]+[kmg]?)-([\d.]+[kmg]?)", part, re.IGNORECASE):
-            start, end = (length_of(f"plot-{side}", found[at]) for at in (2, 3))
+            start, end = parse_length(option, found[2]), parse_length(option, found[3])
             if start >= end:
-                raise UsageError(f"--plot-{side}: {part} is empty or backwards")
+                raise UsageError(f"--{option}: {part} is empty or backwards")
             regions.append(Region(found[1], start, end))
         else:
             regions.append(Region(part))
     if len({region.name for region in regions}) < len(regions):
-        raise UsageError(f"--plot-{side} takes each sequence once")
+        raise UsageError(f"--{option} takes each sequence once")
     return regions

@@ -1,18 +1,22 @@
-"""One run of `fragchain chain`: its model, and its stages."""
+"""Carries out `fragchain chain`: reads the anchors, chains them, and reports on the result.
+
+Pairwise anchors match a query with a target. K-way anchors have a position in each of K genomes.
+Which kind the input holds is known only once it has been read.
+"""
 
 from __future__ import annotations
 
 import logging
 import math
-import os
-from contextlib import ExitStack
+from collections.abc import Iterable
+from contextlib import nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import fragchain
-from fragchain.cli.common.job import WRITING, Job
-from fragchain.cli.common.parameters import ANCHOR_INPUT
-from fragchain.cli.common.terminal import Terminal, count
+from fragchain.cli.common.job import Job
+from fragchain.cli.common.parameters import ANCHOR_OPTIONS
+from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.options import OUTPUTS
@@ -20,141 +24,179 @@ from fragchain.native.pace import NOTE
 
 if TYPE_CHECKING:
     from fragchain import Anchors, Chains, MultiAnchors, MultiChains
+    from fragchain.readers.collecting.originals import Originals
 
-_READING = (*ANCHOR_INPUT, "mumemto_lengths", "score", "shard", "threads")
+#: These options are passed to the reader.
+_READING_OPTIONS = (*ANCHOR_OPTIONS, "mumemto_lengths", "score", "shard", "threads")
+#: These options name further files to read.
 _SIDE_FILES = ("query_seqs", "target_seqs", "mumemto_lengths", "glocal_costs")
-#: Values that ask for nothing. Only some kinds of chain have their options.
-_UNSET = (None, "local", False)
-#: Overlaps that cost more than this share of the coverage get a warning.
+#: `fragchain.chain` and `fragchain.chain_multi` both take the shared options, and each has more.
+_SHARED_OPTIONS = ("algo", "gap", "max_gap", "per", "top", "min_score", "min_anchors")
+_PAIRWISE_OPTIONS = (*_SHARED_OPTIONS, "overlap", "ends", "along", "glocal_costs", "support")
+_K_WAY_OPTIONS = (*_SHARED_OPTIONS, "gap_model", "engine")
+#: The user is warned if overlaps between anchors cost more than this share of the coverage.
 _TOLERATED_LOSS = 0.02
 
 _log = logging.getLogger(__name__)
 
 
 class ChainRun:
+    """Holds the checked options of one run of `fragchain chain`, and runs its stages."""
+
     def __init__(self, files: tuple[str, ...], given: dict[str, Any]) -> None:
+        """Check the options before any input is read. `given` holds their values, by name."""
         emit = given["emit"]
-        self._given, self._options = (
-            given,
-            {n: v for n, v in given.items() if n not in _READING + WRITING},
-        )
-        self._options["support"] = emit == "support"
-        if emit in ("events", "summary") and given["algo"] == "auto":
-            glocal = self._options | {"algo": "glocal", "overlap": True}
-            if emit == "events" or _is_possible(glocal):
-                self._options = glocal
-        self._model = Model(k_way=None, events=emit == "events", **self._options)
-        self._job = Job(files, (given[name] for name in _SIDE_FILES), given, (*OUTPUTS, "input"))
-        self._turns = self._model.solver in ("glocal", "tile")
-        if given["min_event"] is not None and not self._turns and emit != "summary":
+        self._model_options = _choose_model_options(given)
+        model = Model(k_way=None, events=emit == "events", **self._model_options)
+        side_files = [given[name] for name in _SIDE_FILES]
+        self._job = Job(files, side_files, given, formats=(*OUTPUTS, "input"))
+        #: This is true if a chain may follow inversions and translocations.
+        self._is_rearranged = model.solver in ("glocal", "tile")
+        if given["min_event"] is not None and not self._is_rearranged and emit != "summary":
             raise UsageError("--min-event applies to events; use --emit events, or --algo glocal")
 
     def run(self, terminal: Terminal) -> None:
-        job = self._job
-        with ExitStack() as stack:
-            with job.stats.stage("start"):
-                from fragchain.readers.collecting.originals import Originals
-                from fragchain.readers.glocal_costs import load_costs
+        """Read and chain the anchors, write all outputs, and show a summary on a terminal."""
+        job, given = self._job, self._job.given
+        with job.stats.time_stage("start"):
+            from fragchain.readers.collecting.originals import Originals
+            from fragchain.readers.glocal_costs import load_costs
 
-                costs = self._options["glocal_costs"]
-                self._options["glocal_costs"] = costs and load_costs(
-                    costs, self._given["decimal_mark"]
-                )
-            originals = stack.enter_context(Originals()) if job.output.to == "input" else None
+            if path := given["glocal_costs"]:
+                self._model_options["glocal_costs"] = load_costs(path, given["decimal_mark"])
 
-            def compute() -> Chains | MultiChains:
-                with job.stats.stage("read"):
-                    anchors = self._read(originals, terminal)
-                with job.stats.stage("chain"):
-                    return self._chain(anchors, terminal)
+        def compute() -> Chains | MultiChains:
+            """Read the anchors, and return their chains."""
+            with job.stats.time_stage("read"):
+                anchors = self._read_anchors(originals, terminal)
+            with job.stats.time_stage("chain"):
+                return self._find_chains(anchors, terminal)
 
-            given = self._given["target_seqs"], self._given["query_seqs"]
-            genomes = tuple(map(os.path.abspath, given)) if all(given) else ()
+        def format_result(chains: Chains | MultiChains) -> Iterable[bytes | memoryview]:
+            """Return the bytes to write: the chained records of the input, or new rows."""
+            if originals:
+                return originals.copy(chains.members.anchor)
+            return job.format_chains(chains, (given["target_seqs"], given["query_seqs"]))
 
-            def copy(chains: Chains | MultiChains) -> Any:
-                return (
-                    originals.copy(chains.members.anchor)
-                    if originals
-                    else job.render(chains, genomes)
-                )
+        # --to input copies records unchanged, so `originals` has to remember the input.
+        with Originals() if job.output.to == "input" else nullcontext() as originals:
+            chains = job.run(terminal, compute, format_result)
+        if terminal.is_interactive:
+            self._show_summary(chains, terminal)
 
-            chains = job.run(terminal, compute, copy)
-        if terminal.is_chatty:
-            self._summarise(chains, terminal)
+    def _read_anchors(
+        self, originals: Originals | None, terminal: Terminal
+    ) -> Anchors | MultiAnchors:
+        """Read all input files, and return their anchors as one table.
 
-    def _read(self, originals: Any, terminal: Terminal) -> Anchors | MultiAnchors:
+        The alignments inside the anchors (CIGARs and indel lists) take time and memory, so they
+        are kept only if an output needs them.
+        """
         from fragchain.api.read_anchors import read_any
 
-        output = self._job.output
-        shows_events = output.emit in ("blocks", "events") or terminal.is_chatty
-        needs_paths = output.to in ("paf", "chain", "delta") or output.emit == "summary"
+        output, given = self._job.output, self._job.given
+        # On a terminal, the closing summary counts the events too.
+        shows_events = output.emit in ("blocks", "events") or terminal.is_interactive
+        needs_alignments = (
+            output.to in ("paf", "chain", "delta")
+            or output.emit == "summary"
+            or self._job.plot is not None
+            or (self._is_rearranged and shows_events)
+        )
         return read_any(
             self._job.files,
-            self._options["algo"] == "multi-k",
-            originals,
-            alignments=needs_paths
-            or bool(self._given["plot"])
-            or bool(self._turns and shows_events),
-            progress=terminal.reading,
-            **{name: self._given[name] for name in _READING},
+            join=given["algo"] == "multi-k",
+            originals=originals,
+            alignments=needs_alignments,
+            progress=terminal.show_reading,
+            **{name: given[name] for name in _READING_OPTIONS},
         )
 
-    def _chain(self, anchors: Anchors | MultiAnchors, terminal: Terminal) -> Chains | MultiChains:
-        terminal.progress("chaining")
-        k_way, output = not isinstance(anchors, fragchain.Anchors), self._job.output
+    def _find_chains(
+        self, anchors: Anchors | MultiAnchors, terminal: Terminal
+    ) -> Chains | MultiChains:
+        """Check that the options suit this kind of anchors, and return the optimal chains."""
+        terminal.show_progress("chaining")
+        output, options = self._job.output, self._model_options
+        k_way = not isinstance(anchors, fragchain.Anchors)
         if k_way and output.emit in ("blocks", "events", "summary"):
             raise UsageError(f"K-way chains have no {output.emit}; use --emit chains")
         if k_way and output.to not in ("tsv", "paf", "input"):
             raise UsageError(f"--to {output.to} holds two genomes; use --to paf for K")
-        model = Model(k_way=k_way, **self._options)
-        self._given |= {"algo": model.algo, "gap": str(model.gap), "overlap": model.overlap}
+        model = Model(k_way=k_way, **options)
+        # --stats reports the values in force, with the defaults filled in.
+        self._job.given.update(algo=model.algo, gap=str(model.gap), overlap=model.overlap)
         genomes = getattr(anchors, "genomes", 2)
-        if genomes > 2 and model.gap and self._options["gap_model"] is None:
+        if genomes > 2 and model.gap and options["gap_model"] is None:
             _log.log(
                 NOTE,
                 "gap costs are summed over all %d pairs of genomes, which is strict; "
                 "--gap-model mean-of-pairs is as strict as for two",
                 math.comb(genomes, 2),
             )
-        find: Any = fragchain.chain_multi if k_way else fragchain.chain
-        asked = {n: v for n, v in self._options.items() if v not in _UNSET or isinstance(v, float)}
-        chains = find(
+        chain_anchors: Any = fragchain.chain_multi if k_way else fragchain.chain
+        chains = chain_anchors(
             anchors,
             backtrace=output.emit == "backtrace",
-            threads=self._given["threads"],
-            progress=partial(terminal.progress, "chaining"),
-            **asked,
+            threads=self._job.given["threads"],
+            progress=partial(terminal.show_progress, "chaining"),
+            **{name: options[name] for name in (_K_WAY_OPTIONS if k_way else _PAIRWISE_OPTIONS)},
         )
-        if not (k_way or model.overlap or anchors.mixed_units or output.emit == "support"):
-            self._weigh_overlaps(chains, model)
+        can_add_overlap = not (k_way or model.overlap or anchors.mixed_units or options["support"])
+        # With --top, further chains may hold the anchors that the best one left out.
+        if can_add_overlap and model.top == 1:
+            self._warn_if_overlaps_cost_coverage(chains)
         return chains
 
-    def _weigh_overlaps(self, chains: Chains, model: Model) -> None:
+    def _warn_if_overlaps_cost_coverage(self, chains: Chains) -> None:
+        """Suggest --overlap if the chains would cover notably more bases with it."""
         from fragchain.chainers.overlap_estimate import lost_to_overlaps
 
-        lost, covered = lost_to_overlaps(chains) if model.top == 1 else (0, 0)
+        lost, covered = lost_to_overlaps(chains)
         if lost > _TOLERATED_LOSS * (lost + covered):
-            can = _is_possible(self._options | {"overlap": True})
+            algo_allows_it = _is_valid_model(self._model_options | {"overlap": True})
+            rounded = float(f"{lost:.2g}")  # An estimate deserves only two significant digits.
             _log.warning(
                 "about %s bases (%.0f%%) are left out only because anchors overlap; add %s",
-                f"{float(f'{lost:.2g}'):,.0f}",
+                f"{rounded:,.0f}",
                 100 * lost / (lost + covered),
-                "--overlap" if can else "--overlap and use --algo auto",
+                "--overlap" if algo_allows_it else "--overlap and use --algo auto",
             )
 
-    def _summarise(self, chains: Chains | MultiChains, terminal: Terminal) -> None:
-        is_pairwise = isinstance(chains, fragchain.Chains) and not chains.anchors.mixed_units
+    def _show_summary(self, chains: Chains | MultiChains, terminal: Terminal) -> None:
+        """Show the number of chains and the best score, and where they apply, the events."""
         findings = []
-        if is_pairwise and (self._turns or self._job.output.emit == "summary"):
-            findings = self._job.findings(chains)  # type: ignore[arg-type]
+        wants_findings = self._is_rearranged or self._job.output.emit == "summary"
+        if (
+            wants_findings
+            and isinstance(chains, fragchain.Chains)
+            and not chains.anchors.mixed_units
+        ):
+            findings = self._job.describe_findings(chains)
         best = f"; best score {chains.scores.max():,.12g}" if len(chains) else ""
-        used = f"{len(chains.members.anchor):,} of {count(len(chains.anchors), 'anchor')}"
+        used = f"{len(chains.members.anchor):,} of {format_count(len(chains.anchors), 'anchor')}"
         terminal.summarise(
-            f"{count(len(chains), 'chain')} using {used}{best}; by {chains.algo}", *findings
+            f"{format_count(len(chains), 'chain')} using {used}{best}; by {chains.algo}", *findings
         )
 
 
-def _is_possible(options: dict[str, Any]) -> bool:
+def _choose_model_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Return the keywords for `Model` that the command's options amount to.
+
+    Under --algo auto, --emit events asks for glocal with --overlap, which follows rearrangements.
+    So does --emit summary, unless another option rules glocal out.
+    """
+    values = given | {"support": given["emit"] == "support"}
+    options = {name: values[name] for name in (*_PAIRWISE_OPTIONS, *_K_WAY_OPTIONS)}
+    if given["algo"] == "auto":
+        glocal = options | {"algo": "glocal", "overlap": True}
+        if given["emit"] == "events" or (given["emit"] == "summary" and _is_valid_model(glocal)):
+            return glocal
+    return options
+
+
+def _is_valid_model(options: dict[str, Any]) -> bool:
+    """Return True if `Model` accepts these keywords for pairwise anchors."""
     try:
         Model(**options)
     except UsageError:

@@ -1,4 +1,4 @@
-"""A run that ends in chains: its output files, their checks, and the closing summary."""
+"""Checks and writes the outputs of a command that ends in chains, which `chain` and `align` do."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from fragchain.cli.common.output import open_output, refuse_if_input
+import fragchain
+from fragchain.cli.common.output_files import open_output, refuse_if_input
 from fragchain.cli.common.stats import Stats
-from fragchain.cli.common.terminal import Terminal, count
+from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
 from fragchain.model import options
-from fragchain.model.output import Output, suffixes
+from fragchain.model.output import Output, infer_format
 from fragchain.model.plot import Plot
 
 if TYPE_CHECKING:
@@ -21,15 +22,12 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result", bound="Chains | MultiChains")
 
-_PLOTTING = ("plot_style", "plot_colour", "plot_target", "plot_query")
-_FILTERS = ("min_event", "min_block")
-#: The options that `Job` takes care of.
-WRITING = ("emit", "to", "output", "no_header", "plot", "stats", *_FILTERS, *_PLOTTING)
-
 _log = logging.getLogger(__name__)
 
 
 class Job:
+    """Takes care of the three outputs of a run: the data (-o), the --plot and the --stats."""
+
     def __init__(
         self,
         files: Sequence[str],
@@ -37,70 +35,83 @@ class Job:
         given: dict[str, Any],
         formats: Sequence[str],
     ) -> None:
-        """Refuses bad options before any input is read, and before numpy is imported."""
-        self.files, self.given, self.stats = files, given, Stats()
+        """Check the options, before any input is read and before numpy is imported.
+
+        `files` are the main inputs, and `side_files` are the values of the options that can name
+        more inputs. `given` holds the value of every option, by name. `formats` are those that
+        the command can write, with the preferred one first.
+        """
+        self.files = files
+        #: --stats reports these values, so defaults are written back here as they are settled.
+        self.given = given
+        self.stats = Stats()
         given["threads"] = options.thread_count(given["threads"])
-        limits = (given[name] for name in ("no_header", "min_event", "min_block"))
-        self.output = Output(given["output"], given["emit"], given["to"], formats, *limits)
+        self.output = Output(
+            given["output"],
+            given["emit"],
+            given["to"],
+            formats,
+            no_header=given["no_header"],
+            min_event=given["min_event"],
+            min_block=given["min_block"],
+        )
         given["to"] = self.output.to
-        if given["shard"] is not None:
-            options.shard_of(given["shard"])
-            for option, value in ("along", "target"), ("emit", "events"):
-                if given[option] == value:
-                    raise UsageError(
-                        f"--shard cannot apply to --{option} {value}, which needs all queries"
-                    )
+        _check_shard(given)
         if given["emit"] == "summary" and given["along"] == "target":
             raise UsageError("--emit summary has a row for each query, so it needs --along query")
-        style, colour, *sides = (given[name] for name in _PLOTTING)
-        self.plot = None if given["plot"] is None else Plot(given["plot"], style, colour, sides)
-        if given["plot"] is None and (style or colour or any(sides)):
-            raise UsageError("the options --plot-... need --plot FILE")
+        self.plot = _parse_plot_options(given)
         outputs = [given[name] for name in ("output", "plot", "stats") if given[name] is not None]
-        if len({os.path.realpath(path) for path in outputs}) < len(outputs):
-            raise UsageError("-o, --plot and --stats each need a place of their own")
-        inputs = [*files, *filter(None, side_files)]
-        options.refuse_stdin_twice(inputs)
-        for path in outputs:
-            refuse_if_input(path, inputs)
+        _check_paths([*files, *side_files], outputs)
 
     def run(
         self,
         terminal: Terminal,
         compute: Callable[[], Result],
-        write: Callable[[Result], Iterable[bytes | memoryview]] | None = None,
+        format_result: Callable[[Result], Iterable[bytes | memoryview]],
     ) -> Result:
-        """All files are opened before the work, and take their names after it."""
+        """Call `compute`, write all the outputs, and return the chains that it gave.
+
+        `format_result` turns the chains into the bytes of the main output. All files are opened
+        before the work, so that a bad path fails at once. Each gets its name only when complete.
+        """
         path, to = self.given["output"], self.output.to
-        if to != "input" and suffixes(path)[0] not in (None, to):
+        if to != "input" and infer_format(path) not in (None, to):
             _log.warning("%s gets %s, as --to says, whatever its name promises", path, to)
         with ExitStack() as stack:
-            plot, stats = (
+            plot_file, stats_file = (
                 None if name is None else stack.enter_context(open_output(name))
                 for name in (self.given["plot"], self.given["stats"])
             )
-            # A reader that closes the pipe has what it wanted. The other files are still due.
-            with suppress(BrokenPipeError), open_output(path) as data:
+            # If a reader such as `head` closes the pipe, the other two files are still written.
+            with suppress(BrokenPipeError), open_output(path) as data_file:
                 chains = compute()
-                picture = self._plot(chains, terminal) if plot else b""
-                with self.stats.stage("write"):
-                    terminal.writing(path)
-                    data.writelines((write or self.render)(chains))
-            if plot:
-                plot.write(picture)
-            if stats:
-                stats.write(self.stats.as_json(self.files, self.given, chains, terminal.warnings))
+                # The plot is drawn first, so that no data is written if drawing fails.
+                picture = self._draw_plot(chains, self.plot, terminal) if self.plot else b""
+                with self.stats.time_stage("write"):
+                    terminal.show_writing(path)
+                    data_file.writelines(format_result(chains))
+            if plot_file:
+                plot_file.write(picture)
+            if stats_file:
+                report = self.stats.format_json(self.files, self.given, chains, terminal.warnings)
+                stats_file.write(report)
         return chains
 
-    def render(
-        self, chains: Chains | MultiChains, genomes: tuple[str, ...] = ()
+    def format_chains(
+        self, chains: Chains | MultiChains, genome_paths: Sequence[str]
     ) -> Iterable[memoryview]:
+        """Return the rows that --emit asks for, in the output's format, as pieces of bytes.
+
+        `genome_paths` name the files of the target and the query. The header of a delta file
+        gives them, if both are known.
+        """
         from fragchain import writers
-        from fragchain.api.results import Chains
         from fragchain.writers.render import render
 
         output = self.output
-        if not isinstance(chains, Chains):
+        genomes = tuple(map(os.path.abspath, genome_paths)) if all(genome_paths) else ()
+        # A sheet describes the rows and their columns, and `render` turns it into text.
+        if not isinstance(chains, fragchain.Chains):
             sheet = writers.sheet_of_k_way(chains, output)
         elif output.emit == "events":
             sheet = writers.sheet_of_events(chains.events(output.min_event), chains.anchors, output)
@@ -116,19 +127,23 @@ class Job:
             sheet = writers.sheet_of(chains, output, genomes)
         return render(sheet, self.given["threads"])
 
-    def _plot(self, chains: Chains | MultiChains, terminal: Terminal) -> bytes:
-        with self.stats.stage("plot"):
-            from fragchain.api.results import Chains
+    def _draw_plot(self, chains: Chains | MultiChains, plot: Plot, terminal: Terminal) -> bytes:
+        """Draw the chains, with their events if they have any, and return the picture's bytes."""
+        with self.stats.time_stage("plot"):
             from fragchain.writers.plot.figure import draw
 
-            terminal.progress("plotting")
-            assert self.plot
-            if isinstance(chains, Chains) and chains.along and not chains.anchors.mixed_units:
+            terminal.show_progress("plotting")
+            # Only chains that follow rearrangements have `along`. Events need bases on both sides.
+            if (
+                isinstance(chains, fragchain.Chains)
+                and chains.along
+                and not chains.anchors.mixed_units
+            ):
                 account = chains.reading(self.output.min_event)
-                return draw(chains, self.plot, account.events, account.summary())
-            return draw(chains, self.plot)
+                return draw(chains, plot, account.events, account.summary())
+            return draw(chains, plot)
 
-    def findings(self, chains: Chains) -> list[str]:
+    def describe_findings(self, chains: Chains) -> list[str]:
         """Return lines for the terminal: the coverage, the identity and the count of each event."""
         from fragchain.tables.events import EVENTS, LISTED
 
@@ -136,11 +151,46 @@ class Job:
         covered, total, identity = account.totals()
         if not covered:
             return []
-        at_least = "at least " * bool(chains.anchors.gapless.any())
+        # Exact matches say nothing of the bases between them, some of which match too.
+        at_least = "at least " if chains.anchors.gapless.any() else ""
         share = f", {covered / total:.1%} of the query," if total else " of the query"
         lines = [f"{covered:,} bases{share} are in blocks; identity {at_least}{identity:.1%}"]
+        # Events need all the queries, and a shard has only some of them.
         if chains.along and self.given["shard"] is None:
             kinds = account.events.event.tolist()
-            found = [count(kinds.count(kind), EVENTS[kind]) for kind in LISTED if kind in kinds]
-            lines.append(", ".join(found) or "no events")
+            counts = [
+                format_count(kinds.count(kind), EVENTS[kind]) for kind in LISTED if kind in kinds
+            ]
+            lines.append(", ".join(counts) or "no events")
         return lines
+
+
+def _check_shard(given: dict[str, Any]) -> None:
+    """Raise `UsageError` if --shard is malformed, or if another option needs all the queries."""
+    if given["shard"] is not None:
+        options.shard_of(given["shard"])
+        for option, value in ("along", "target"), ("emit", "events"):
+            if given[option] == value:
+                raise UsageError(
+                    f"--shard cannot apply to --{option} {value}, which needs all queries"
+                )
+
+
+def _parse_plot_options(given: dict[str, Any]) -> Plot | None:
+    """Return the plot that the options ask for, or None if --plot was not given."""
+    details = [given[name] for name in ("plot_style", "plot_colour", "plot_target", "plot_query")]
+    if given["plot"] is None and any(details):
+        raise UsageError("the options --plot-... need --plot FILE")
+    return None if given["plot"] is None else Plot(given["plot"], *details)
+
+
+def _check_paths(inputs: Sequence[str | None], outputs: Sequence[str]) -> None:
+    """Raise `UsageError` if an output would overwrite an input or another output.
+
+    Also refuse to read standard input twice. An input that was not given is None.
+    """
+    if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+        raise UsageError("-o, --plot and --stats each need a place of their own")
+    options.refuse_stdin_twice(inputs)
+    for path in outputs:
+        refuse_if_input(path, inputs)
