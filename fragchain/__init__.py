@@ -1,4 +1,13 @@
-"""Exact chaining of genome anchors.
+"""Compare genomes: align them, chain and filter their anchors, and name their differences.
+
+An anchor is a stretch of a query that matches a stretch of a target.
+
+    align, find_anchors                align two genomes from FASTA, or list their exact matches
+    read_anchors, read_multi_anchors   read anchors from MUMmer, PAF, BLAST and other files
+    chain, chain_multi                 find the optimal chains of anchors in two or more genomes
+    filter_anchors                     keep the best alignments, as MUMmer's delta-filter does
+    Chains.events                      name the inversions, moves, copies and indels in chains
+    read_trees, chain_trees            chain seeds between ordered trees, such as RNA structures
 
 >>> import fragchain
 >>> chains = fragchain.chain({"qstart": [0, 20], "qend": [10, 50],
@@ -6,7 +15,9 @@
 >>> chains[0].score
 40.0
 
-The names below load on first use, so that importing the package does not import numpy.
+The public names load on first use. Importing the package therefore does not import numpy, and
+`fragchain --help` answers quickly. A new public name goes in three places below: the imports that
+type checkers read, the table that `__getattr__` reads, and `__all__`.
 """
 
 from importlib import import_module
@@ -35,25 +46,31 @@ if TYPE_CHECKING:
     from fragchain.tables.trees import Trees
 
 __version__ = "0.1.0"
-_NAMES_IN = {
-    "api.align": "align find_anchors",
-    "api.chain": "chain",
-    "api.chain_multi": "chain_multi MultiChains",
-    "api.chain_trees": "chain_trees",
-    "api.filter_anchors": "filter_anchors",
-    "api.read_anchors": "read_anchors read_multi_anchors",
-    "api.read_trees": "read_trees",
-    "api.results": "Chains GenomeAlignment",
-    "model.gap_costs": "GapCost",
-    "model.glocal_costs": "GlocalCosts",
-    "tables.anchors": "Anchors",
-    "tables.events": "EVENTS",
-    "tables.chains": "Chain",
-    "tables.members": "OPTIMAL",
-    "tables.multi_anchors": "MultiAnchors",
-    "tables.multi_chains": "MultiChain",
-    "tables.seeds": "TreeChain Seed",
-    "tables.trees": "Trees",
+#: Each public name is loaded from this module on first use.
+_MODULE_OF = {
+    "align": "fragchain.api.align",
+    "find_anchors": "fragchain.api.align",
+    "chain": "fragchain.api.chain",
+    "chain_multi": "fragchain.api.chain_multi",
+    "MultiChains": "fragchain.api.chain_multi",
+    "chain_trees": "fragchain.api.chain_trees",
+    "filter_anchors": "fragchain.api.filter_anchors",
+    "read_anchors": "fragchain.api.read_anchors",
+    "read_multi_anchors": "fragchain.api.read_anchors",
+    "read_trees": "fragchain.api.read_trees",
+    "Chains": "fragchain.api.results",
+    "GenomeAlignment": "fragchain.api.results",
+    "GapCost": "fragchain.model.gap_costs",
+    "GlocalCosts": "fragchain.model.glocal_costs",
+    "Anchors": "fragchain.tables.anchors",
+    "EVENTS": "fragchain.tables.events",
+    "Chain": "fragchain.tables.chains",
+    "OPTIMAL": "fragchain.tables.members",
+    "MultiAnchors": "fragchain.tables.multi_anchors",
+    "MultiChain": "fragchain.tables.multi_chains",
+    "TreeChain": "fragchain.tables.seeds",
+    "Seed": "fragchain.tables.seeds",
+    "Trees": "fragchain.tables.trees",
 }
 __all__ = [
     "EVENTS",
@@ -86,11 +103,12 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    for module, names in _NAMES_IN.items():
-        if name in names.split():
-            return getattr(import_module(f"{__name__}.{module}"), name)
+    """Import and return a public name. Python calls this for names that the module lacks."""
+    if name in _MODULE_OF:
+        return getattr(import_module(_MODULE_OF[name]), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
+    """Return the names in this module, including the public ones that are not loaded yet."""
     return sorted({*globals(), *__all__})
