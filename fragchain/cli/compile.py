@@ -27,12 +27,13 @@ def compile_(threads: int | None, quiet: bool) -> None:
     """
     processes = thread_count(threads)
     with Terminal(quiet) as terminal:
-        from fragchain.native.jit import store
-        from fragchain.native.jit.filling import Filling
+        from fragchain.native.jit.precompiling import Precompiler
+        from fragchain.native.jit.store import find_folders
 
-        filling = Filling(_PACKAGES, processes)
-        with cleaning_up(filling.stop):
-            for done in filling.progress():
-                terminal.show_progress("compiling", done, len(filling.missing))
-        total, (*_, folder) = format_count(len(filling.entries), "kernel"), store.folders()[0]
-        terminal.summarise(f"compiled {len(filling.missing)} of {total}, in {folder}")
+        precompiler = Precompiler(_PACKAGES, processes)
+        with cleaning_up(precompiler.stop):
+            for done in precompiler.watch_progress():
+                terminal.show_progress("compiling", done, len(precompiler.missing))
+        total = format_count(len(precompiler.entries), "kernel")
+        folder = find_folders().readable[-1]
+        terminal.summarise(f"compiled {len(precompiler.missing)} of {total}, in {folder}")

@@ -27,7 +27,7 @@ from fragchain.native import allocator
 BAD_DATA = 1
 BAD_USAGE = 2
 
-#: With fewer bytes of address space than this, numpy's libraries end the process while they load,
+#: Below this many bytes of address space, numpy's libraries end the process while they load,
 #: before fragchain can explain why.
 _LEAST_MEMORY = 200 << 20
 _TOO_LITTLE_MEMORY = (

@@ -1,12 +1,12 @@
-"""Defines what glocal chaining charges for each kind of link from one anchor to the next.
+r"""Defines what glocal chaining charges for each kind of link from one anchor to the next.
 
 X is the sequence whose order the chain keeps, and Y is the other. Each anchor follows the one
 before it on X, but on Y it may lie on either side and on either strand. The name of a case gives
 the strand of the first anchor, the side of it on which the second lies on Y (R for higher
 positions, L for lower), and the strand of the second. These are three of the eight cases:
 
-    Y │      /         Y │    \\          Y │  /
-      │     /            │     \\           │ /
+    Y │      /         Y │     \          Y │  /
+      │     /            │      \           │ /
       │  /               │  /              │      /
       │ /                │ /               │     /
       └──────── X        └──────── X       └──────── X

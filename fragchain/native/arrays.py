@@ -1,4 +1,8 @@
-"""Names for the array types that pass between the stages. Kernels are compiled from them."""
+"""Names the types of the arrays that pass between the stages, and has small tools for arrays.
+
+Each name serves as an ordinary annotation. It also carries a `Layout`, from which a kernel (a
+function compiled to machine code) learns the types of its arguments.
+"""
 
 from typing import Annotated, Any, NamedTuple
 
@@ -7,12 +11,10 @@ from numpy.typing import NDArray
 
 
 class Layout(NamedTuple):
-    """What a kernel needs to know of an array, which must be contiguous.
+    """Tells a kernel the element type and the dimensions of a contiguous array."""
 
-    With several `types`, the kernel is compiled for each. All arrays of one call that have the
-    same choice must make it alike.
-    """
-
+    #: The elements may have any of these types, and the kernel is compiled for each. In one call,
+    #: all arrays whose layouts list the same types must use the same one of them.
     types: tuple[Any, ...]
     dimensions: int = 1
 
@@ -22,10 +24,12 @@ Bytes = Annotated[NDArray[np.uint8], Layout((np.uint8,))]
 Shorts = Annotated[NDArray[np.int16], Layout((np.int16,))]
 Floats = Annotated[NDArray[np.float64], Layout((np.float64,))]
 Ints = Annotated[NDArray[np.int64], Layout((np.int64,))]
-#: Positions in another array. Half the width of `Ints`, which caps a run at 2^31 - 1 anchors.
+#: These are positions in another array. Their 32 bits limit a run to 2^31 - 1 anchors.
 Indexes = Annotated[NDArray[np.int32], Layout((np.int32,))]
-#: Whole numbers stored in any type that holds them, such as positions in a list of names.
+#: These are whole numbers of any width, such as positions in a list of names. Kernels cannot take
+#: them, as they have no layout.
 Codes = NDArray[np.integer[Any]]
+#: Positions on sequences take 32 bits each if they all fit, and 64 if not.
 Coordinates = Annotated[Codes, Layout((np.int32, np.int64))]
 Scores = Annotated[Floats | Codes, Layout((np.float64, np.int32, np.int64))]
 
@@ -34,17 +38,23 @@ Ints2D = Annotated[Ints, Layout((np.int64,), 2)]
 Ints3D = Annotated[Ints, Layout((np.int64,), 3)]
 Indexes2D = Annotated[Indexes, Layout((np.int32,), 2)]
 
-#: The index that stands for "no anchor", and the value of a count or length that is not known.
+#: This stands for "no anchor" as an index, and for "not known" as a count or a length.
 NONE = -1
+
+_CACHE_LINE_BYTES = 64
+_WORD_BYTES = 8
 
 
 def offsets_of(sizes: Codes | Bools) -> Ints:
-    """Where each part starts when parts of these sizes lie end to end, and where the last stops."""
+    """Return where each part starts if parts of these sizes lie end to end, and then their total.
+
+    The sizes [2, 0, 1] give [0, 2, 2, 3].
+    """
     return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
 def spread_out(counts: Ints) -> tuple[Ints, Ints]:
-    """Number the items of parts that have these counts: return each one's part and rank in it.
+    """Return each item's part and its rank within that part, given each part's count of items.
 
     The counts [2, 0, 1] give the parts [0, 0, 2] and the ranks [0, 1, 0].
     """
@@ -53,19 +63,24 @@ def spread_out(counts: Ints) -> tuple[Ints, Ints]:
 
 
 def cut_evenly(start: Ints, end: Ints, longest: int) -> tuple[Ints, Ints, Ints]:
-    """Cut each interval into equal parts of at most `longest`.
+    """Cut each interval into the fewest parts of at most `longest`, all of about equal length.
 
-    Return each part's interval, its start and its end.
+    Return three arrays with an entry for each part: the index of its interval, its start and its
+    end. With `longest` 4, the interval from 0 to 10 is cut at 3 and 6.
     """
     length = end - start
-    counts = -(-length // longest)
-    whole, rank = spread_out(counts)
-    part_start = start[whole] + length[whole] * rank // counts[whole]
-    part_end = start[whole] + length[whole] * (rank + 1) // counts[whole]
-    return whole, part_start, part_end
+    counts = -(-length // longest)  # This divides and rounds up.
+    interval, rank = spread_out(counts)
+    part_start = start[interval] + length[interval] * rank // counts[interval]
+    part_end = start[interval] + length[interval] * (rank + 1) // counts[interval]
+    return interval, part_start, part_end
 
 
 def aligned_words(size: int) -> Ints:
-    """Room from the start of a cache line, which vector reads then never straddle."""
-    words = np.empty(size + 8, np.int64)
-    return words[-words.ctypes.data // 8 % 8 :][:size]
+    """Return an uninitialised array of `size` 64-bit words that starts on a cache line.
+
+    A vector read at a multiple of eight words then touches no more cache lines than it must.
+    """
+    words = np.empty(size + _CACHE_LINE_BYTES // _WORD_BYTES, np.int64)
+    bytes_to_next_line = -words.ctypes.data % _CACHE_LINE_BYTES
+    return words[bytes_to_next_line // _WORD_BYTES :][:size]

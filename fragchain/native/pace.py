@@ -1,36 +1,46 @@
-"""Tells the user of work that is slow, while it runs."""
+"""Tells the user, while work is running, that it is slow and how much longer it may take."""
 
 import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-#: A level for what is no warning, but belongs in a log file too.
+#: This logging level lies between INFO and WARNING. Its messages belong in a log file too.
 NOTE = 25
-#: Work gets a note if it has taken so many seconds, and needs as many more.
+#: Work counts as slow once it has run for this many seconds and needs at least as many more.
 PATIENCE = 4.0
+#: Progress is checked this many times in every `PATIENCE` seconds.
+_CHECKS = 8
+#: A further note is due when the work has run this many times as long as at the last note.
+_BACKOFF = 10
 
-_excuses: list[None] = []
+#: This holds one item for each `pause_clocks` block that is open. Unlike a counter, a list can be
+#: changed from several threads without a lock.
+_pauses: list[None] = []
 _log = logging.getLogger(__name__)
 
 
 @contextmanager
-def excused() -> Iterator[None]:
-    """Stops every watch's clock, as compiling says nothing of the work's own pace."""
-    _excuses.append(None)
+def pause_clocks() -> Iterator[None]:
+    """Keep the block's time out of all estimates. Compiling, say, tells nothing about the work."""
+    _pauses.append(None)
     try:
         yield
     finally:
-        _excuses.pop()
+        _pauses.pop()
 
 
 @contextmanager
 def watched(work: str, remedy: str, share_done: Callable[[], float]) -> Iterator[None]:
-    """`share_done` is called from another thread."""
+    """Log a note with the time left if the block turns out to be slow.
+
+    The note names the `work` and ends with the `remedy`. `share_done` returns the progress as a
+    number from 0 to 1, and is called from another thread.
+    """
     is_over = threading.Event()
     if _log.isEnabledFor(NOTE):
         threading.Thread(
-            target=_watch, args=(work, remedy, share_done, is_over), daemon=True
+            target=_watch_progress, args=(work, remedy, share_done, is_over), daemon=True
         ).start()
     try:
         yield
@@ -38,17 +48,28 @@ def watched(work: str, remedy: str, share_done: Callable[[], float]) -> Iterator
         is_over.set()
 
 
-def _watch(work: str, remedy: str, share: Callable[[], float], is_over: threading.Event) -> None:
-    spent, due, done = 0.0, PATIENCE, 0.0
-    while not is_over.wait(PATIENCE / 8):
-        done = max(done, share())
-        spent += 0 if _excuses or not done else PATIENCE / 8
-        if done and spent >= due and (left := spent * (1 - done) / done) >= PATIENCE:
-            note_slow(work, left, remedy)
-            due = 10 * spent
+def _watch_progress(
+    work: str, remedy: str, share_done: Callable[[], float], is_over: threading.Event
+) -> None:
+    """Check the progress until `is_over` is set, and log a note whenever one is due.
+
+    The clock starts with the first progress. The estimate assumes that the pace stays the same.
+    """
+    interval = PATIENCE / _CHECKS
+    seconds_spent, next_note_at, done = 0.0, PATIENCE, 0.0
+    while not is_over.wait(interval):
+        done = max(done, share_done())
+        if done and not _pauses:
+            seconds_spent += interval
+        if seconds_spent >= next_note_at:
+            seconds_left = seconds_spent * (1 - done) / done
+            if seconds_left >= PATIENCE:
+                note_slow(work, seconds_left, remedy)
+                next_note_at = _BACKOFF * seconds_spent
 
 
 def note_slow(work: str, seconds: float, remedy: str) -> None:
-    unit, name = (3600, "h") if seconds > 7200 else (60, "min") if seconds > 90 else (1, "s")
-    rounded = float(f"{seconds / unit:.1g}")
-    _log.log(NOTE, "%s is slow, and may take another %.0f %s; %s", work, rounded, name, remedy)
+    """Log that the work may take `seconds` more, rounded to one digit in a fitting unit."""
+    size, unit = (3600, "h") if seconds > 2 * 3600 else (60, "min") if seconds > 90 else (1, "s")
+    rounded = float(f"{seconds / size:.1g}")
+    _log.log(NOTE, "%s is slow, and may take another %.0f %s; %s", work, rounded, unit, remedy)

@@ -1,4 +1,13 @@
-"""Sorting inside the groups of a batch. Group g is `bounds[g]` to `bounds[g + 1]`."""
+"""Sorts within the groups of an array. Group g is the part from `bounds[g]` up to `bounds[g + 1]`.
+
+numpy sorts plain integers several times faster than it argsorts them. So each item's group, key
+and index are packed into one 64-bit word, the words are sorted, and the order is read from their
+lowest bits:
+
+    highest bits │ group │ value │ top bits of a minor value │ index │ lowest bits
+
+The group in front keeps every group in its place, and the index at the end makes the sort stable.
+"""
 
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
@@ -9,57 +18,90 @@ from numpy import uint64
 from fragchain.native.arrays import Coordinates, Indexes, Ints, Scores
 from fragchain.native.jit import helper, kernel
 
+#: A word has this many bits to fill, as its sign bit must stay clear.
 _WORD_BITS = 63
-_SAMPLE_STEP = 256
-#: An insertion sort is the fastest while words move at most this far on average.
+#: An insertion sort is the fastest as long as items move at most this many places on average.
 MEAN_MOVE = 48
-#: The moves that it may make on top of that.
+#: An insertion sort may make this many moves beyond that average before it gives up.
 FIRST_CREDIT = 1 << 16
+#: To see whether words come in long sorted runs, one in this many is compared with the next such.
+_SAMPLE_STEP = 256
+#: Words come in long runs if all but this share of the samples rise, or all but this share fall.
+_MAX_DISORDER = 0.01
+
+#: These are four columns to compare items by. The first counts most.
+Keys = Annotated[tuple[Coordinates, ...], 4]
 
 
 class Packed(NamedTuple):
-    """Sorted words. From the top, each has a group, a key and an index."""
+    """Holds sorted words, each of which packs an item's group, its sort key and its index."""
 
     words: Ints
+    #: This many of each word's lowest bits hold the index that the item had before the sort.
     index_bits: int
 
     def order(self) -> Indexes:
+        """Return the original indexes of the items, in sorted order."""
         order = np.empty(len(self.words), np.int32)
         return np.bitwise_and(self.words, (1 << self.index_bits) - 1, out=order, casting="unsafe")
 
 
-def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None) -> Packed:
-    """Sort each group by `values`, and then by as many top bits of `minor` as there is room for.
+class _WordLayout(NamedTuple):
+    """Says how an item is packed into a word."""
 
-    numpy sorts plain integers several times faster than it argsorts them, hence the words. They
-    take the place of `values`, so that a large group needs no second array.
+    #: This is subtracted from each value, which then fits in `value_bits` bits.
+    least_value: int
+    value_bits: int
+    #: This is subtracted from each minor value, which then loses its `dropped_bits` lowest bits
+    #: and fits in `minor_bits` bits.
+    least_minor: int
+    dropped_bits: int
+    minor_bits: int
+    index_bits: int
+
+
+def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None) -> Packed:
+    """Sort each group by `values`, and return the sorted words. This overwrites `values`.
+
+    Ties are broken by as many top bits of `minor` as a word has room for, and then by index. Use
+    `sort_ties` afterwards if the order by `minor` must be exact. The words take the place of
+    `values`, so that a large group needs no second array.
     """
     index_bits = len(values).bit_length()
-    low, bits = _extent(values)
-    room = _WORD_BITS - index_bits - (len(bounds) - 2).bit_length()
-    if bits > room:
-        values, low, bits = _dense_ranks(values, bounds), 0, index_bits
-        bounds, room = bounds[[0, -1]], _WORD_BITS - index_bits
+    last_group = len(bounds) - 2
+    key_bits = _WORD_BITS - index_bits - last_group.bit_length()
+    least_value, value_bits = _measure_range(values)
+    if value_bits > key_bits:
+        # The values are too wide, so their ranks stand in. Those cover the group too.
+        values = _rank_by_group_and_value(values, bounds)
+        least_value, value_bits = 0, index_bits
+        bounds = bounds[[0, -1]]
+        key_bits = _WORD_BITS - index_bits
     minor = values[:0] if minor is None else minor
-    minor_low, minor_bits = _extent(minor)
-    kept = min(minor_bits, room - bits)
-    _pack(values, minor, bounds, (low, bits, minor_low, minor_bits - kept, kept, index_bits))
-    # Aligners write in query order, or nearly, and the default sort gains nothing from that.
-    if not _sort_by_insertion(values):
-        rises = np.diff(values[::_SAMPLE_STEP]) > 0
-        values.sort(kind=None if 0.01 < rises.mean() < 0.99 else "stable")
+    least_minor, full_minor_bits = _measure_range(minor)
+    minor_bits = min(full_minor_bits, key_bits - value_bits)
+    dropped_bits = full_minor_bits - minor_bits
+    layout = _WordLayout(least_value, value_bits, least_minor, dropped_bits, minor_bits, index_bits)
+    _pack_words(values, minor, bounds, layout)
+    # Aligners write in query order, or nearly so. An insertion sort gains from that, and numpy's
+    # stable sort gains from long runs, but its default sort gains from neither.
+    if not _try_insertion_sort(values):
+        rising_share = (np.diff(values[::_SAMPLE_STEP]) > 0).mean()
+        is_shuffled = _MAX_DISORDER < rising_share < 1 - _MAX_DISORDER
+        values.sort(kind=None if is_shuffled else "stable")
     return Packed(values, index_bits)
 
 
 def argsort_within(values: Ints, bounds: Ints) -> Indexes:
-    """The stable order that sorts each group and keeps the groups in place."""
+    """Return the indexes that sort each group stably by `values`, with the groups left in place."""
     return sort_packed(values.copy(), bounds).order()
 
 
 def order_by(columns: Sequence[Ints], bounds: Ints) -> Indexes:
-    """The stable order of each group by several columns, the first of which counts most.
+    """Return the indexes that sort each group stably by the columns, the first counting most.
 
-    This is several times faster than numpy's lexsort.
+    This makes one stable sort for each column, from the last to the first. It is several times
+    faster than numpy's lexsort.
     """
     order = argsort_within(columns[-1], bounds)
     for column in reversed(columns[:-1]):
@@ -67,32 +109,38 @@ def order_by(columns: Sequence[Ints], bounds: Ints) -> Indexes:
     return order
 
 
-def _extent(values: Ints) -> tuple[int, int]:
-    low = int(values.min()) if len(values) else 0
-    return low, (int(values.max(initial=low)) - low).bit_length()
+def _measure_range(values: Ints) -> tuple[int, int]:
+    """Return the least value, and the bits needed for any value once the least is subtracted."""
+    least = int(values.min()) if len(values) else 0
+    return least, (int(values.max(initial=least)) - least).bit_length()
 
 
-def _dense_ranks(values: Ints, bounds: Ints) -> Ints:
+def _rank_by_group_and_value(values: Ints, bounds: Ints) -> Ints:
+    """Return each item's rank among the distinct pairs (group, value), counting from 0."""
     group = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
-    ranks = np.unique(values, return_inverse=True)[1]
-    return np.unique(group * len(values) + ranks, return_inverse=True)[1]
+    _, value_rank = np.unique(values, return_inverse=True)
+    return np.unique(group * len(values) + value_rank, return_inverse=True)[1]
 
 
 @kernel
-def _pack(values: Ints, minor: Ints, bounds: Ints, layout: Annotated[tuple[int, ...], 6]) -> None:
-    low, bits, minor_low, dropped, kept, index_bits = layout
+def _pack_words(values: Ints, minor: Ints, bounds: Ints, layout: _WordLayout) -> None:
+    """Replace each value by a word that holds its group, itself, its minor value and its index."""
     for group in range(len(bounds) - 1):
-        for at in range(bounds[group], bounds[group + 1]):
-            i = uint64(at)
-            key = ((group << bits) | (values[i] - low)) << kept
-            values[i] = (
-                (key | (minor[i] - minor_low) >> dropped if kept else key) << index_bits
-            ) | at
+        for index in range(bounds[group], bounds[group + 1]):
+            word = (group << layout.value_bits) | (values[uint64(index)] - layout.least_value)
+            word <<= layout.minor_bits
+            if layout.minor_bits:  # `minor` may be empty if it gets no bits.
+                word |= (minor[uint64(index)] - layout.least_minor) >> layout.dropped_bits
+            values[uint64(index)] = (word << layout.index_bits) | index
 
 
 @kernel
-def _sort_by_insertion(words: Ints) -> bool:
-    """Gives up, in linear time, if the words are far from sorted."""
+def _try_insertion_sort(words: Ints) -> bool:
+    """Sort the words in place and return True, or give up and return False if that is slow.
+
+    Each word earns a credit of `MEAN_MOVE` moves and pays for the places that it moves. The sort
+    stops when the credit runs out, so it takes linear time. The words are then partly sorted.
+    """
     credit = FIRST_CREDIT
     for i in range(1, len(words)):
         word, at = words[uint64(i)], i
@@ -106,11 +154,12 @@ def _sort_by_insertion(words: Ints) -> bool:
     return True
 
 
-Keys = Annotated[tuple[Coordinates, ...], 4]
-
-
 @helper
 def comes_before(keys: Keys, score: Scores, one: int, other: int) -> bool:
+    """Return True if item `one` sorts before item `other`: by keys, then score, then index.
+
+    An empty `score` is ignored.
+    """
     for key in keys:
         if key[one] != key[other]:
             return key[one] < key[other]
@@ -121,43 +170,62 @@ def comes_before(keys: Keys, score: Scores, one: int, other: int) -> bool:
 
 @kernel
 def sort_ties(packed: Packed, keys: Keys, score: Scores, rows: Indexes) -> None:
-    """Order the `rows` of each run of equal words by keys, score if there is one, and index.
+    """Finish the work of `sort_packed`: put the items that it left tied in `comes_before` order.
 
-    This is a heapsort: most runs are tiny, but one may be a whole group.
+    `rows[i]` is the item of `packed.words[i]`, as an index into `keys` and `score`. Only `rows`
+    changes. Words are tied if they differ in their index bits alone. Most runs of ties are tiny,
+    but one may be a whole group, so each gets a heapsort: O(n log n) time, and no extra memory.
     """
-    words, shift = packed
+    words, index_bits = packed
     stop = 0
     while stop < len(words):
+        # Find the next run of ties, from `first` up to `stop`.
         first = stop
         stop += 1
-        while stop < len(words) and words[uint64(stop)] >> shift == words[first] >> shift:
+        while stop < len(words) and words[uint64(stop)] >> index_bits == words[first] >> index_bits:
             stop += 1
-        size = stop - first
-        unbuilt = size // 2
-        while size > 1:
-            if unbuilt > 0:
-                unbuilt -= 1
+        # Both phases of the heapsort share one loop, so that the sifting is inlined only once.
+        heap_size = stop - first
+        root = heap_size // 2
+        while heap_size > 1:
+            if root > 0:
+                # Build the heap, from its last parent back to its top.
+                root -= 1
             else:
-                size -= 1
-                rows[first], rows[first + size] = rows[first + size], rows[first]
-            at = first + unbuilt
-            while 2 * (at - first) + 1 < size:
-                child = 2 * at - first + 1
-                if child + 1 < first + size:
-                    child += comes_before(keys, score, rows[child], rows[child + 1])
-                if not comes_before(keys, score, rows[at], rows[child]):
-                    break
-                rows[at], rows[child] = rows[child], rows[at]
-                at = child
+                # Move the greatest item from the top of the heap to just behind the heap.
+                heap_size -= 1
+                rows[first], rows[first + heap_size] = rows[first + heap_size], rows[first]
+            _sift_down(keys, score, rows, first, heap_size, first + root)
+
+
+@helper
+def _sift_down(keys: Keys, score: Scores, rows: Indexes, first: int, size: int, at: int) -> None:
+    """Move the item `rows[at]` down the max-heap `rows[first : first + size]` to where it belongs.
+
+    Counted from `first`, the children of place i are at 2i + 1 and 2i + 2.
+    """
+    while 2 * (at - first) + 1 < size:
+        child = 2 * at - first + 1
+        if child + 1 < first + size:
+            # Take the greater child. Adding the truth value avoids a branch.
+            child += comes_before(keys, score, rows[child], rows[child + 1])
+        if not comes_before(keys, score, rows[at], rows[child]):
+            break
+        rows[at], rows[child] = rows[child], rows[at]
+        at = child
 
 
 def take(rows: Indexes, order: Indexes) -> Indexes:
-    """`rows[order]`, written over `order`. numpy would first copy that to 64 bits."""
-    _take(rows, order)
+    """Overwrite `order` with `rows[order]`, and return it.
+
+    This saves memory, because numpy's indexing would first copy `order` to 64 bits.
+    """
+    _take_in_place(rows, order)
     return order
 
 
 @kernel
-def _take(rows: Indexes, order: Indexes) -> None:
+def _take_in_place(rows: Indexes, order: Indexes) -> None:
+    """Replace each index in `order` by the element of `rows` that it points to."""
     for i in range(len(order)):
         order[i] = rows[uint64(order[i])]

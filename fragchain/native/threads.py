@@ -1,4 +1,8 @@
-"""Work on threads. Even one thread is a worker, as only a waiting main thread sees an interrupt."""
+"""Runs work on threads, and hands back the results in the order of the input.
+
+The work runs on a pool even if only one thread is asked for. Python cannot act on Ctrl-C while the
+main thread is inside compiled code, so the caller's thread should only wait.
+"""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -10,15 +14,20 @@ from typing import TypeVar, cast
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-#: Several batches for each thread even out their work. A batch of small items must be worth a call
-#: from Python, and yet keep its memory small.
-_BATCHES_PER_THREAD, _LEAST_BATCH, _MOST_BATCH = 4, 32, 1024
+#: Each thread gets about this many batches, so that all threads finish at about the same time.
+_BATCHES_PER_THREAD = 4
+#: A batch needs enough items to be worth a call from Python, and few enough to use little memory.
+_LEAST_BATCH, _MOST_BATCH = 32, 1024
 
 
 def in_order(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int, lead: int | None = None
 ) -> Iterator[Result]:
-    """The result for each item. The threads run at most `lead` items ahead of the caller."""
+    """Yield `work(item)` for each item in order, computing the results on several threads.
+
+    The threads run at most `lead` items ahead of the caller, which bounds the memory that waiting
+    results take. The default is two items for each thread.
+    """
     pool = ThreadPoolExecutor(threads)
     running: deque[Future[Result]] = deque()
     try:
@@ -29,34 +38,40 @@ def in_order(
         while running:
             yield running.popleft().result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)  # one may be waiting on a pipe
+        # Do not wait for the threads, because one may be blocked on reading a pipe.
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def in_batches(work: Callable[[tuple[int, int]], Result], count: int, threads: int) -> list[Result]:
-    """Cut the numbers up to `count` into ranges, and return the work's result for each range."""
-    size = -(-count // (_BATCHES_PER_THREAD * threads))
+    """Cut `range(count)` into batches, and return the list of `work((first, stop))` for them."""
+    size = -(-count // (_BATCHES_PER_THREAD * threads))  # This divides and rounds up.
     size = min(max(size, _LEAST_BATCH), _MOST_BATCH)
     ranges = [(first, min(first + size, count)) for first in range(0, count, size)]
-    return list(in_order(work, ranges, threads, len(ranges)))
+    return list(in_order(work, ranges, threads, lead=len(ranges)))
 
 
 def ahead(
     items: Iterator[Item], finish: Callable[[Item], Result], threads: int
 ) -> Iterator[Result]:
-    """Each item, finished on another thread while the caller works on those before.
+    """Yield `finish(item)` for each item in order, while other threads prepare the next ones.
 
-    The threads take turns to draw an item, so each finishes what is still in its own cache.
+    Unlike in `in_order`, the threads also draw the items from the iterator, taking turns. A thread
+    thus finishes an item that is still in its own processor's cache. No item or result may be None.
     """
 
-    def work(turns: tuple[Event, Event]) -> Result | None:
-        turns[0].wait()
+    def draw_and_finish(turns: tuple[Event, Event]) -> Result | None:
+        """Draw an item when it is this task's turn, and return it finished, or None at the end."""
+        own_turn, next_turn = turns
+        own_turn.wait()
         try:
             item = next(items, None)
         finally:
-            turns[1].set()
+            next_turn.set()
         return None if item is None else finish(item)
 
-    first = Event()
-    first.set()
-    made = in_order(work, pairwise(chain([first], iter(Event, None))), threads, threads)
-    return cast(Iterator[Result], takewhile(lambda result: result is not None, made))
+    # In an endless series of events, task i waits for event i and then sets event i + 1.
+    first_turn = Event()
+    first_turn.set()
+    turns = pairwise(chain([first_turn], iter(Event, None)))
+    results = in_order(draw_and_finish, turns, threads, lead=threads)
+    return cast(Iterator[Result], takewhile(lambda result: result is not None, results))

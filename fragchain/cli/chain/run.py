@@ -143,7 +143,7 @@ class ChainRun:
             **{name: options[name] for name in (_K_WAY_OPTIONS if k_way else _PAIRWISE_OPTIONS)},
         )
         can_add_overlap = not (k_way or model.overlap or anchors.mixed_units or options["support"])
-        # With --top, further chains may hold the anchors that the best one left out.
+        # Further chains from --top may hold the anchors that the best one left out.
         if can_add_overlap and model.top == 1:
             self._warn_if_overlaps_cost_coverage(chains)
         return chains

@@ -1,7 +1,8 @@
-"""The kernel store: a file of object code for each kernel, named by all that it depends on.
+"""Keeps each kernel's object code in a file, named by a hash of all that the code depends on.
 
-Under `make -j` one process compiles while the others wait for its lock, and then load. A file has
-a checksum, and is compiled again if that fails. With nowhere to write, we compile in memory.
+Several processes may need a kernel at once, as under `make -j`. One of them takes its lock and
+compiles it, while the others wait and then load it. A file ends in a checksum, and a damaged one
+is compiled again. If no folder can be written, every run compiles its kernels in memory.
 """
 
 import fcntl
@@ -13,15 +14,27 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
-from fragchain.native.jit import machine
+from fragchain.native.jit.machine import describe_toolchain, link
 
 NOT_WRITABLE = "cannot write the kernel store; set NUMBA_CACHE_DIR to a writable folder"
+_CHECKSUM_BYTES = 4
 
 _log = logging.getLogger(__name__)
 
 
+class Folders(NamedTuple):
+    """Says where the store is."""
+
+    #: Object code is looked for in these folders, in order.
+    readable: list[Path]
+    #: New code goes here. It is the last of the readable folders, or None if none can be written.
+    writable: Path | None
+
+
 def _is_writable(folder: Path) -> bool:
+    """Create the folder if it is missing, and return True if files can be written in it."""
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         return os.access(folder, os.W_OK | os.X_OK)
@@ -29,62 +42,78 @@ def _is_writable(folder: Path) -> bool:
 
 
 @cache
-def folders() -> tuple[list[Path], Path | None]:
-    """Those to read, and the last of them if it can be written."""
+def find_folders() -> Folders:
+    """Return the folders of the store.
+
+    The candidates are NUMBA_CACHE_DIR, the package's own `__pycache__` and the user's cache, in
+    that order. The first that can be written ends the list. Those before it are still read, as a
+    shared install may have been compiled by its administrator.
+    """
     chosen = os.environ.get("NUMBA_CACHE_DIR")
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    places = [Path(chosen, "fragchain")] if chosen else []
-    places.append(Path(__file__).parents[2] / "__pycache__/kernels")
-    places += [Path(home, "fragchain")] if os.path.isabs(home) else []
-    for count, folder in enumerate(places, 1):
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    candidates = [Path(chosen, "fragchain")] if chosen else []
+    candidates.append(Path(__file__).parents[2] / "__pycache__/kernels")
+    if os.path.isabs(user_cache):  # "~" is not expanded for a user who has no home.
+        candidates.append(Path(user_cache, "fragchain"))
+    for count, folder in enumerate(candidates, 1):
         if _is_writable(folder):
-            return places[:count], folder
-    return places, None
+            return Folders(candidates[:count], folder)
+    return Folders(candidates, None)
 
 
 class Entry:
-    """`build` gives the object code that defines a symbol."""
+    """Reads, compiles and stores the object code of one kernel for one set of argument types."""
 
     def __init__(self, name: str, key: str, build: Callable[[str], bytes]) -> None:
-        self._symbol = "k" + hashlib.sha256(machine.identity() + key.encode()).hexdigest()[:32]
+        """Work out the file's name, without touching the disk.
+
+        `name` only makes the file recognisable. `key` identifies the kernel's source and types.
+        `build` compiles the kernel: given a symbol, it returns object code that defines it.
+        """
+        self._symbol = "k" + hashlib.sha256(describe_toolchain() + key.encode()).hexdigest()[:32]
         self._file = f"{name}-{self._symbol}.o"
         self._build = build
 
     def load(self) -> Callable[..., int]:
+        """Return the kernel as a function to call, compiling and storing it first if need be."""
         code = self.read()
         if code is None:
-            with self._locked(fcntl.LOCK_EX):
-                code = self.read()
+            with self._hold_lock(wait=True):
+                code = self.read()  # Another process may have stored it during the wait.
                 if code is None:
-                    _say_once(logging.INFO, "compiling the kernels that this run needs, just once")
+                    _log_once(logging.INFO, "compiling the kernels that this run needs, just once")
                     code = self._build(self._symbol)
                     if not self._write(code):
-                        _say_once(logging.WARNING, f"{NOT_WRITABLE}, or every run compiles again")
-        return machine.link(code, self._symbol)
+                        _log_once(logging.WARNING, f"{NOT_WRITABLE}, or every run compiles again")
+        return link(code, self._symbol)
 
-    def fill(self) -> None:
-        """Store it, unless it is there or another process is at work on it."""
-        with self._locked(fcntl.LOCK_EX | fcntl.LOCK_NB) as is_ours:
-            if is_ours and self.read() is None:
+    def compile_if_unclaimed(self) -> None:
+        """Compile and store the code, unless it is stored or another process is compiling it."""
+        with self._hold_lock(wait=False) as may_compile:
+            if may_compile and self.read() is None:
                 self._write(self._build(self._symbol))
 
     def read(self) -> bytes | None:
-        for folder in folders()[0]:
+        """Return the stored object code, or None if no folder has an undamaged copy."""
+        for folder in find_folders().readable:
             with suppress(OSError):
                 data = (folder / self._file).read_bytes()
-                if data[-4:] == self._checksum(data[:-4]):
-                    return data[:-4]
+                code, checksum = data[:-_CHECKSUM_BYTES], data[-_CHECKSUM_BYTES:]
+                if checksum == self._compute_checksum(code):
+                    return code
         return None
 
-    def _checksum(self, code: bytes) -> bytes:
-        return zlib.crc32(code, zlib.crc32(self._symbol.encode())).to_bytes(4)
+    def _compute_checksum(self, code: bytes) -> bytes:
+        """Return the CRC-32 of the symbol and the code, which another kernel's file would fail."""
+        return zlib.crc32(code, zlib.crc32(self._symbol.encode())).to_bytes(_CHECKSUM_BYTES)
 
     def _write(self, code: bytes) -> bool:
-        if folder := folders()[1]:
+        """Store the code, and return True on success. No reader ever sees half of the file."""
+        if folder := find_folders().writable:
             unfinished = folder / f".{os.urandom(8).hex()}.tmp"
             with suppress(OSError):
                 try:
-                    unfinished.write_bytes(code + self._checksum(code))
+                    unfinished.write_bytes(code + self._compute_checksum(code))
                     unfinished.replace(folder / self._file)
                     return True
                 finally:
@@ -92,18 +121,24 @@ class Entry:
         return False
 
     @contextmanager
-    def _locked(self, how: int) -> Iterator[bool]:
-        """False if another process has the lock. Some network file systems have no locks."""
+    def _hold_lock(self, wait: bool) -> Iterator[bool]:
+        """Lock this entry against other processes for the block, and yield whether to go ahead.
+
+        The answer is False only if `wait` is false and another process has the lock. Where locks
+        do not work, as on some network file systems, the block runs without one.
+        """
         with ExitStack() as stack:
-            is_ours = True
+            may_go_ahead = True
             try:
-                if folder := folders()[1]:
-                    fcntl.flock(stack.enter_context(open(folder / f".{self._symbol}", "ab")), how)
+                if folder := find_folders().writable:
+                    lock_file = stack.enter_context(open(folder / f".{self._symbol}", "ab"))
+                    fcntl.flock(lock_file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
             except OSError as error:
-                is_ours = not isinstance(error, BlockingIOError)
-            yield is_ours
+                may_go_ahead = not isinstance(error, BlockingIOError)
+            yield may_go_ahead
 
 
 @cache
-def _say_once(level: int, message: str) -> None:
+def _log_once(level: int, message: str) -> None:
+    """Log the message. The cache makes any later call with the same arguments do nothing."""
     _log.log(level, message)
