@@ -1,6 +1,8 @@
-"""`make fuzz`: damaged inputs must give a result or a FragchainError, within seconds.
+"""Gives the readers damaged inputs. Each must yield a result or a FragchainError, and not hang.
 
-python -m tests.fuzz CASES [FIRST_SEED]
+`make fuzz` runs this with bounds checks on. A failure prints its seed, so that it can be run alone:
+
+    python -m tests.fuzz CASES [FIRST_SEED]
 """
 
 import io
@@ -21,10 +23,14 @@ from fragchain.readers.sequences.lengths import read_lengths
 from tests.makers import mutations
 from tests.makers.dialects import DIALECTS
 
-_BATCH, _PATIENCE = 1000, 120  # cases; seconds, which allow for compiling
+#: A worker process takes this many cases at a time.
+_BATCH_SIZE = 1000
+#: A case fails if it takes this long, which leaves room for compiling.
+_TIMEOUT_SECONDS = 120
 
 
 def read(kind, data, folder):
+    """Give bytes to the reader of their kind. One that needs a path gets a file in `folder`."""
     stream = io.BytesIO(data)
     if kind in mutations.K_WAY:
         fragchain.read_multi_anchors(stream, threads=1)
@@ -48,11 +54,12 @@ def read(kind, data, folder):
 
 
 def _give_up(*_):
+    """Fail the case that is running when the alarm signal comes."""
     raise RuntimeError("no answer in time")
 
 
-def outcomes(seeds):
-    """How many were read, refused and failed. Failures are printed."""
+def count_outcomes(seeds):
+    """Run a case for each seed, print each failure, and count the read, refused and failed ones."""
     logging.disable()
     warnings.simplefilter("error")
     signal.signal(signal.SIGALRM, _give_up)
@@ -61,7 +68,7 @@ def outcomes(seeds):
         for seed in seeds:
             kind = mutations.KINDS[seed % len(mutations.KINDS)]
             data = mutations.damaged(kind, random.Random(seed))
-            signal.alarm(_PATIENCE)
+            signal.alarm(_TIMEOUT_SECONDS)
             try:
                 read(kind, data, Path(folder))
                 counts["read"] += 1
@@ -75,9 +82,11 @@ def outcomes(seeds):
 
 
 def main(cases, first=0):
+    """Run the cases on all cores, and return True if any failed."""
     seeds, total = range(first, first + cases), Counter()
+    batches = (seeds[start : start + _BATCH_SIZE] for start in range(0, cases, _BATCH_SIZE))
     with ProcessPoolExecutor() as pool:
-        for counts in pool.map(outcomes, (seeds[at:][:_BATCH] for at in range(0, cases, _BATCH))):
+        for counts in pool.map(count_outcomes, batches):
             total += counts
             print(f"{total.total():,} cases", end="\r", file=sys.stderr)
     print(", ".join(f"{total[outcome]:,} {outcome}" for outcome in ("read", "refused", "failed")))

@@ -1,10 +1,12 @@
+"""Gives the aligner's tests short ways to align two texts."""
+
 from typing import NamedTuple
 
 import pytest
 
 
 class Block(NamedTuple):
-    """The fields of one PAF record that the aligner's tests look at."""
+    """A block has the fields of one PAF record that the aligner's tests look at."""
 
     qstart: int
     qend: int

@@ -1,4 +1,4 @@
-"""Chains of two sequences: beside chain2dim, by option, by size, and at start-up."""
+"""Times colinear chains: beside GenomeTools' chain2dim, by option, by size, and at start-up."""
 
 import os
 import re
@@ -9,78 +9,110 @@ from dataclasses import replace
 import fragchain
 from tests.benchmarks import inputs
 from tests.benchmarks.processes import run, side_by_side
-from tests.benchmarks.report import SMALL, agree, heading, ours, row, table_of, usage, warm
+from tests.benchmarks.report import (
+    SMALL_INPUT,
+    format_growth,
+    format_usage,
+    fragchain_job,
+    heading,
+    read_table,
+    require_equal,
+    row,
+    warm_up,
+)
 
+#: This cost charges each skipped base of either sequence alike, as chain2dim does.
 SEPARABLE = "mismatch=2,indel=1"
+#: This cost has no such special form.
 GENERAL = "mismatch=0.05,indel=0.2,open=2"
 
 
-def scores_of(result):
-    """Each group's score: the last running total of its chain."""
-    return {(r["query"], r["strand"]): float(r["total"]) for r in table_of(result)}
+def read_scores(result):
+    """Return the score of each query and strand, which is the last total of its chain."""
+    return {(line["query"], line["strand"]): float(line["total"]) for line in read_table(result)}
 
 
-def chain2dim(mode, mums):
+def chain2dim_job(mode, mums):
+    """Return the job that runs chain2dim once for each query and strand of a mummer file."""
     paths = inputs.chain2dim_groups(mums).values()
     return [["gt", "chain2dim", "-silent", mode, "-m", path] for path in paths]
 
 
-def peer():
+def compare_with_chain2dim():
+    """Print the times of fragchain and chain2dim, and check that their scores agree."""
     large = inputs.enterobacteria(12)
     groups = inputs.chain2dim_groups(large)
 
-    def peer_scores(result):
+    def read_peer_scores(result):
+        """Return the score that chain2dim gave to each query and strand."""
         scores = [float(re.search(r"score (\d+)", output)[1]) for output in result.outputs]
         return dict(zip(groups, scores, strict=True))
 
     def compare(mode, *variants):
+        """Print a row for each string of options. Return the peer's scores, and then theirs."""
         variants = [f"{options} --per strand" for options in variants]
-        warm(*variants)
-        jobs = chain2dim(mode, large), *(ours(options, large) for options in variants)
+        warm_up(*variants)
+        jobs = chain2dim_job(mode, large), *(fragchain_job(options, large) for options in variants)
         # A virtual machine may take back idle memory, which a second run at once need not wait for.
         runs = side_by_side(*(job for job in jobs for _ in range(2)))
-        (theirs, *results), (theirs_again, *repeats) = runs[::2], runs[1::2]
+        theirs, *results = runs[::2]
+        theirs_again, *repeats = runs[1::2]
         for options, result, again in zip(variants, results, repeats, strict=True):
             ratio = f"{theirs.seconds / result.seconds:.1f}"
             repeated = f"{again.seconds:.2f} s, {theirs_again.seconds:.2f} s"
             repeated += f": {theirs_again.seconds / again.seconds:.1f}"
-            row(f"`{options}`", usage(result), f"`{mode}`", usage(theirs), ratio, repeated)
-        return peer_scores(theirs), *map(scores_of, results)
+            row(
+                f"`{options}`",
+                format_usage(result),
+                f"`{mode}`",
+                format_usage(theirs),
+                ratio,
+                repeated,
+            )
+        return read_peer_scores(theirs), *map(read_scores, results)
 
     tools = "fragchain chain", "time, memory", "gt chain2dim", "time, memory"
     heading(*tools, "times as fast", "each run again at once")
     wanted, *found = compare("-global", "-a hybrid", "-a hybrid -t 1")
     for scores in found:
-        agree(scores, wanted)
+        require_equal(scores, wanted)
     wanted, separable, general = compare("-local", f"--gap {SEPARABLE}", f"--gap {GENERAL}")
 
-    def by_library(anchors, shift=0, **options):
+    def chain_in_process(anchors, shift=0, **options):
+        """Return the score of each query and strand, with `shift` added."""
         chains = fragchain.chain(anchors, per="strand", **options)
         return {(chain.query, chain.strand): chain.score + shift for chain in chains}
 
     # chain2dim charges 2 more for each link, which is 2 for each anchor but the first.
     anchors = fragchain.read_anchors(large)
-    agree(by_library(replace(anchors, stated_score=anchors.score - 2), 2, gap=SEPARABLE), wanted)
+    require_equal(
+        chain_in_process(replace(anchors, stated_score=anchors.score - 2), 2, gap=SEPARABLE), wanted
+    )
     # A --max-gap that excludes nothing takes the tree search, which shares no step with the sweeps.
-    agree(separable, by_library(anchors, gap=SEPARABLE, max_gap="1G"))
-    agree(general, by_library(anchors, gap=GENERAL, max_gap="1G"))
+    require_equal(separable, chain_in_process(anchors, gap=SEPARABLE, max_gap="1G"))
+    require_equal(general, chain_in_process(anchors, gap=GENERAL, max_gap="1G"))
     print("\nThe scores agree.")
 
 
-def options():
+def time_options():
+    """Print what each option adds to the time of a chain with a gap cost."""
     variants = ["", "--overlap", "--top all --min-score 100", "--max-gap 5k", "--ends global"]
+    # Global ends need the target's length, which mummer does not write.
     lengths = f"--target-seqs {inputs.genome('ecoli')}"
     commands = [f"--gap {GENERAL} {v} {lengths if 'global' in v else ''}" for v in variants]
     commands.append(f"--gap {GENERAL},log=1")
-    warm(*(command for command in commands if "global" not in command))
-    results = side_by_side(*(ours(command, inputs.enterobacteria(14)) for command in commands))
+    warm_up(*(command for command in commands if "global" not in command))
+    results = side_by_side(
+        *(fragchain_job(command, inputs.enterobacteria(14)) for command in commands)
+    )
     heading("added option", "time, memory", "times as long")
     for name, result in zip([*variants, "log=1"], results, strict=True):
         ratio = f"{result.seconds / results[0].seconds:.1f}"
-        row(f"`{name}`" if name else "none", usage(result), ratio)
+        row(f"`{name}`" if name else "none", format_usage(result), ratio)
 
 
-def scaling():
+def time_growth():
+    """Print how the time grows with the anchors, for genomes and for a tandem repeat."""
     pairs = {
         "genomes": (inputs.enterobacteria(14), inputs.enterobacteria(12)),
         "tandem repeat": (inputs.tandem_repeat(300), inputs.tandem_repeat(950)),
@@ -90,30 +122,33 @@ def scaling():
         counts = " and ".join(f"{len(fragchain.read_anchors(path)):,}" for path in paths)
         for extra in ("", " --overlap", ",log=1", " --top 10"):
             command = f"--gap {GENERAL}{extra}"
-            warm(command)
-            small, large = side_by_side(*(ours(command, path) for path in paths), rounds=3)
-            times = (f"{result.seconds:.2f} s" for result in (small, large))
+            warm_up(command)
+            small, large = side_by_side(*(fragchain_job(command, path) for path in paths), rounds=3)
             added = f"`{extra[1:]}`" if extra else "none"
-            row(name, counts, added, *times, f"{large.seconds / small.seconds:.1f}")
+            row(name, counts, added, *format_growth(small, large))
 
 
-def start():
+def time_start_up():
+    """Print the time of small runs, of compiling everything, and of some first runs."""
     with tempfile.TemporaryDirectory() as folder:
         small = {
-            "`chain` on a small file": ours("", SMALL),
-            "`filter -1` on a small file": ours(
-                "-1", SMALL.with_name("hpylori.delta.gz"), command="filter"
+            "`chain` on a small file": fragchain_job("", SMALL_INPUT),
+            "`filter -1` on a small file": fragchain_job(
+                "-1", SMALL_INPUT.with_name("hpylori.delta.gz"), command="filter"
             ),
         }
-        bare = [[sys.executable, "-c", "import numba, click"]]
-        numba, *results = side_by_side(bare, *small.values(), rounds=21)
+        imports_alone = [[sys.executable, "-c", "import numba, click"]]
+        numba, *results = side_by_side(imports_alone, *small.values(), rounds=21)
         heading("run", "time", "times `import numba, click`")
         for name, result in zip(small, results, strict=True):
             row(name, f"{result.seconds:.2f} s", f"{result.seconds / numba.seconds:.2f}")
-        everything = run(ours("", command="compile"), {**os.environ, "NUMBA_CACHE_DIR": folder})
+        everything = run(
+            fragchain_job("", command="compile"), {**os.environ, "NUMBA_CACHE_DIR": folder}
+        )
         row("`fragchain compile`", f"{everything.seconds:.0f} s", "")
         for index, command in enumerate(["-a hybrid", "-a gapcost", "-a gapcost --top all"]):
             first = run(
-                ours(command, SMALL), {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/{index}"}
+                fragchain_job(command, SMALL_INPUT),
+                {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/{index}"},
             )
             row(f"the first run of `{command}`", f"{first.seconds:.1f} s", "")

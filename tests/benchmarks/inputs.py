@@ -1,4 +1,7 @@
-"""Makes the benchmarks' inputs from Debian's genomes and tools, and keeps them in .bench/."""
+"""Makes the benchmarks' inputs from Debian's genomes and tools, and keeps them in .bench/.
+
+Most functions are named after an input, and return its path. They make it only if it is missing.
+"""
 
 import gzip
 import lzma
@@ -16,11 +19,13 @@ from tests.makers.simulate import BASES
 
 ROOT = Path(__file__).parents[2]
 WORK = ROOT / ".bench"
+#: These Debian packages have the programs and genomes.
 PACKAGES = (
     "mummer genometools ragout-examples kleborate-examples smalt-examples minimap2 last-align "
     "lastz time"
 )
 
+#: These are strains of Helicobacter pylori and of Staphylococcus aureus.
 PYLORI = ("G27", "ELS37", "Gambia94_24", "Puno120", "SJM180")
 AUREUS = ("N315", "COL", "RF122", "JKD6008", "USA300_FPR3757")
 
@@ -34,14 +39,18 @@ _GENOMES = {
     **{name: _RAGOUT / f"S.Aureus/references/{name}.fasta.gz" for name in AUREUS},
 }
 
-# One file for each section of a `mummer -c -L` list, mirrored as chain2dim needs: ends inclusive.
+#: This awk program writes a file for each section of a `mummer -c -L` list. chain2dim needs the
+#: query mirrored on the minus strand, and its ends are inclusive.
 _TO_CHAIN2DIM = """
 /^>/ { reverse = ($3 == "Reverse"); total = $NF; out = dir "/" $2 (reverse ? "-" : "+"); next }
 { q = reverse ? total - $3 : $3 - 1; print $2 - 1, $2 + $4 - 2, q, q + $4 - 1, $4 > out }
 """
+#: The tandem arrays repeat a unit of this many bases, as human centromeres do.
+_UNIT = 171
 
 
 def require_tools():
+    """Stop with advice if a program or a genome is missing."""
     missing = [
         tool
         for tool in ("mummer", "nucmer", "gt", "minimap2", "lastal", "lastz", "time")
@@ -53,7 +62,7 @@ def require_tools():
 
 
 def once(name, make):
-    """The path of an input. It takes its name only when `make` has finished."""
+    """Return the path of an input, after `make(path)` if it is missing. No half file is kept."""
     path = WORK / name
     if not path.exists():
         WORK.mkdir(exist_ok=True)
@@ -64,42 +73,50 @@ def once(name, make):
 
 
 def genome(name):
+    """Return the FASTA file of a real genome."""
     source = _GENOMES[name]
     unpack = lzma.decompress if source.suffix == ".xz" else gzip.decompress
     return once(f"{name}.fa", lambda path: path.write_bytes(unpack(source.read_bytes())))
 
 
 def sequences_of(path):
-    """By name, as numbers from 0 to 3, and 4 for any other letter."""
+    """Return a FASTA file's sequences by name, as arrays of 0 to 3, with 4 for other letters."""
     code = np.full(256, 4, np.int8)
-    code[BASES] = code[BASES + 32] = range(4)
-    records = (record.partition(b"\n") for record in path.read_bytes().split(b">")[1:])
-    return {
-        h.split()[0].decode(): code[np.frombuffer(b.replace(b"\n", b""), np.uint8)]
-        for h, _, b in records
-    }
+    code[BASES] = range(4)
+    sequences = {}
+    for record in path.read_bytes().split(b">")[1:]:
+        header, _, lines = record.partition(b"\n")
+        letters = np.frombuffer(lines.replace(b"\n", b"").upper(), np.uint8)
+        sequences[header.split()[0].decode()] = code[letters]
+    return sequences
 
 
 def bases_of(path):
-    """The known bases of the first sequence."""
+    """Return the first sequence of a FASTA file, without its unknown bases."""
     bases = next(iter(sequences_of(path).values()))
     return bases[bases < 4]
 
 
 def fasta(name, sequences):
-    """The file's name has a checksum, so that a changed simulation never meets old anchors."""
-    text = b"".join(b">%s\n%s\n" % (n.encode(), BASES[s].tobytes()) for n, s in sequences.items())
+    """Return a FASTA file of the sequences. A checksum in its name keeps old anchors from it."""
+    text = b"".join(
+        b">%s\n%s\n" % (title.encode(), BASES[bases].tobytes())
+        for title, bases in sequences.items()
+    )
     return once(f"{name}_{zlib.crc32(text):08x}.fa", lambda path: path.write_bytes(text))
 
 
-def mummer(target, query, length):
-    """The command for all maximal exact matches on both strands."""
+def mummer_command(target, query, length):
+    """Return the command that finds all maximal exact matches on both strands."""
     return ["mummer", "-maxmatch", "-b", "-c", "-F", "-L", "-l", str(length), target, query]
 
 
 def matches(target, query, length):
+    """Return mummer's file of the matches of `length` bases or more between two FASTA files."""
+
     def run(path):
-        command = mummer(target, query, length)
+        """Write mummer's output."""
+        command = mummer_command(target, query, length)
         with path.open("wb") as out:
             subprocess.run(command, stdout=out, stderr=subprocess.DEVNULL, check=True)
 
@@ -107,42 +124,53 @@ def matches(target, query, length):
 
 
 def enterobacteria(length):
+    """Return the matches of `length` bases or more between E. coli and Klebsiella."""
     return matches(genome("ecoli"), genome("klebsiella"), length)
 
 
 def tandem_repeat(copies):
+    """Return the matches between two tandem arrays."""
     return matches(*tandem_arrays(copies), 14)
 
 
 def tandem_arrays(copies):
-    """Two arrays of a 171-base unit, each copy 2% off, so every copy matches every other."""
+    """Return two FASTA files of tandem arrays, in which each copy is 2% off the unit."""
     rng = np.random.default_rng(1)
-    perfect = np.tile(rng.integers(0, 4, 171), copies)
+    perfect = np.tile(rng.integers(0, 4, _UNIT), copies)
     arrays = []
     for side in ("target", "query"):
-        changes = (rng.random(len(perfect)) < 0.02) * rng.integers(1, 4, len(perfect))
-        arrays.append(fasta(f"tandem{copies}{side}", {side: (perfect + changes) % 4}))
+        arrays.append(fasta(f"tandem{copies}{side}", {side: _substitute(perfect, 0.02, rng)}))
     return arrays
 
 
+def _substitute(bases, rate, rng):
+    """Return a copy in which each base has, with this chance, become one of the other three."""
+    is_changed = rng.random(len(bases)) < rate
+    return np.where(is_changed, (bases + rng.integers(1, 4, len(bases))) % 4, bases)
+
+
 def pieces(name, count, length, changed):
-    """Random stretches of a genome, half of them reversed, with this share of bases changed."""
+    """Return a FASTA file of random pieces of a genome, every other one reversed.
+
+    In each piece, the share `changed` of the bases is substituted.
+    """
     rng, bases, found = np.random.default_rng(1), bases_of(genome(name)), {}
     for number, at in enumerate(rng.integers(0, len(bases) - length, count)):
-        changes = (rng.random(length) < changed) * rng.integers(1, 4, length)
-        piece = (bases[at : at + length] + changes) % 4
+        piece = _substitute(bases[at : at + length], changed, rng)
         found[f"piece{number}"] = 3 - piece[::-1] if number % 2 else piece
     return fasta(f"{name}{count}pieces", found)
 
 
 def head_of(name, length):
+    """Return a FASTA file of the first `length` bases of a genome."""
     return fasta(f"{name}{length}", {name: bases_of(genome(name))[:length]})
 
 
 def backbone(genomes, count):
-    """K-way anchors on 20 bases each: a fifth lie near the diagonal, and the rest anywhere."""
+    """Return K-way anchors, one for each 20 bases. A fifth lie near the diagonal."""
 
     def write(path):
+        """Write the anchors in a random order."""
         rng = np.random.default_rng(genomes)
         start = rng.integers(0, 20 * count, (count, genomes))
         length = rng.integers(20, 60, count)
@@ -162,9 +190,10 @@ def backbone(genomes, count):
 
 
 def chain2dim_groups(mums):
-    """The peer's input file for each (query, strand)."""
+    """Return chain2dim's input file for each query and strand of a mummer file."""
 
     def convert(folder):
+        """Write the files into a folder."""
         folder.mkdir(exist_ok=True)
         subprocess.run(["awk", "-v", f"dir={folder}", _TO_CHAIN2DIM, mums], check=True)
 
@@ -172,68 +201,79 @@ def chain2dim_groups(mums):
     return {(path.name[:-1], path.name[-1]): path for path in sorted(folder.iterdir())}
 
 
+def _run_nucmer(*arguments):
+    """Run nucmer, and return the path of its delta file, which the next run overwrites."""
+    subprocess.run(["nucmer", "-p", WORK / "nucmer", *arguments], capture_output=True, check=True)
+    return WORK / "nucmer.delta"
+
+
 def one_to_one_delta(target, query):
+    """Return nucmer's alignments of two FASTA files, after `delta-filter -1`."""
+
     def align(path):
-        prefix = WORK / "nucmer"
-        subprocess.run(["nucmer", "-p", prefix, target, query], capture_output=True, check=True)
+        """Write the filtered alignments."""
         with path.open("wb") as out:
-            subprocess.run(["delta-filter", "-1", f"{prefix}.delta"], stdout=out, check=True)
+            subprocess.run(
+                ["delta-filter", "-1", _run_nucmer(target, query)], stdout=out, check=True
+            )
 
     return once(f"{target.stem}-{query.stem}.delta", align)
 
 
 def delta(target, query):
-    def align(path):
-        command = ["nucmer", "--maxmatch", "-p", WORK / "nucmer", target, query]
-        subprocess.run(command, capture_output=True, check=True)
-        (WORK / "nucmer.delta").rename(path)
-
-    return once(f"{target.stem}-{query.stem}-all.delta", align)
+    """Return all alignments that `nucmer --maxmatch` finds between two FASTA files."""
+    name = f"{target.stem}-{query.stem}-all.delta"
+    return once(name, lambda path: _run_nucmer("--maxmatch", target, query).rename(path))
 
 
-def kept(name, text):
-    """A peer's output, as a file."""
+def save(name, text):
+    """Write a text into the folder of inputs, and return its path."""
+    WORK.mkdir(exist_ok=True)
     (WORK / name).write_text(text)
     return WORK / name
 
 
 def repeats_delta():
-    """Two strains of Klebsiella, down to chance matches. It takes about four minutes."""
-
-    def align(path):
-        command = ["nucmer", "--maxmatch", "-l", "12", "-c", "16", "-p", WORK / "nucmer"]
-        genomes = genome("klebsiella"), genome("MGH78578")
-        subprocess.run([*command, *genomes], capture_output=True, check=True)
-        (WORK / "nucmer.delta").rename(path)
-
-    return once("repeats.delta", align)
+    """Return alignments of two Klebsiellas, down to chance ones. That takes about four minutes."""
+    arguments = "--maxmatch", "-l", "12", "-c", "16", genome("klebsiella"), genome("MGH78578")
+    return once("repeats.delta", lambda path: _run_nucmer(*arguments).rename(path))
 
 
-def _table(name, header, blocks):
-    """Writes blocks of columns. fragchain's renderer makes millions of rows bearable."""
+def _table(name, blocks):
+    """Return a file of the rows that `blocks()` yields. fragchain's renderer is fast enough."""
 
     def write(path):
+        """Write all blocks."""
         with path.open("wb") as out:
-            out.write(header)
             for columns in blocks():
                 out.writelines(render(Sheet(columns)))
 
     return once(name, write)
 
 
-def _paf_block(query, qlength, qstart, tlength, tstart, span):
+def _paf_block(query, qlength, qstart, tlength, tstart, span, matches=None):
+    """Return the columns of PAF for gapless anchors on chr1. By default all bases match."""
+
     def same(text):
+        """Return a column that has this text in every row."""
         return Column(np.zeros(len(span), int), [str(text)])
 
     on_query = [query, same(qlength), Column(qstart), Column(qstart + span), same("+")]
     on_target = [same("chr1"), same(tlength), Column(tstart), Column(tstart + span)]
-    return [*on_query, *on_target, Column(span), Column(span), same(60)]
+    return [
+        *on_query,
+        *on_target,
+        Column(span if matches is None else matches),
+        Column(span),
+        same(60),
+    ]
 
 
 def reads(count, each=10):
-    """PAF with one group for each read. Four in five anchors lie near the read's diagonal."""
+    """Return PAF for `count` reads. Four in five of a read's anchors lie near its diagonal."""
 
     def blocks():
+        """Yield the columns of the file, a block of rows at a time."""
         rng = np.random.default_rng(1)
         for first in range(0, count, 100_000):
             read = np.arange(100_000).repeat(each)
@@ -246,13 +286,14 @@ def reads(count, each=10):
                 names, 10_000, qstart, 2 * 10**8, tstart, rng.integers(15, 400, len(read))
             )
 
-    return _table(f"reads-{count}.paf", b"", blocks)
+    return _table(f"reads-{count}.paf", blocks)
 
 
 def one_group(count):
-    """PAF in query order, at a density that does not depend on `count`; 1% are on the diagonal."""
+    """Return PAF for one contig, whose length grows with `count`. 1% lie on the diagonal."""
 
     def blocks():
+        """Yield the columns of the file, a block of rows at a time."""
         rng = np.random.default_rng(1)
         for first in range(0, count, 10**6):
             qstart = np.sort(rng.integers(first, first + 10**6, 10**6)) * 2
@@ -260,28 +301,28 @@ def one_group(count):
             name, length = Column(np.zeros(10**6, int), ["contig1"]), 2 * count + 100
             yield _paf_block(name, length, qstart, length, tstart, rng.integers(12, 40, 10**6))
 
-    return _table(f"one-group-{count}.paf", b"", blocks)
+    return _table(f"one-group-{count}.paf", blocks)
 
 
 def dense(copies=2000):
-    """A tandem array, in which each copy matches every other, and lone matches into it.
+    """Return PAF for a tandem array, in which each copy matches every other, and lone copies.
 
-    The array gives columns with a border at every row. The lone matches give sparse ones.
+    The array crowds the columns of the plane, which suits dp. The lone copies suit the sweep.
     """
 
     def blocks():
+        """Yield the columns of the file, a block of rows at a time."""
         rng = np.random.default_rng(1)
+        # Positions count in units. The query has lone copies, the array, and lone copies again.
         lone = 50 * copies
         query, target = np.divmod(np.arange(copies**2), copies)
         query = np.concatenate([np.arange(lone), lone + query, lone + copies + np.arange(lone)])
         target = np.concatenate(
             [rng.integers(0, copies, lone), target, rng.integers(0, copies, lone)]
         )
-        name, span = Column(np.zeros(len(query), int), ["array"]), np.full(len(query), 171)
-        columns = _paf_block(
-            name, 171 * (query[-1] + 1), 171 * query, 171 * copies, 171 * target, span
-        )
-        columns[9] = Column(rng.integers(140, 172, len(span)))
-        yield columns
+        name, span = Column(np.zeros(len(query), int), ["array"]), np.full(len(query), _UNIT)
+        qlength, tlength = _UNIT * (query[-1] + 1), _UNIT * copies
+        matches = rng.integers(140, _UNIT + 1, len(span))
+        yield _paf_block(name, qlength, _UNIT * query, tlength, _UNIT * target, span, matches)
 
-    return _table(f"dense-{copies}.paf", b"", blocks)
+    return _table(f"dense-{copies}.paf", blocks)

@@ -1,4 +1,4 @@
-"""Times whole processes."""
+"""Times whole processes. A *job* is a list of commands, and a command is a list of arguments."""
 
 import subprocess
 import tempfile
@@ -6,22 +6,32 @@ import time
 from statistics import median
 from typing import NamedTuple
 
-ROUNDS = 5
-
 
 class Result(NamedTuple):
+    """A result tells what a job took, and what it wrote."""
+
     seconds: float
-    megabytes: float  # peak resident memory, in 10^6 bytes
+    #: This is the peak of resident memory, in units of 10^6 bytes.
+    megabytes: float
+    #: Each command of the job has its standard output here.
     outputs: list[str]
-    rounds: tuple = ()  # the results that a median was taken of
+    #: If this result is a median, these are the results of the single rounds.
+    rounds: tuple = ()
+
+    @property
+    def output(self):
+        """Return the standard output of a job that has one command."""
+        (output,) = self.outputs
+        return output
 
 
-def run(commands, env=None):
-    """Run the commands one after another: their total time and their highest peak of memory."""
+def run(job, env=None):
+    """Run a job's commands one after another, and return their total time and highest memory."""
     seconds, peaks, outputs = 0.0, [], []
-    for command in commands:
+    for command in job:
         with tempfile.NamedTemporaryFile("r") as usage, tempfile.TemporaryFile("w+") as out:
             started = time.perf_counter()
+            # GNU time writes the peak of memory, in KiB.
             timed = ["time", "-f", "%M", "-o", usage.name, *map(str, command)]
             subprocess.run(timed, stdout=out, check=True, env=env)
             seconds += time.perf_counter() - started
@@ -31,12 +41,18 @@ def run(commands, env=None):
     return Result(seconds, max(peaks), outputs)
 
 
-def side_by_side(*jobs, rounds=ROUNDS):
-    """The median time and highest memory of each job. They take turns, so drift hits all alike."""
-    results = [[run(job) for job in jobs] for _ in range(rounds)]
+def side_by_side(*jobs, rounds=5):
+    """Return each job's median time and highest memory over several rounds.
+
+    The jobs take turns, so that a change in the machine's speed affects all of them alike.
+    """
+    results_by_round = [[run(job) for job in jobs] for _ in range(rounds)]
     return [
         Result(
-            median(r.seconds for r in runs), max(r.megabytes for r in runs), runs[0].outputs, runs
+            seconds=median(result.seconds for result in results),
+            megabytes=max(result.megabytes for result in results),
+            outputs=results[0].outputs,
+            rounds=results,
         )
-        for runs in zip(*results, strict=True)
+        for results in zip(*results_by_round, strict=True)
     ]

@@ -1,4 +1,4 @@
-"""`make bench`: time and memory beside a peer in the same run. Name sections to run only those."""
+"""Runs the sections of `make bench` that are named on the command line, or else all of them."""
 
 import sys
 
@@ -14,37 +14,37 @@ from tests.benchmarks import (
     scale,
 )
 
-SECTIONS = (
-    alignment.accuracy,
-    alignment.pairs,
-    eukaryotes.planted,
-    eukaryotes.real,
-    alignment.large,
-    alignment.naming,
-    alignment.matches,
-    alignment.events,
-    colinear.peer,
-    colinear.options,
-    colinear.scaling,
-    colinear.start,
-    scale.stages,
-    scale.hybrid,
-    scale.groups,
-    scale.size,
-    scale.reading,
-    cliffs.cliffs,
-    cliffs.shapes,
-    k_way.multi,
-    rearrangements.glocal,
-    rearrangements.blocks,
-    rearrangements.filter,
-    ordered_trees.trees,
-)
+#: docs/benchmarks.md gives these names in brackets.
+SECTIONS = {
+    "accuracy": alignment.judge_planted_histories,
+    "pairs": alignment.compare_on_real_pairs,
+    "planted": eukaryotes.judge_planted_eukaryotes,
+    "real": eukaryotes.judge_real_eukaryotes,
+    "large": alignment.time_large_genomes,
+    "naming": alignment.time_reading_events,
+    "matches": alignment.compare_with_mummer,
+    "events": alignment.judge_events_from_anchors,
+    "peer": colinear.compare_with_chain2dim,
+    "options": colinear.time_options,
+    "scaling": colinear.time_growth,
+    "start": colinear.time_start_up,
+    "stages": scale.time_stages,
+    "hybrid": scale.time_hybrid,
+    "groups": scale.time_many_groups,
+    "size": scale.time_huge_group,
+    "reading": scale.time_reading,
+    "cliffs": cliffs.time_costly_options,
+    "shapes": cliffs.time_awkward_shapes,
+    "multi": k_way.compare_with_naive,
+    "glocal": rearrangements.time_glocal,
+    "blocks": rearrangements.judge_planted_blocks,
+    "filter": rearrangements.time_filter,
+    "trees": ordered_trees.time_trees,
+}
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in SECTIONS}
-    if unknown := [name for name in sys.argv[1:] if name not in sections]:
-        sys.exit(f"no section {unknown[0]}; there are {', '.join(sections)}")
+    if unknown := [name for name in sys.argv[1:] if name not in SECTIONS]:
+        sys.exit(f"no section {unknown[0]}; there are {', '.join(SECTIONS)}")
     inputs.require_tools()
-    for name in sys.argv[1:] or sections:
-        sections[name]()
+    for name in sys.argv[1:] or SECTIONS:
+        SECTIONS[name]()

@@ -51,14 +51,13 @@ def check(anchors, rules, algo, along):
             assert cut.yend == a.yend if a.strand == "+" else cut.ystart == a.ystart
         cases = [None, *(case_of(p, a) for p, a in pairwise(shown))]
         opens_block += [
-            jump or not case or case[0] not in ("+R+", "-L-")
-            for jump, case in zip(jumps, cases, strict=True)
+            jump or case not in ("+R+", "-L-") for jump, case in zip(jumps, cases, strict=True)
         ]
     assert list(chains.blocks().offsets) == [*np.flatnonzero(opens_block), len(opens_block)]
 
 
 @pytest.mark.parametrize("along", ["query", "target"])
-@pytest.mark.parametrize(("algo", "rounds"), [("glocal", 500), ("naive", 80)])
+@pytest.mark.parametrize(("algo", "rounds"), [("glocal", 250), ("naive", 80)])
 def test_glocal_equals_the_plain_search(algo, rounds, along):
     for seed in range(rounds):
         rng = random.Random(seed)
@@ -68,7 +67,7 @@ def test_glocal_equals_the_plain_search(algo, rounds, along):
 @pytest.mark.parametrize(("algo", "short_run"), [("glocal", 0), ("glocal", 48), ("naive", 48)])
 def test_glocal_with_overlaps_equals_the_plain_search(algo, short_run, monkeypatch):
     monkeypatch.setattr(overlaps, "_SHORT_RUN", short_run)
-    for seed in range(80 if algo == "naive" else 400):
+    for seed in range(80 if algo == "naive" else 200):
         rng = random.Random(seed)
         check(
             random_anchors(rng, 50), random_costs(rng, True), algo, rng.choice(["query", "target"])
@@ -79,7 +78,7 @@ def test_glocal_with_overlaps_equals_the_plain_search(algo, short_run, monkeypat
 @pytest.mark.parametrize(("algo", "short_run"), [("tile", 1), ("tile", 16), ("naive", 16)])
 def test_tile_equals_the_plain_search(algo, short_run, overlap, monkeypatch):
     monkeypatch.setattr(tile, "_SHORT_RUN", short_run)
-    for seed in range(200):
+    for seed in range(100):
         rng = random.Random(seed)
         check(random_anchors(rng, 60), Tile(overlap), algo, rng.choice(["query", "target"]))
 

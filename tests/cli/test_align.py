@@ -69,7 +69,7 @@ def test_every_cigar_replays_and_no_base_is_used_twice(align, along):
     for seed in range(40):
         targets, queries = shuffled_genomes(random.Random(seed))
         lines = align(targets, queries, "--cs", "--along", along).out.splitlines()
-        rows = [plain.replay(line, queries, targets)[0] for line in lines]
+        rows = [plain.replay(line, queries, targets) for line in lines]
         spans = sorted((row[name], int(row[start]), int(row[start + 1])) for row in rows)
         assert all(a[0] != b[0] or a[2] <= b[1] for a, b in pairwise(spans))
         records += len(rows)

@@ -1,135 +1,16 @@
-"""Random gapped alignments, as the aligners write them and as pairs of bases."""
+"""Makes random gapped alignments, and writes them in each aligner's format."""
 
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from tests.twins.colinear import Anchor
 
-LENGTH = 400  # of every sequence
-
-
-class Alignment(NamedTuple):
-    anchor: Anchor
-    columns: str  # M, I (query only) or D (target only) for each, along the target
-
-    @property
-    def pairs(self):
-        """The query base of each aligned target base."""
-        a, pairs, q, t = self.anchor, {}, 0, 0
-        for column in self.columns:
-            if column == "M":
-                pairs[a.tstart + t] = a.qstart + q if a.strand == "+" else a.qend - 1 - q
-            q, t = q + (column != "D"), t + (column != "I")
-        return pairs
-
-    @property
-    def runs(self):
-        return [(len(list(run)), kind) for kind, run in groupby(self.columns)]
-
-    @property
-    def cigar(self):
-        return "".join(f"{size}{kind}" for size, kind in self.runs)
-
-    @property
-    def head(self):
-        """The query's bases before the alignment, along the target."""
-        return self.anchor.qstart if self.anchor.strand == "+" else LENGTH - self.anchor.qend
-
-    @property
-    def blocks(self):
-        """The size, query start and target start of each run without gaps, along the target."""
-        found, q, t = [], self.head, self.anchor.tstart
-        for size, kind in self.runs:
-            found += [(size, q, t)] * (kind == "M")
-            q, t = q + size * (kind != "D"), t + size * (kind != "I")
-        return found
-
-    def letters(self):
-        """Both rows, of which the last pairs are the matches."""
-        wrong = self.columns.count("M") - self.anchor.score
-        query = self.columns.replace("M", "C", wrong).translate(str.maketrans("MID", "aG-"))
-        return self.columns.translate(str.maketrans("MID", "A-T")), query
-
-    def as_cs(self):
-        text = ""
-        for (upper, lower), run in groupby(zip(*self.letters(), strict=True)):
-            size = len(list(run))
-            kinds = {"Aa": f":{size}", "AC": "*ac" * size, "-G": "+" + "g" * size}
-            text += kinds.get(upper + lower, "-" + "t" * size)
-        return self.as_paf().replace(f"cg:Z:{self.cigar}", f"cs:Z:{text}")
-
-    def as_sam(self):
-        a, clip = self.anchor, "SH"[self.anchor.tstart % 2]
-        tail = LENGTH - self.head - (a.qend - a.qstart)
-        before, after = (f"{size}{clip}" * (size > 0) for size in (self.head, tail))
-        fields = [a.query, 16 * (a.strand == "-"), a.target, a.tstart + 1, 60]
-        edits = f"NM:i:{len(self.columns) - a.score}\n"
-        return "\t".join(map(str, [*fields, before + self.cigar + after, *"*00**", edits]))
-
-    def as_maf(self):
-        a, (upper, lower) = self.anchor, self.letters()
-        return (
-            f"a score=9\ns {a.target} {a.tstart} {a.tend - a.tstart} + {LENGTH} {upper}\n"
-            f"s {a.query} {self.head} {a.qend - a.qstart} {a.strand} {LENGTH} {lower}\n\n"
-        )
-
-    def as_psl(self):
-        a, blocks = self.anchor, self.blocks
-        counts = [a.score, self.columns.count("M") - a.score, *[0] * 6, a.strand]
-        spans = [a.query, LENGTH, a.qstart, a.qend, a.target, LENGTH, a.tstart, a.tend, len(blocks)]
-        lists = ("".join(f"{x}," for x in column) for column in zip(*blocks, strict=True))
-        return "\t".join(map(str, [*counts, *spans, *lists])) + "\n"
-
-    def as_chain(self):
-        a, blocks = self.anchor, self.blocks
-        lines = [
-            f"chain 9 {a.target} {LENGTH} + {a.tstart} {a.tend} {a.query} {LENGTH} {a.strand} "
-            f"{self.head} {self.head + a.qend - a.qstart} 1"
-        ]
-        for (size, q, t), (_, next_q, next_t) in pairwise(blocks):
-            lines.append(f"{size}\t{next_t - t - size}\t{next_q - q - size}")
-        return "\n".join([*lines, f"{blocks[-1][0]}\n\n"])
-
-    def as_paf(self):
-        a, cigar = self.anchor, self.cigar
-        fields = [a.query, LENGTH, a.qstart, a.qend, a.strand, a.target, LENGTH, a.tstart, a.tend]
-        return "\t".join(map(str, [*fields, a.score, len(self.columns), 60, f"cg:Z:{cigar}\n"]))
-
-    def as_delta(self):
-        a, errors = self.anchor, len(self.columns) - self.anchor.score
-        ends = (a.qstart + 1, a.qend)[:: 1 if a.strand == "+" else -1]
-        lines = [
-            f">{a.target} {a.query} {LENGTH} {LENGTH}",
-            f"{a.tstart + 1} {a.tend} {ends[0]} {ends[1]} {errors} {errors} 0",
-        ]
-        last = -1
-        for at, column in enumerate(self.columns):
-            if column != "M":
-                lines.append(str((at - last) * (1 if column == "D" else -1)))
-                last = at
-        return "\n".join([*lines, "0\n"])
-
-
-def random_alignment(rng, query="q", targets="t", strands="+-", reach=60):
-    middle = rng.choices("MID", [6, 1, 1], k=rng.randint(0, 30))
-    columns = "".join(["M", *middle, "M"])
-    q, t = rng.randrange(reach), rng.randrange(reach)
-    qend, tend = (at + len(columns) - columns.count(gap) for at, gap in ((q, "D"), (t, "I")))
-    strand, target, matches = rng.choice(strands), rng.choice(targets), columns.count("M")
-    return Alignment(
-        Anchor(query, q, qend, strand, target, t, tend, rng.randint(matches // 2, matches)), columns
-    )
-
-
-def as_paf(alignments):
-    return written("paf", alignments)
-
-
-def as_delta(alignments):
-    return written("delta", alignments)
-
-
-_HEADS = {
+#: Every sequence has this many bases.
+LENGTH = 400
+_SAM_REVERSE_FLAG = 16
+_MAPQ = 60
+#: A file of each format starts with this text. "cs" is PAF with a cs tag in place of the CIGAR.
+_HEADERS = {
     "paf": "",
     "cs": "",
     "delta": "t.fa q.fa\nNUCMER\n",
@@ -138,8 +19,207 @@ _HEADS = {
     "psl": "psLayout version 3\n\nmatch\tmis-\n     \tmatch\n----------\n",
     "chain": "",
 }
-FORMATS = tuple(_HEADS)
+FORMATS = tuple(_HEADERS)
+
+
+class Block(NamedTuple):
+    """A block is a run of aligned bases without a gap."""
+
+    size: int
+    #: On the minus strand, this counts along the reverse complement of the query.
+    qstart: int
+    tstart: int
+
+
+class Alignment(NamedTuple):
+    """An alignment is an anchor, whose score is its count of matches, with its columns."""
+
+    anchor: Anchor
+    #: Each column is M (two bases), I (query only) or D (target only), in the target's order.
+    columns: str
+
+    @property
+    def pairs(self):
+        """Return a dictionary from each aligned target position to its query position."""
+        pairs = {}
+        for block in self.blocks:
+            for step in range(block.size):
+                position = block.qstart + step
+                is_reverse = self.anchor.strand == "-"
+                pairs[block.tstart + step] = LENGTH - 1 - position if is_reverse else position
+        return pairs
+
+    @property
+    def runs(self):
+        """Return the size and letter of each run of equal columns."""
+        return [(len(list(run)), kind) for kind, run in groupby(self.columns)]
+
+    @property
+    def cigar(self):
+        """Return the columns as a CIGAR string."""
+        return "".join(f"{size}{kind}" for size, kind in self.runs)
+
+    @property
+    def stranded_span(self):
+        """Return the start and end on the query, counted along the strand that is aligned."""
+        anchor = self.anchor
+        if anchor.strand == "+":
+            return anchor.qstart, anchor.qend
+        return LENGTH - anchor.qend, LENGTH - anchor.qstart
+
+    @property
+    def blocks(self):
+        """Return the blocks in the target's order."""
+        blocks = []
+        on_query, _ = self.stranded_span
+        on_target = self.anchor.tstart
+        for size, kind in self.runs:
+            if kind == "M":
+                blocks.append(Block(size, on_query, on_target))
+            if kind != "D":
+                on_query += size
+            if kind != "I":
+                on_target += size
+        return blocks
+
+    @property
+    def mismatches(self):
+        """Return how many of the M columns hold two different bases."""
+        return self.columns.count("M") - self.anchor.score
+
+    @property
+    def edits(self):
+        """Return how many columns are mismatches or gaps."""
+        return len(self.columns) - self.anchor.score
+
+    def spell_rows(self):
+        """Return made-up letters for the target's row and the query's, with "-" in the gaps.
+
+        The first M columns are the mismatches, A over C. The others are matches, A over a.
+        """
+        target_row = self.columns.translate(str.maketrans("MID", "A-T"))
+        query_row = self.columns.replace("M", "C", self.mismatches)
+        return target_row, query_row.translate(str.maketrans("MID", "aG-"))
+
+    def as_paf(self):
+        """Return a line of PAF with a CIGAR."""
+        anchor = self.anchor
+        on_query = anchor.query, LENGTH, anchor.qstart, anchor.qend
+        on_target = anchor.target, LENGTH, anchor.tstart, anchor.tend
+        counts = anchor.score, len(self.columns)
+        return _line(*on_query, anchor.strand, *on_target, *counts, _MAPQ, f"cg:Z:{self.cigar}")
+
+    def as_cs(self):
+        """Return a line of PAF with minimap2's cs tag."""
+        cs = ""
+        for letters, run in groupby(zip(*self.spell_rows(), strict=True)):
+            size = len(list(run))
+            operations = {
+                ("A", "a"): f":{size}",
+                ("A", "C"): "*ac" * size,
+                ("-", "G"): "+" + "g" * size,
+                ("T", "-"): "-" + "t" * size,
+            }
+            cs += operations[letters]
+        return self.as_paf().replace(f"cg:Z:{self.cigar}", f"cs:Z:{cs}")
+
+    def as_sam(self):
+        """Return a line of SAM. About half of the alignments get hard clips, and the rest soft."""
+        anchor = self.anchor
+        start, end = self.stranded_span
+        clip = "H" if anchor.tstart % 2 else "S"
+        before, after = (f"{size}{clip}" if size else "" for size in (start, LENGTH - end))
+        flag = _SAM_REVERSE_FLAG if anchor.strand == "-" else 0
+        place = anchor.query, flag, anchor.target, anchor.tstart + 1
+        no_mate_or_bases = "*", 0, 0, "*", "*"
+        cigar = before + self.cigar + after
+        return _line(*place, _MAPQ, cigar, *no_mate_or_bases, f"NM:i:{self.edits}")
+
+    def as_maf(self):
+        """Return a block of MAF."""
+        anchor = self.anchor
+        start, end = self.stranded_span
+        target_row, query_row = self.spell_rows()
+        target_size = anchor.tend - anchor.tstart
+        return (
+            "a score=9\n"
+            f"s {anchor.target} {anchor.tstart} {target_size} + {LENGTH} {target_row}\n"
+            f"s {anchor.query} {start} {end - start} {anchor.strand} {LENGTH} {query_row}\n\n"
+        )
+
+    def as_psl(self):
+        """Return a line of PSL. Its six counts of repeats, Ns and gaps are left at 0."""
+        anchor, blocks = self.anchor, self.blocks
+        counts = anchor.score, self.mismatches, *[0] * 6
+        on_query = anchor.query, LENGTH, anchor.qstart, anchor.qend
+        on_target = anchor.target, LENGTH, anchor.tstart, anchor.tend
+        lists = ("".join(f"{value}," for value in field) for field in zip(*blocks, strict=True))
+        return _line(*counts, anchor.strand, *on_query, *on_target, len(blocks), *lists)
+
+    def as_chain(self):
+        """Return a UCSC chain, which gives each block's size and the two gaps after it."""
+        anchor, blocks = self.anchor, self.blocks
+        start, end = self.stranded_span
+        text = (
+            f"chain 9 {anchor.target} {LENGTH} + {anchor.tstart} {anchor.tend} "
+            f"{anchor.query} {LENGTH} {anchor.strand} {start} {end} 1\n"
+        )
+        for block, following in pairwise(blocks):
+            target_gap = following.tstart - block.tstart - block.size
+            query_gap = following.qstart - block.qstart - block.size
+            text += _line(block.size, target_gap, query_gap)
+        return f"{text}{blocks[-1].size}\n\n"
+
+    def as_delta(self):
+        """Return a record of MUMmer's delta format, with its heading.
+
+        Each gap column is given by its distance from the one before, negative for an insertion.
+        """
+        anchor = self.anchor
+        first, last = anchor.qstart + 1, anchor.qend
+        if anchor.strand == "-":
+            first, last = last, first
+        text = (
+            f">{anchor.target} {anchor.query} {LENGTH} {LENGTH}\n"
+            f"{anchor.tstart + 1} {anchor.tend} {first} {last} {self.edits} {self.edits} 0\n"
+        )
+        last_gap = -1
+        for index, column in enumerate(self.columns):
+            if column != "M":
+                distance = index - last_gap
+                text += _line(distance if column == "D" else -distance)
+                last_gap = index
+        return text + "0\n"
+
+
+def _line(*fields):
+    """Return the fields as one line, separated by tabs."""
+    return "\t".join(map(str, fields)) + "\n"
+
+
+def random_alignment(rng, query="q", targets="t", strands="+-", reach=60):
+    """Return an alignment of up to 32 columns that starts before `reach` on both sequences."""
+    middle = rng.choices("MID", weights=[6, 1, 1], k=rng.randint(0, 30))
+    columns = "".join(["M", *middle, "M"])
+    qstart, tstart = rng.randrange(reach), rng.randrange(reach)
+    qend = qstart + len(columns) - columns.count("D")
+    tend = tstart + len(columns) - columns.count("I")
+    strand, target = rng.choice(strands), rng.choice(targets)
+    matches = rng.randint(columns.count("M") // 2, columns.count("M"))
+    return Alignment(Anchor(query, qstart, qend, strand, target, tstart, tend, matches), columns)
 
 
 def written(format, alignments):
-    return _HEADS[format] + "".join(getattr(each, f"as_{format}")() for each in alignments)
+    """Return the text of a file that holds the alignments in one of `FORMATS`."""
+    records = (getattr(alignment, f"as_{format}")() for alignment in alignments)
+    return _HEADERS[format] + "".join(records)
+
+
+def as_paf(alignments):
+    """Return the text of a PAF file."""
+    return written("paf", alignments)
+
+
+def as_delta(alignments):
+    """Return the text of a delta file."""
+    return written("delta", alignments)

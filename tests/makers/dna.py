@@ -1,4 +1,4 @@
-"""Short random DNA as text, and changed copies of it. `rng` is a `random.Random`."""
+"""Makes short random DNA as text, and changed copies of it. `rng` is a `random.Random`."""
 
 _TRANSITION = str.maketrans("ACGT", "GTAC")
 
@@ -12,6 +12,7 @@ def mutated(rng, source, rate):
     """Return a copy in which this share of the bases are redrawn, lost, added to or made N."""
 
     def change(base):
+        """Return nothing, the base with an insertion after it, or any one letter."""
         return rng.choice(["", base + text(rng, rng.randint(1, 6)), *"ACGTACGTN"])
 
     return "".join(change(base) if rng.random() < rate else base for base in source)
@@ -21,6 +22,7 @@ def substituted(rng, source, rate):
     """Return a copy in which this share of the bases differ, mostly by a transition."""
 
     def change(base):
+        """Return another base."""
         is_transition = rng.random() < 0.4
         return base.translate(_TRANSITION) if is_transition else text(rng, 1, others(base))
 
@@ -28,7 +30,7 @@ def substituted(rng, source, rate):
 
 
 def others(base):
-    """Return the three bases that differ from one."""
+    """Return the three bases that differ from this one."""
     return "ACGT".replace(base, "")
 
 
@@ -36,6 +38,7 @@ def diverged(rng, source, rate):
     """Return a copy with this rate of substitutions, and an indel for every ten of them."""
 
     def change(base):
+        """Return nothing, or the base with an insertion after it."""
         return rng.choice(["", base + text(rng, rng.randint(1, 3))])
 
     changed = substituted(rng, source, rate)

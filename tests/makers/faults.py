@@ -1,90 +1,116 @@
-"""Counts the faults that a total score hides. Sequences are arrays of 0 to 3, and 4 for N."""
+"""Counts the faults of an alignment that a total score hides.
+
+Sequences are arrays of 0 to 3, with 4 for an unknown base. Alignments are given as PAF text.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from Bio.Align import PairwiseAligner
 
 from tests.makers.history import pairs_of
+from tests.makers.simulate import NO_ORIGIN
 
-#: A match scores 1, a mismatch -1, and a gap -5 less its length.
+#: Under the plain scores a match gains 1, a mismatch costs 1, and a gap costs this and its length.
 GAP_OPEN = 5
-_PLAIN = PairwiseAligner(
+_PLAIN_ALIGNER = PairwiseAligner(
     match_score=1, mismatch_score=-1, open_gap_score=-GAP_OPEN - 1, extend_gap_score=-1
 )
-#: In aligned pairs. Windows overlap by half, and only those with a few mismatches are tried.
-WINDOW, FEW_MISMATCHES = 600, 8
-#: In bases. If both sequences skip this many, the plain scores would pair unrelated bases instead.
+#: A block is checked in windows of this many aligned pairs, which overlap by half.
+WINDOW = 600
+#: A window with fewer mismatches than this has too little to gain, and is not aligned again.
+FEW_MISMATCHES = 8
+#: If both sequences skip this many bases, the plain scores would pair unrelated bases instead.
 MANY_SKIPPED = 100
+#: A window in which one sequence skips more bases than this is too slow to align again.
+MOST_SKIPPED = 4 * WINDOW
 #: A window is misaligned if it could gain this much, which is ten false SNPs.
 CLEAR_GAIN = 20
 #: A block claims to be sure from this mapping quality on.
 SURE = 30
-#: In bases. A block is misplaced if none of its pairs is this near to the truth.
+#: A block is misplaced if none of its pairs is within this many bases of the truth.
 NEAR = 100
 
 
 def count_misaligned(paf, queries, targets):
-    """Return the places inside blocks that Biopython's plain aligner aligns clearly better."""
+    """Return how many places inside blocks Biopython's plain aligner aligns clearly better."""
     count = 0
-    for fields, on_query, on_target in pairs_of(paf):
-        query, target = queries[fields[0]], targets[fields[5]]
-        if fields[4] == "-":
-            query, on_query = np.where(query < 4, 3 - query, 4)[::-1], len(query) - 1 - on_query
+    for record, on_query, on_target in pairs_of(paf):
+        query, target = queries[record.query], targets[record.target]
+        if record.is_reverse:
+            query = np.where(query < 4, 3 - query, 4)[::-1]
+            on_query = len(query) - 1 - on_query
         was_bad = False
         for first in range(0, len(on_query), WINDOW // 2):
             window = slice(first, first + WINDOW)
-            is_bad = _gain(query, target, on_query[window], on_target[window]) >= CLEAR_GAIN
-            count += is_bad and not was_bad
+            is_bad = _measure_gain(query, target, on_query[window], on_target[window]) >= CLEAR_GAIN
+            if is_bad and not was_bad:
+                count += 1
             was_bad = is_bad
     return count
 
 
-def _gain(query, target, on_query, on_target):
+def _measure_gain(query, target, on_query, on_target):
     """Return by how much the best alignment between the first and last pair beats these pairs."""
     mismatches = np.count_nonzero(query[on_query] != target[on_target])
     gaps = np.diff([on_query, on_target]) - 1
-    fewer, more = sorted(gaps.sum(axis=1))
-    if mismatches < FEW_MISMATCHES or fewer >= MANY_SKIPPED or more > 4 * WINDOW:
+    fewer_skipped, more_skipped = sorted(gaps.sum(axis=1))
+    if mismatches < FEW_MISMATCHES or fewer_skipped >= MANY_SKIPPED or more_skipped > MOST_SKIPPED:
         return 0
     present = len(on_query) - 2 * mismatches - gaps.sum() - GAP_OPEN * np.count_nonzero(gaps)
     sides = query[on_query[0] : on_query[-1] + 1], target[on_target[0] : on_target[-1] + 1]
-    return _PLAIN.score(*(side.astype(np.int32) for side in sides)) - present
+    return _PLAIN_ALIGNER.score(*(side.astype(np.int32) for side in sides)) - present
 
 
 def judge_pairs(paf, origins):
     """Return recall, precision, and the share of the sure blocks that are misplaced.
 
-    `origins` has for each query its target's name, and each base's position in that, or -1.
+    `origins` maps each query's name to its target's name and to the true position of each base.
     """
     is_found = {name: np.zeros(len(origin), bool) for name, (_, origin) in origins.items()}
     given = sure = misplaced = 0
-    for fields, on_query, on_target in pairs_of(paf):
-        target, origin = origins[fields[0]]
-        has_origin = (origin[on_query] >= 0) & (fields[5] == target)
-        error = np.where(has_origin, np.abs(origin[on_query] - on_target), NEAR + 1)
-        is_found[fields[0]][on_query[error == 0]] = True
+    for record, on_query, on_target in pairs_of(paf):
+        target, origin = origins[record.query]
+        has_origin = (origin[on_query] != NO_ORIGIN) & (record.target == target)
+        error = np.where(has_origin, np.abs(origin[on_query] - on_target), np.inf)
+        is_found[record.query][on_query[error == 0]] = True
         given += len(on_query)
-        if int(fields[11]) >= SURE:
+        if record.mapq >= SURE:
             sure += 1
-            misplaced += error.min() > NEAR
+            if error.min() > NEAR:
+                misplaced += 1
     found = sum(map(np.count_nonzero, is_found.values()))
-    true = sum(np.count_nonzero(origin >= 0) for _, origin in origins.values())
+    true = sum(np.count_nonzero(origin != NO_ORIGIN) for _, origin in origins.values())
     return found / true, found / max(given, 1), misplaced / max(sure, 1)
 
 
-def count_colinear(paf, slack=50):
-    """Return the pairs in one query's heaviest colinear series of blocks, and the pairs outside it.
+class _Block(NamedTuple):
+    """A block has its first and last pair, in the target's order, and its count of pairs."""
 
-    Neighbours in the series may overlap by `slack` bases.
+    target: str
+    is_reverse: bool
+    tfirst: int
+    tlast: int
+    qfirst: int
+    qlast: int
+    size: int
+
+
+def count_colinear(paf, slack=50):
+    """Return how many pairs one query's heaviest colinear series of blocks has, and how many not.
+
+    Neighbours in the series may overlap by `slack` bases. The time is quadratic in the blocks.
     """
     blocks = sorted(
-        (fields[5], fields[4], on_target[0], on_target[-1], *on_query[[0, -1]], len(on_query))
-        for fields, on_query, on_target in pairs_of(paf)
+        _Block(record.target, record.is_reverse, *on_t[[0, -1]], *on_q[[0, -1]], len(on_q))
+        for record, on_q, on_t in pairs_of(paf)
     )
-    target, strand, tstart, tend, qfirst, qlast, size = map(np.array, zip(*blocks, strict=True))
-    direction = np.where(strand == "+", 1, -1)
-    heaviest = size.copy()
-    for block in range(len(size)):
-        precedes = (target == target[block]) & (strand == strand[block])
-        precedes &= (tend <= tstart[block] + slack) & (direction * (qlast - qfirst[block]) <= slack)
-        heaviest[block] += heaviest[:block][precedes[:block]].max(initial=0)
-    return heaviest.max(), size.sum() - heaviest.max()
+    columns = _Block(*map(np.array, zip(*blocks, strict=True)))
+    heaviest = columns.size.copy()
+    for index, block in enumerate(blocks):
+        is_same_strand = (columns.target == block.target) & (columns.is_reverse == block.is_reverse)
+        target_overlap = columns.tlast - block.tfirst
+        query_overlap = (columns.qlast - block.qfirst) * (-1 if block.is_reverse else 1)
+        precedes = is_same_strand & (target_overlap <= slack) & (query_overlap <= slack)
+        heaviest[index] += heaviest[:index][precedes[:index]].max(initial=0)
+    return heaviest.max(), columns.size.sum() - heaviest.max()

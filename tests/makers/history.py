@@ -1,155 +1,275 @@
-"""Plants one event in each stretch of a genome, and judges how much of that a result recovers."""
+"""Plants known events in a genome, and judges how well an alignment or its events recover them.
+
+Sequences are arrays of 0 to 3, as in `simulate`. `rng` is a numpy `Generator`.
+"""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
-from tests.makers.simulate import Derived, Process, copy_of, evolve, join
+from tests.makers.simulate import NO_ORIGIN, Process, copy_of, evolve, join
 
-#: How often each kind occurs, and the range of its lengths.
+
+class Kind(NamedTuple):
+    """A kind of event has a relative frequency, and a range of lengths in bases."""
+
+    weight: int
+    shortest: int
+    longest: int
+
+
+class Event(NamedTuple):
+    """An event has the name and the spans that `--emit events` should give it."""
+
+    name: str
+    qstart: int
+    qend: int
+    tstart: int
+    tend: int
+
+
+class Record(NamedTuple):
+    """A record holds the columns of one line of PAF that the judges need."""
+
+    query: str
+    query_length: int
+    is_reverse: bool
+    target: str
+    matches: int
+    mapq: int
+
+
 KINDS = {
-    "inversion": (3, 300, 20_000),
-    "translocation": (2, 1000, 10_000),
-    "inverted translocation": (1, 1000, 10_000),
-    "deletion": (4, 200, 15_000),
-    "insertion": (4, 200, 15_000),
-    "tandem": (1, 200, 8000),
-    "duplication": (1, 1000, 5000),
+    "inversion": Kind(3, 300, 20_000),
+    "translocation": Kind(2, 1000, 10_000),
+    "inverted translocation": Kind(1, 1000, 10_000),
+    "deletion": Kind(4, 200, 15_000),
+    "insertion": Kind(4, 200, 15_000),
+    "tandem": Kind(1, 200, 8000),
+    "duplication": Kind(1, 1000, 5000),
 }
+#: The ancestor is cut into stretches of this many bases, and one event starts in each.
 STRETCH = 50_000
+#: An event starts in this range of its stretch, so that even the longest ends well inside it.
+_START_RANGE = (12_000, 20_000)
+#: A moved or copied piece lands more than this many stretches away.
+_NEARBY_STRETCHES = 2
 
-
-def _new(size, rng):
-    return copy_of(rng.integers(0, 4, size).astype(np.int8))._replace(
-        origin=np.full(size, -1, np.int32)
-    )
+#: An end of a found event may be off by this many bases, or by a tenth of the event's length.
+_EVENT_TOLERANCE = 100
+#: No shorter event is planted, so a shorter one that is found may be a true indel.
+_SHORTEST_EVENT = min(kind.shortest for kind in KINDS.values())
+#: A base may be aligned this far from its origin, since an indel can often be placed in two ways.
+_BASE_TOLERANCE = 5
+#: In `judge_score`, a gap costs its length and `_GAP_OPEN`, but never more than a record does.
+_GAP_OPEN, _RECORD_COST = 5, 30
 
 
 def plant(ancestor, divergence, rng):
-    """The query, and rows of event, qstart, qend, tstart and tend."""
-    whole, count = copy_of(ancestor), len(ancestor) // STRETCH
-    odds = np.array([often for often, _, _ in KINDS.values()])
-    stretches, arrivals = [], [[] for _ in range(count)]
-    for at, kind in enumerate(rng.choice(list(KINDS), count, p=odds / odds.sum())):
-        start = at * STRETCH + rng.integers(12_000, 20_000)
-        end = start + int(np.exp(rng.uniform(*np.log(KINDS[kind][1:]))))
-        piece, event = whole[start:end], (str(kind).replace("tandem", "duplication"), start, end)
-        here = {
-            "inversion": [(piece.inverted(), event)],
-            "deletion": [(piece[:0], event)],
-            "insertion": [(_new(end - start, rng), (*event[:2], start)), (piece, None)],
-            "tandem": [(piece, None), (piece, event)],
-            "duplication": [(piece, None)],
-        }.get(kind, [])
-        if "translocation" in kind or kind == "duplication":
-            while abs((far := rng.integers(count)) - at) <= 2 or arrivals[far]:
-                pass
-            arrivals[far].append((piece.inverted() if "inverted" in kind else piece, event))
-        stretches.append(
-            [(whole[at * STRETCH : start], None), *here, (whole[end : (at + 1) * STRETCH], None)]
-        )
-    parts = [part for own, more in zip(stretches, arrivals, strict=True) for part in own + more]
+    """Return a query with one event for each stretch of the ancestor, and the list of `Event`s.
+
+    The query also gets substitutions at the rate `divergence`, and a tenth as many short indels.
+    """
+    whole = copy_of(ancestor)
+    count = len(ancestor) // STRETCH
+    weights = np.array([kind.weight for kind in KINDS.values()])
+    # A part is a piece of the query with its label. The label is None, or the name and the target
+    # span of the event that the piece is. Pieces that come from afar land at the end of a stretch.
+    own_parts, landed_parts = [], [[] for _ in range(count)]
+    for number, kind in enumerate(rng.choice(list(KINDS), count, p=weights / weights.sum())):
+        start = number * STRETCH + rng.integers(*_START_RANGE)
+        log_length = rng.uniform(np.log(KINDS[kind].shortest), np.log(KINDS[kind].longest))
+        end = start + int(np.exp(log_length))
+        in_place, sent_away = _apply_event(str(kind), whole, start, end, rng)
+        if sent_away:
+            landed_parts[_draw_landing(number, landed_parts, rng)] = sent_away
+        before, after = whole[number * STRETCH : start], whole[end : (number + 1) * STRETCH]
+        own_parts.append([(before, None), *in_place, (after, None)])
+    parts = []
+    for own, landed in zip(own_parts, landed_parts, strict=True):
+        parts += own + landed
     parts.append((whole[count * STRETCH :], None))
+    return _diverge_and_join(parts, divergence, rng)
+
+
+def _apply_event(kind, whole, start, end, rng):
+    """Return the parts that an event leaves in place of a span, and those that it sends away."""
+    piece, label = whole[start:end], (kind, start, end)
+    # Only an insertion uses these bases. Every kind draws them, which a seed's data depends on.
+    new = copy_of(rng.integers(0, 4, end - start).astype(np.int8))
+    new.origin[:] = NO_ORIGIN
+    return {
+        "inversion": ([(piece.inverted(), label)], []),
+        "translocation": ([], [(piece, label)]),
+        "inverted translocation": ([], [(piece.inverted(), label)]),
+        "deletion": ([(piece[:0], label)], []),
+        "insertion": ([(new, (kind, start, start)), (piece, None)], []),
+        "tandem": ([(piece, None), (piece, ("duplication", start, end))], []),
+        "duplication": ([(piece, None)], [(piece, label)]),
+    }[kind]
+
+
+def _draw_landing(source, landed_parts, rng):
+    """Return the number of a stretch that is far from `source`, and where nothing has landed."""
+    while True:
+        landing = rng.integers(len(landed_parts))
+        if abs(landing - source) > _NEARBY_STRETCHES and not landed_parts[landing]:
+            return landing
+
+
+def _diverge_and_join(parts, divergence, rng):
+    """Return the query that the parts form after small changes, and the events among them."""
     process = Process(divergence, divergence / 10, 0, 0, evenness=4, transitions=0.5)
-    evolved = [evolve(part, process, rng) if len(part.bases) else part for part, _ in parts]
-    ends = np.cumsum([len(part.bases) for part in evolved])
-    events = [
-        (event[0], end - len(part.bases), end, *event[1:])
-        for (_, event), part, end in zip(parts, evolved, ends, strict=True)
-        if event
-    ]
-    return join(evolved), events
+    pieces, events, qstart = [], [], 0
+    for piece, label in parts:
+        if len(piece.bases):
+            piece = evolve(piece, process, rng)
+        qend = qstart + len(piece.bases)
+        if label:
+            name, tstart, tend = label
+            events.append(Event(name, qstart, qend, tstart, tend))
+        pieces.append(piece)
+        qstart = qend
+    return join(pieces), events
 
 
 def repetitive(size, rng):
-    """Two fifths repeats: families of many ages, microsatellites and satellites."""
-    families = [rng.integers(0, 4, int(n), np.int8) for n in np.geomspace(300, 6000, 30)]
-    ages, parts, total = rng.uniform(0.005, 0.15, 30), [], 0
+    """Return a genome of which two fifths are transposons, microsatellites and satellites."""
+    family_count, mean_spacing = 30, 1400
+    tandem_share, satellite_share = 0.1, 0.0003
+    lengths = np.geomspace(300, 6000, family_count)
+    founders = [rng.integers(0, 4, int(length), np.int8) for length in lengths]
+    divergences = rng.uniform(0.005, 0.15, family_count)
+    parts, total = [], 0
     while total < size:
-        family, draw = int(31 ** rng.random()) - 1, rng.random()
-        repeat, age = families[family][rng.integers(150) :], ages[family]
-        if draw < 0.1:
-            unit, copies, age = (171, 500, 0.02) if draw < 0.0003 else (rng.integers(1, 7), 25, 0)
-            repeat = np.tile(rng.integers(0, 4, unit, np.int8), copies)
-        repeat = repeat ^ (rng.random(len(repeat)) < age) * rng.integers(1, 4, len(repeat), np.int8)
-        unique = rng.integers(0, 4, int(rng.exponential(1400)), np.int8)
+        # The draw is uniform on a log scale, so the short families have the most copies.
+        family = int((family_count + 1) ** rng.random()) - 1
+        chance = rng.random()
+        repeat, divergence = founders[family][rng.integers(150) :], divergences[family]
+        if chance < satellite_share:
+            repeat, divergence = np.tile(rng.integers(0, 4, 171, np.int8), 500), 0.02
+        elif chance < tandem_share:
+            repeat, divergence = np.tile(rng.integers(0, 4, rng.integers(1, 7), np.int8), 25), 0
+        repeat = substitute(repeat, divergence, rng)
+        unique = rng.integers(0, 4, int(rng.exponential(mean_spacing)), np.int8)
         parts += [unique, repeat if rng.random() < 0.5 else 3 - repeat[::-1]]
         total += len(unique) + len(repeat)
     return np.concatenate(parts)[:size]
 
 
+def substitute(bases, rate, rng):
+    """Return a copy in which each base has, with this chance, become one of the other three."""
+    is_changed = rng.random(len(bases)) < rate
+    return np.where(is_changed, bases ^ rng.integers(1, 4, len(bases), np.int8), bases)
+
+
 def as_contigs(query, count, rng):
-    """Cut, shuffled, and half of them reversed."""
-    cuts = [0, *np.sort(rng.choice(len(query.bases), count - 1, replace=False)), len(query.bases)]
-    parts = [query[cuts[at] : cuts[at + 1]] for at in rng.permutation(count)]
-    return [part.inverted() if rng.random() < 0.5 else part for part in parts]
-
-
-def _f1(right, given, true):
-    return 2 * right / max(given + true, 1)
+    """Return the query cut into `count` contigs, shuffled, and about half of them inverted."""
+    size = len(query.bases)
+    cuts = [0, *np.sort(rng.choice(size, count - 1, replace=False)), size]
+    contigs = [query[cuts[index] : cuts[index + 1]] for index in rng.permutation(count)]
+    return [contig.inverted() if rng.random() < 0.5 else contig for contig in contigs]
 
 
 def judge_events(found, planted):
-    """F1. An event is right within 100 bases or a tenth. A wrong one counts from 200 bases on."""
-    left, wrong = list(planted), 0
-    for kind, *place in found:
-        side = slice(0, 2) if kind in ("insertion", "duplication") else slice(2, 4)
-        (start, end), match = place[side], None
-        for true in (row for row in left if row[0] == kind):
-            low, high = true[1:][side]
-            shift = np.clip(start - low, low - high, 0) * (kind == "duplication")  # either copy
-            if max(abs(start - low - shift), abs(end - high - shift)) <= max(
-                100, (high - low) / 10
-            ):
-                match = true
-        if match:
-            left.remove(match)
-        wrong += not match and end - start >= 200
-    right = len(planted) - len(left)
-    return _f1(right, right + wrong, len(planted))
+    """Return the F1 score of the found events, which are rows with the fields of `Event`."""
+    missed, wrong = list(planted), 0
+    for event in map(Event._make, found):
+        matching = [true for true in missed if _is_same_event(event, true)]
+        start, end = _telling_span(event)
+        if matching:
+            missed.remove(matching[-1])
+        elif end - start >= _SHORTEST_EVENT:
+            wrong += 1
+    right = len(planted) - len(missed)
+    return 2 * right / max(right + wrong + len(planted), 1)
+
+
+def _telling_span(event):
+    """Return the span by which an event is judged: the query's for a gain, else the target's."""
+    if event.name in ("insertion", "duplication"):
+        return event.qstart, event.qend
+    return event.tstart, event.tend
+
+
+def _is_same_event(found, true):
+    """Tell whether a found event has the name of a true one, and nearly its span."""
+    (start, end), (true_start, true_end) = _telling_span(found), _telling_span(true)
+    length = true_end - true_start
+    # The second of two tandem copies is planted, but any window up to the first is as right.
+    shift = np.clip(start - true_start, -length, 0) if found.name == "duplication" else 0
+    error = max(abs(start - true_start - shift), abs(end - true_end - shift))
+    return found.name == true.name and error <= max(_EVENT_TOLERANCE, length / 10)
 
 
 def pairs_of(paf):
-    """Each primary record's fields, and the query and target position of each aligned pair."""
+    """Yield each primary `Record`, with the query and target positions of its aligned pairs.
+
+    The two arrays of positions are in the target's order. Lines without a CIGAR are skipped.
+    """
     for line in paf.splitlines():
-        if (cigar := re.search(r"\tcg:Z:(\S+)", line)) and "\ttp:A:S" not in line:
-            fields, sizes = line.split("\t"), np.array(re.findall(r"\d+", cigar[1]), np.int64)
-            ops = np.frombuffer(re.sub(r"\d", "", cigar[1]).encode(), "S1").repeat(sizes)
-            q, t = (
-                np.cumsum(ops != gap)[(ops != b"I") & (ops != b"D")] - 1 for gap in (b"D", b"I")
-            )
-            yield (
-                fields,
-                int(fields[2]) + q if fields[4] == "+" else int(fields[3]) - 1 - q,
-                int(fields[7]) + t,
-            )
+        cigar = re.search(r"\tcg:Z:(\S+)", line)
+        if not cigar or "\ttp:A:S" in line:
+            continue
+        fields = line.split("\t")
+        query, length, qstart, qend, strand, target, _, tstart, _, matches, _, mapq, *_ = fields
+        sizes = np.array(re.findall(r"\d+", cigar[1]), np.int64)
+        columns = np.frombuffer(re.sub(r"\d", "", cigar[1]).encode(), "S1").repeat(sizes)
+        has_query_base, has_target_base = columns != b"D", columns != b"I"
+        is_pair = has_query_base & has_target_base
+        query_steps = np.cumsum(has_query_base)[is_pair] - 1
+        target_steps = np.cumsum(has_target_base)[is_pair] - 1
+        on_query = int(qstart) + query_steps if strand == "+" else int(qend) - 1 - query_steps
+        record = Record(query, int(length), strand == "-", target, int(matches), int(mapq))
+        yield record, on_query, int(tstart) + target_steps
 
 
-def judge_bases(paf, queries: dict[str, Derived]):
-    """F1 of the aligned pairs. One is right within 5 bases of its origin, on the right strand."""
-    found, right, given = {n: np.zeros(len(q.bases), bool) for n, q in queries.items()}, 0, 0
-    for fields, q, t in pairs_of(paf):
-        query = queries[fields[0]]
-        is_right = (query.origin[q] >= 0) & (np.abs(query.origin[q] - t) <= 5)
-        is_right &= query.reverse[q] == (fields[4] == "-")
-        found[fields[0]][q[is_right]] = True
-        right, given = right + is_right.sum(), given + len(q)
-    precision = right / max(given, 1)
-    recall = sum(f.sum() for f in found.values()) / sum(
-        (q.origin >= 0).sum() for q in queries.values()
-    )
-    return 2 * precision * recall / max(precision + recall, 1e-9)
+def judge_bases(paf, queries):
+    """Return the F1 score of the aligned pairs. `queries` maps names to derived sequences.
+
+    A pair is right if it has the right strand, and its target base is near the true origin.
+    """
+    is_found = {name: np.zeros(len(query.bases), bool) for name, query in queries.items()}
+    right = given = 0
+    for record, on_query, on_target in pairs_of(paf):
+        truth = queries[record.query][on_query]
+        is_near = np.abs(truth.origin - on_target) <= _BASE_TOLERANCE
+        is_right = (truth.origin != NO_ORIGIN) & is_near & (truth.reverse == record.is_reverse)
+        is_found[record.query][on_query[is_right]] = True
+        right += is_right.sum()
+        given += len(on_query)
+    found = sum(map(np.count_nonzero, is_found.values()))
+    true = sum(np.count_nonzero(query.origin != NO_ORIGIN) for query in queries.values())
+    precision, recall = right / max(given, 1), found / true
+    return 2 * precision * recall / (precision + recall) if right else 0
 
 
 def judge_score(paf, queries, targets):
-    """With no known history: matches less mismatches, less 5 + length, at most 30, for a gap, and
-    30 for a record. A base of the query counts once, in its longest record."""
-    taken, total = {name: np.zeros(len(bases), bool) for name, bases in queries.items()}, 0
-    for fields, q, t in sorted(pairs_of(paf), key=lambda record: -len(record[1])):
-        a, b, is_new = queries[fields[0]][q], targets[fields[5]][t], ~taken[fields[0]][q]
-        taken[fields[0]][q] = True
-        gains = np.where(a ^ 3 * (fields[4] == "-") == b, 1, -1) * ((a < 4) & (b < 4))
-        for gap in (np.abs(np.diff(q)) - 1, np.diff(t) - 1):
-            gains[:-1] -= np.minimum(5 + gap, 30) * (gap > 0)
-        total += gains[is_new].sum() - 30 * is_new.any()
+    """Return a score for an alignment of real genomes, whose history is not known.
+
+    It is the matches less the mismatches, less a cost for each gap and each record. A base of the
+    query counts only in the longest record that has it. Both mappings give sequences by name, in
+    which 4 is an unknown base.
+    """
+    is_counted = {name: np.zeros(len(bases), bool) for name, bases in queries.items()}
+    total = 0
+    for record, on_query, on_target in sorted(pairs_of(paf), key=_count_pairs, reverse=True):
+        query, target = queries[record.query][on_query], targets[record.target][on_target]
+        is_match = (3 - query if record.is_reverse else query) == target
+        gains = np.where(is_match, 1, -1)
+        gains[(query > 3) | (target > 3)] = 0
+        for positions in on_query, on_target:
+            gap = np.abs(np.diff(positions)) - 1
+            gains[:-1] -= np.where(gap > 0, np.minimum(_GAP_OPEN + gap, _RECORD_COST), 0)
+        is_new = ~is_counted[record.query][on_query]
+        is_counted[record.query][on_query] = True
+        if is_new.any():
+            total += gains[is_new].sum() - _RECORD_COST
     return int(total)
+
+
+def _count_pairs(item):
+    """Return how many aligned pairs an item of `pairs_of` has."""
+    _, on_query, _ = item
+    return len(on_query)

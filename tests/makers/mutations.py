@@ -1,4 +1,4 @@
-"""A sound input for every reader, and seeded damage to it."""
+"""Makes a valid input for every reader, and damages it at random. `rng` is a `random.Random`."""
 
 import gzip
 
@@ -30,11 +30,14 @@ SIDE_TABLES = {
 }
 _FIXED = K_WAY | GENOMES | TREES | SIDE_TABLES
 _GAPPED = {f"gapped {format}": format for format in alignments.FORMATS}
+#: These are the names of all kinds of input.
 KINDS = (*DIALECTS, *_GAPPED, *_FIXED)
+#: Damage often puts in one of these: nothing, a huge number, or a mark of some format's syntax.
 _PIECES = [b"", b"9" * 17, b"e9", *(bytes([mark]) for mark in b"\t\n ,\"-0#>*():;['")]
 
 
 def sample(kind, rng):
+    """Return the text of a valid input of one of `KINDS`."""
     if kind in DIALECTS:
         return DIALECTS[kind].text(random_anchors(rng, kind))
     if kind in _GAPPED:
@@ -44,10 +47,13 @@ def sample(kind, rng):
 
 
 def damaged(kind, rng):
+    """Return the bytes of a sample with up to five places overwritten. A few are gzipped first."""
     data = sample(kind, rng).encode()
     data = bytearray(gzip.compress(data, mtime=0) if rng.random() < 0.03 else data)
     for _ in range(rng.choice([1, 1, 2, 5])):
-        at = rng.randrange(len(data) + 1)
-        new = rng.choice([*_PIECES, rng.randbytes(1), data[rng.randrange(at + 1) : at]])
-        data[at : at + rng.choice([0, 1, 1, 3, 20])] = new
+        start = rng.randrange(len(data) + 1)
+        any_byte = rng.randbytes(1)
+        repeat = data[rng.randrange(start + 1) : start]
+        replacement = rng.choice([*_PIECES, any_byte, repeat])
+        data[start : start + rng.choice([0, 1, 1, 3, 20])] = replacement
     return bytes(data)

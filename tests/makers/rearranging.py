@@ -1,8 +1,12 @@
-"""Queries whose history is known exactly: lists of pieces of a target, with events in and beside
-one another. `rng` is a `random.Random`.
+"""Makes queries whose history is known exactly, with events inside and beside one another.
 
-A *part* is a target's name and two positions, which fall if it is reversed; or the length of new
-sequence.
+A query is a list of *parts*. A part is a piece of a target, or a number of new bases:
+
+    ("t", 100, 400)    the bases 100 to 400 of the target t
+    ("t", 400, 100)    their reverse complement
+    250                250 bases that no target has
+
+`rng` is a `random.Random`.
 """
 
 from itertools import accumulate
@@ -15,28 +19,45 @@ KINDS = ("inversion", "move", "inverted move", "copy", "array", "insertion", "de
 
 
 def size_of(part):
-    return part if isinstance(part, int) else abs(part[2] - part[1])
+    """Return how many bases a part has."""
+    if isinstance(part, int):
+        return part
+    _, first, last = part
+    return abs(last - first)
 
 
 def reverse(parts):
     """Return the parts as the other strand has them."""
-    return [p if isinstance(p, int) else (p[0], p[2], p[1]) for p in reversed(parts)]
+    return [_reverse_part(part) for part in reversed(parts)]
+
+
+def _reverse_part(part):
+    """Return one part as the other strand has it."""
+    if isinstance(part, int):
+        return part
+    target, first, last = part
+    return target, last, first
 
 
 def split(parts, position):
     """Return the parts before and after a position of the query."""
-    before, after = [], []
-    for part, end in zip(parts, accumulate(map(size_of, parts)), strict=True):
-        head = min(max(position - end + size_of(part), 0), size_of(part))
-        if isinstance(part, int):
-            halves = head, part - head
-        else:
-            cut = part[1] + (head if part[1] < part[2] else -head)
-            halves = (part[0], part[1], cut), (part[0], cut, part[2])
-        for side, half in zip((before, after), halves, strict=True):
-            if size_of(half):
-                side.append(half)
-    return before, after
+    for index, part in enumerate(parts):
+        if position <= 0:
+            return parts[:index], parts[index:]
+        if position < size_of(part):
+            head, tail = _split_part(part, position)
+            return [*parts[:index], head], [tail, *parts[index + 1 :]]
+        position -= size_of(part)
+    return list(parts), []
+
+
+def _split_part(part, size):
+    """Return the first `size` bases of a part, and the rest."""
+    if isinstance(part, int):
+        return size, part - size
+    target, first, last = part
+    cut = first + size if first < last else first - size
+    return (target, first, cut), (target, cut, last)
 
 
 def rearrange(parts, count, rng, step=100, longest=40):
@@ -51,13 +72,13 @@ def rearrange(parts, count, rng, step=100, longest=40):
         steps = sum(map(size_of, parts)) // step
         before, rest = split(parts, step * rng.randint(0, steps))
         piece, after = split(rest, step * rng.randint(1, longest))
-        here = {
+        in_place = {
             "inversion": reverse(piece),
             "copy": piece,
             "array": piece * rng.randint(2, 4),
             "insertion": [step * rng.randint(1, longest), *piece],
         }
-        parts = before + here.get(kind, []) + after
+        parts = before + in_place.get(kind, []) + after
         if kind in ("move", "inverted move", "copy"):
             before, after = split(parts, step * rng.randint(0, steps))
             parts = before + (reverse(piece) if kind == "inverted move" else piece) + after
@@ -72,7 +93,9 @@ def chain_parts(queries, target_lengths, **options):
             if not isinstance(part, int):
                 target, first, last = part
                 strand = "+" if first < last else "-"
-                rows.append((end - size_of(part), end, *sorted(part[1:]), strand, name, target))
+                rows.append(
+                    (end - size_of(part), end, *sorted([first, last]), strand, name, target)
+                )
     *spans, strand, query, target = zip(*rows, strict=True)
     anchors = fragchain.Anchors.from_arrays(
         *spans,
@@ -89,6 +112,7 @@ def spell(parts, targets, rng):
     """Return the bases of the parts, given those of the targets by name."""
 
     def bases_of(part):
+        """Return the bases of one part. New bases are drawn at random."""
         if isinstance(part, int):
             return text(rng, part)
         target, first, last = part

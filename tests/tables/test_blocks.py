@@ -1,11 +1,9 @@
 import numpy as np
 
 import fragchain
-from tests.conftest import needs
 from tests.makers import simulate
 
 
-@needs("mummer")
 def test_the_default_costs_find_planted_blocks(tmp_path):
     rng = np.random.default_rng(1)
     ancestor = rng.integers(0, 4, 2_000_000)

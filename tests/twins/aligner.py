@@ -1,50 +1,78 @@
-"""Alignment and exact matches in plain Python, sharing no code with the package."""
+"""Aligns sequences, finds exact matches and checks PAF records, with no code of the package."""
 
-import math
 import re
+from typing import NamedTuple
 
-_TURN = str.maketrans("ACGT", "TGCA")
+import numpy as np
+
+_COMPLEMENT = str.maketrans("ACGT", "TGCA")
+_TRANSITIONS = ("AG", "GA", "CT", "TC")
+
+
+class Scores(NamedTuple):
+    """The first three are added for a pair of bases, and the last two subtracted for a gap."""
+
+    match: int
+    transition: int
+    transversion: int
+    gap_open: int
+    #: A gap pays this for each of its bases, the first one too.
+    gap_extend: int
+
+
+def _name_scores(row):
+    """Return the first numbers of a row of scores as `Scores`."""
+    return Scores(*row[: len(Scores._fields)])
 
 
 def turned(text):
-    return text.translate(_TURN)[::-1]
+    """Return the reverse complement."""
+    return text.translate(_COMPLEMENT)[::-1]
 
 
-def pair_score(a, b, scores):
-    match, transition, transversion, *_ = scores
-    return match if a == b != "N" else transition if {a, b} in ({*"AG"}, {*"CT"}) else transversion
+def pair_score(one, other, scores):
+    """Return the score of two aligned letters. N scores as a transversion, even against N."""
+    scores = _name_scores(scores)
+    if one == other != "N":
+        return scores.match
+    return scores.transition if one + other in _TRANSITIONS else scores.transversion
 
 
 def table(query, target, scores):
-    """Gotoh's: the best score of each two prefixes."""
-    open_, extend = scores[3:5]
-    best = {(0, 0): 0}
-    inserting, deleting = {}, {}
-    for i in range(len(query) + 1):
-        for j in range(not i, len(target) + 1):
-            for gaps, before in (inserting, (i - 1, j)), (deleting, (i, j - 1)):
-                gaps[i, j] = (
-                    max(best.get(before, -math.inf) - open_, gaps.get(before, -math.inf)) - extend
-                )
-            paired = (
-                best[i - 1, j - 1] + pair_score(query[i - 1], target[j - 1], scores)
-                if i and j
-                else -math.inf
-            )
-            best[i, j] = max(paired, inserting[i, j], deleting[i, j])
+    """Return an array whose cell [i, j] is the best score of `query[:i]` against `target[:j]`.
+
+    This is Gotoh's (1982) recurrence for affine gaps, on the whole table, one row at a time.
+    """
+    scores = _name_scores(scores)
+    pair_scores = {a: np.array([pair_score(a, b, scores) for b in target]) for a in set(query)}
+    extension = scores.gap_extend * np.arange(len(target) + 1)
+    best = np.full((len(query) + 1, len(target) + 1), -np.inf)
+    best[0, 0] = 0
+    # This has the best score in each column among the alignments that end in an insertion.
+    inserting = np.full(len(target) + 1, -np.inf)
+    for i, row in enumerate(best):
+        if i > 0:
+            above = best[i - 1]
+            inserting = np.maximum(above - scores.gap_open, inserting) - scores.gap_extend
+            row[1:] = above[:-1] + pair_scores[query[i - 1]]
+            row[:] = np.maximum(row, inserting)
+        # A deletion from column k to j scores row[k] - gap_open - (extension[j] - extension[k]).
+        best_start = np.maximum.accumulate(row + extension)
+        row[1:] = np.maximum(row[1:], best_start[:-1] - scores.gap_open - extension[1:])
     return best
 
 
 def maximal_matches(query, target, least):
-    """Rows of qstart, qend, strand, tstart and tend."""
+    """Return the maximal exact matches of `least` bases or more, by reading every diagonal.
+
+    Each is a tuple of qstart, qend, strand, tstart and tend.
+    """
     found = []
     for strand, text in ("+", query), ("-", turned(query)):
         for shift in range(-len(text), len(target)):
             first = max(0, -shift)
-            marks = "".join(
-                "x="[a == b and a in "ACGT"]
-                for a, b in zip(text[first:], target[first + shift :], strict=False)
-            )
+            pairs = zip(text[first:], target[first + shift :], strict=False)
+            marks = "".join(["=" if a == b and a in "ACGT" else "x" for a, b in pairs])
             for run in re.finditer(f"={{{least},}}", marks):
                 start, end = first + run.start(), first + run.end()
                 on_query = (start, end) if strand == "+" else (len(text) - end, len(text) - start)
@@ -53,30 +81,45 @@ def maximal_matches(query, target, least):
 
 
 def replay(line, queries, targets):
-    """Asserts that a PAF record tells the truth about the bases. Returns its fields and tags."""
+    """Assert that a line of PAF tells the truth about the bases, and return its fields."""
     fields = line.split("\t")
-    tags = {tag[:2]: tag[5:] for tag in fields[12:]}
-    qlength, q0, q1, tlength, t0, t1, matches, columns = map(int, (*fields[1:4], *fields[6:11]))
-    assert (qlength, tlength) == (len(queries[fields[0]]), len(targets[fields[5]]))
-    query, target = queries[fields[0]][q0:q1], targets[fields[5]][t0:t1]
-    query = turned(query) if fields[4] == "-" else query
-    i = j = 0
-    counts, cs = dict.fromkeys("=XID", 0), ""
-    operations = re.findall(r"([1-9]\d*)([=XID])", tags["cg"])
-    assert operations[0][1] in "=X"
-    assert operations[-1][1] in "=X"
-    for size, kind in ((int(size), kind) for size, kind in operations):
-        a, b = query[i : i + size * (kind != "D")], target[j : j + size * (kind != "I")]
-        if kind in "=X":
-            assert [x == y != "N" for x, y in zip(a, b, strict=True)] == [kind == "="] * size
-        changes = "".join(f"*{y}{x}" for x, y in zip(a, b, strict=False))
-        cs += {"=": f":{size}", "X": changes, "I": f"+{a}", "D": f"-{b}"}[kind].lower()
-        i, j, counts[kind] = i + len(a), j + len(b), counts[kind] + size
-    assert (i, j) == (q1 - q0, t1 - t0)
-    assert (matches, columns, int(tags["NM"])) == (
-        counts["="],
-        sum(counts.values()),
-        columns - matches,
-    )
+    query_name, qlength, qstart, qend, strand, target_name, *rest = fields
+    tlength, tstart, tend, matches, columns, _, *tags = rest
+    tags = {name: value for name, _, value in (tag.split(":", 2) for tag in tags)}
+    query, target = queries[query_name], targets[target_name]
+    assert (int(qlength), int(tlength)) == (len(query), len(target))
+    assert int(qend) <= len(query)
+    assert int(tend) <= len(target)
+    query, target = query[int(qstart) : int(qend)], target[int(tstart) : int(tend)]
+    counts, cs = _follow_cigar(tags["cg"], turned(query) if strand == "-" else query, target)
+    assert (int(matches), int(columns)) == (counts["="], sum(counts.values()))
+    assert int(tags["NM"]) == int(columns) - int(matches)
     assert tags.get("cs", cs) == cs
-    return fields, tags
+    return fields
+
+
+def _follow_cigar(cigar, query, target):
+    """Assert that a CIGAR fits two whole texts. Return its columns by kind, and its cs string."""
+    operations = [(int(size), kind) for size, kind in re.findall(r"([1-9]\d*)([=XID])", cigar)]
+    assert all(kind in "=X" for _, kind in (operations[0], operations[-1]))
+    counts, cs = dict.fromkeys("=XID", 0), ""
+    on_query = on_target = 0
+    for size, kind in operations:
+        query_part = "" if kind == "D" else query[on_query : on_query + size]
+        target_part = "" if kind == "I" else target[on_target : on_target + size]
+        assert max(len(query_part), len(target_part)) == size
+        if kind == "=":
+            assert query_part == target_part
+            assert "N" not in query_part
+            cs += f":{size}"
+        elif kind == "X":
+            for new, old in zip(query_part, target_part, strict=True):
+                assert new != old or new == "N"
+                cs += f"*{old}{new}"
+        else:
+            cs += f"+{query_part}" if kind == "I" else f"-{target_part}"
+        on_query += len(query_part)
+        on_target += len(target_part)
+        counts[kind] += size
+    assert (on_query, on_target) == (len(query), len(target))
+    return counts, cs.lower()

@@ -1,4 +1,7 @@
-"""delta-filter's rules in plain Python and exact fractions, sharing no code with the package."""
+"""States the rules of MUMmer's delta-filter, with no code of the package.
+
+A *side* is "query" or "target".
+"""
 
 from collections import Counter, defaultdict
 from fractions import Fraction
@@ -6,7 +9,7 @@ from typing import NamedTuple
 
 
 class Hit(NamedTuple):
-    """The fields stand in the fixed order that settles ties. `index` is the row."""
+    """A hit is one alignment. Its fields stand in the order in which they settle ties."""
 
     target: str
     query: str
@@ -16,95 +19,154 @@ class Hit(NamedTuple):
     qend: int
     strand: str
     error_rate: Fraction
+    #: This is the hit's row in the input.
     index: int
 
     def span(self, side):
+        """Return the start and end on one side."""
         return (self.qstart, self.qend) if side == "query" else (self.tstart, self.tend)
 
+    def start(self, side):
+        """Return the start on one side."""
+        start, _ = self.span(side)
+        return start
+
     def length(self, side):
-        return self.span(side)[1] - self.span(side)[0]
+        """Return the length on one side."""
+        start, end = self.span(side)
+        return end - start
 
     def gain(self, length):
-        return int(length * (1 - self.error_rate) ** 2)
-
-
-def _distance(p, a):
-    spans = ((p.span(side), a.span(side)) for side in ("query", "target"))
-    return sum(abs(j[1] - 1 - i[0]) if j[0] < i[0] else abs(i[1] - 1 - j[0]) for j, i in spans)
-
-
-def _best_chain(hits, side, length, overlap):
-    """`overlap(p, a, before p)` is None where the link is forbidden."""
-    state = {}  # -score, distance, predecessor
-    for a in sorted(hits, key=lambda a: (a.span(side)[0], -a.gain(a.length(side)), a)):
-        ways = [(-a.gain(length(a)), 0, ())]
-        for p, (loss, distance, before) in state.items():
-            if (o := overlap(p, a, before)) is not None:
-                ways.append((loss - a.gain(length(a) - o), distance + _distance(p, a), p))
-        state[a] = min(ways)
-    at, chain = min(state, key=lambda a: (*state[a][:2], a)), set()
-    while at:
-        chain.add(at)
-        at = state[at][2]
-    return chain
+        """Return the score of so many bases: their count times the identity squared, truncated."""
+        # A Fraction would be as right, but takes most of the time of the tests.
+        errors, whole = self.error_rate.as_integer_ratio()
+        return int(length * (whole - errors) ** 2 / whole**2)
 
 
 class _Mirrored(Hit):
-    """A hit on the mirrored query, which keeps its place in the fixed order."""
+    """This hit has its query span negated, so that it runs forwards, but ties as it did before."""
 
     def span(self, side):
-        return (-self.qend, -self.qstart) if side == "query" else super().span(side)
+        """Return the start and end on one side, with the query mirrored."""
+        return (-self.qend, -self.qstart) if side == "query" else (self.tstart, self.tend)
 
 
-def _groups(hits, key):
+class _Way(NamedTuple):
+    """A way is a chain that ends in some hit. Of two ways, the smaller tuple is the better."""
+
+    negated_score: int
+    #: This is the sum of `_measure_distance` over the links.
+    distance: int
+    #: This is the hit before the last, or () if the chain has only one.
+    before: tuple
+
+
+def _measure_overlap(before, after, side):
+    """Return how far `before` reaches past the start of `after` on one side, or 0."""
+    (_, end), (start, _) = before.span(side), after.span(side)
+    return max(0, end - start)
+
+
+def _measure_distance(one, other):
+    """Return the sum, over both sides, of the distance from the first hit's end to the second."""
+    total = 0
+    for side in "query", "target":
+        first, second = one.span(side), other.span(side)
+        if other.start(side) <= one.start(side):
+            first, second = second, first
+        (_, end), (start, _) = first, second
+        total += abs(end - 1 - start)  # delta-filter's ends are inclusive.
+    return total
+
+
+def _find_best_chain(hits, side, length_of, trim_of):
+    """Return the set of hits in the best chain along one side, by trying every pair.
+
+    `length_of(hit)` gives the bases that a hit scores for. `trim_of(before, hit, way)` gives how
+    many of them it loses after `before`, whose best `_Way` is `way`, or None if it cannot follow.
+    """
+    best = {}
+    for hit in sorted(hits, key=lambda hit: (hit.start(side), -hit.gain(hit.length(side)), hit)):
+        length = length_of(hit)
+        ways = [_Way(-hit.gain(length), 0, ())]
+        for before, way in best.items():
+            if (trim := trim_of(before, hit, way)) is not None:
+                distance = way.distance + _measure_distance(before, hit)
+                ways.append(_Way(way.negated_score - hit.gain(length - trim), distance, before))
+        best[hit] = min(ways)
+    hit = min(best, key=lambda hit: (best[hit].negated_score, best[hit].distance, hit))
+    chain = set()
+    while hit:
+        chain.add(hit)
+        hit = best[hit].before
+    return chain
+
+
+def _keep_best_chains(hits, group_of, side, length_of, trim_of):
+    """Return the set of hits that are in the best chain of their group."""
     groups = defaultdict(list)
     for hit in hits:
-        groups[key(hit)].append(hit)
-    return groups.values()
+        groups[group_of(hit)].append(hit)
+    chains = (_find_best_chain(group, side, length_of, trim_of) for group in groups.values())
+    return set().union(*chains)
 
 
-def along(hits, side, max_overlap):
-    def overlap(p, a, before):
-        o = max(0, p.span(side)[1] - a.span(side)[0])
-        too_far = 100 * o > max_overlap * min(p.length(side), a.length(side))
-        return None if too_far or (before and before.span(side)[1] > a.span(side)[0]) else o
+def _keep_along(hits, side, max_overlap):
+    """Return the hits that -q or -r keeps: the best chain along each sequence of one side."""
 
-    groups = _groups(hits, lambda hit: getattr(hit, side))
-    return {h for g in groups for h in _best_chain(g, side, lambda a: a.length(side), overlap)}
+    def trim_of(before, hit, way):
+        """Return the overlap, or None if it is too long or reaches the hit before `before`."""
+        overlap = _measure_overlap(before, hit, side)
+        is_too_long = 100 * overlap > max_overlap * min(before.length(side), hit.length(side))
+        reaches_further = way.before and _measure_overlap(way.before, hit, side)
+        return None if is_too_long or reaches_further else overlap
 
-
-def colinear(hits):
-    def overlap(p, a, _):
-        overlaps = (p.span(side)[1] - a.span(side)[0] for side in ("query", "target"))
-        return max(0, *overlaps) if p.strand == a.strand else None
-
-    def shorter(a):
-        return min(a.length("query"), a.length("target"))
-
-    groups = _groups((_Mirrored(*h) if h.strand == "-" else h for h in hits), lambda h: h[:2])
-    return {Hit(*h) for g in groups for h in _best_chain(g, "query", shorter, overlap)}
+    return _keep_best_chains(
+        hits, lambda hit: getattr(hit, side), side, lambda hit: hit.length(side), trim_of
+    )
 
 
-def unique(hits, side, least):
-    def bases(hit):
-        return [(getattr(hit, side), at) for at in range(*hit.span(side))]
+def _keep_colinear(hits):
+    """Return the hits that -g keeps: the best chain on one strand for each pair of sequences."""
 
-    depth = Counter(base for hit in hits for base in bases(hit))
-    return {h for h in hits if 100 * sum(depth[b] == 1 for b in bases(h)) >= least * h.length(side)}
+    def length_of(hit):
+        """Return the shorter of the two lengths."""
+        return min(hit.length("query"), hit.length("target"))
+
+    def trim_of(before, hit, _):
+        """Return the longer of the two overlaps, or None if the strands differ."""
+        if before.strand != hit.strand:
+            return None
+        return max(_measure_overlap(before, hit, "query"), _measure_overlap(before, hit, "target"))
+
+    forwards = [_Mirrored(*hit) if hit.strand == "-" else hit for hit in hits]
+    chosen = _keep_best_chains(forwards, lambda h: (h.target, h.query), "query", length_of, trim_of)
+    return set(map(Hit._make, chosen))
+
+
+def _keep_unique(hits, side, least):
+    """Return the hits of which `least` percent or more lie under no other hit on one side."""
+    bases = {hit: [(getattr(hit, side), at) for at in range(*hit.span(side))] for hit in hits}
+    depth = Counter(base for hit in hits for base in bases[hit])
+    unique = {hit: sum(depth[base] == 1 for base in bases[hit]) for hit in hits}
+    return {hit for hit in hits if 100 * unique[hit] >= least * hit.length(side)}
 
 
 def kept(hits, min_identity=0, min_length=0, min_unique=0, max_overlap=100, **flags):
-    hits = {h for h in hits if 100 * (1 - h.error_rate) >= min_identity}
-    hits = {h for h in hits if min(h.length("query"), h.length("target")) >= min_length}
-    hits = unique(unique(hits, "target", min_unique), "query", min_unique)
+    """Return the sorted rows of the hits that stay. The keywords are those of `filter_anchors`."""
+    hits = {hit for hit in hits if 100 * (1 - hit.error_rate) >= min_identity}
+    hits = {hit for hit in hits if min(hit.length("query"), hit.length("target")) >= min_length}
+    if min_unique:
+        hits = _keep_unique(hits, "target", min_unique)
+        hits = _keep_unique(hits, "query", min_unique)
     if flags.get("query"):
-        hits = along(hits, "query", max_overlap)
+        hits = _keep_along(hits, "query", max_overlap)
     if flags.get("reference"):
-        hits = along(hits, "target", max_overlap)
+        hits = _keep_along(hits, "target", max_overlap)
     if flags.get("colinear"):
-        hits = colinear(hits)
+        hits = _keep_colinear(hits)
     if flags.get("many_to_many"):
-        hits = along(hits, "query", max_overlap) | along(hits, "target", max_overlap)
+        hits = _keep_along(hits, "query", max_overlap) | _keep_along(hits, "target", max_overlap)
     if flags.get("one_to_one"):
-        hits = along(hits, "query", max_overlap) & along(hits, "target", max_overlap)
+        hits = _keep_along(hits, "query", max_overlap) & _keep_along(hits, "target", max_overlap)
     return sorted(hit.index for hit in hits)

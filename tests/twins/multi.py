@@ -1,14 +1,21 @@
-"""The K-way model and the join in plain Python, sharing no code with the package."""
+"""States the model of chains of K genomes, and the join, from their definitions in docs/model.md.
 
+Only the conversions to and from the package's tables and options use the package.
+"""
+
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
 import fragchain
-from tests.twins import colinear as plain
+from tests.twins import colinear
 
 
 class Span(NamedTuple):
+    """A span is the place of an anchor in one genome. It is 0-based and half-open."""
+
     seq: str
     start: int
     end: int
@@ -16,63 +23,84 @@ class Span(NamedTuple):
 
 
 class Anchor(NamedTuple):
+    """An anchor has a span in each genome. The first is on the plus strand."""
+
     spans: tuple[Span, ...]
     score: float
 
     @property
     def group(self):
-        return tuple((span.seq, span.strand) for span in self.spans)
+        """Return what all anchors of one chain must share."""
+        return tuple([(span.seq, span.strand) for span in self.spans])
 
 
 @dataclass(frozen=True)
 class Rules:
-    two_way: plain.Rules
+    """The rules are those for two genomes, and the way to price a link in more than two."""
+
+    two_way: colinear.Rules
     gap_model: str = "sum-of-pairs"
 
     def options(self):
+        """Return the keywords that give these rules to `fragchain.chain_multi`."""
         options = self.two_way.options()
         return {"gap": options["gap"], "max_gap": options["max_gap"], "gap_model": self.gap_model}
 
-    def cost(self, p, a):
-        """None if `a` cannot follow `p`."""
-        if p.group != a.group:
+    def cost(self, before, after):
+        """Return the cost of a link, or None if `after` cannot follow `before`."""
+        gaps = []
+        for one, other in zip(before.spans, after.spans, strict=True):
+            gap = other.start - one.end if other.strand == "+" else one.start - other.end
+            if gap < 0 or one.seq != other.seq or one.strand != other.strand:
+                return None
+            gaps.append(gap)
+        if self.two_way.max_gap is not None and max(gaps) > self.two_way.max_gap:
             return None
-        skips = [
-            s.start - r.end if s.strand == "+" else r.start - s.end
-            for r, s in zip(p.spans, a.spans, strict=True)
-        ]
-        max_gap = self.two_way.max_gap
-        if min(skips) < 0 or (max_gap is not None and max(skips) > max_gap):
-            return None
-        if self.gap_model.endswith("-of-pairs"):
-            costs = [self.two_way.cost(*pair) for pair in combinations(skips, 2)]
-            return sum(costs) / (len(costs) if self.gap_model == "mean-of-pairs" else 1)
-        return self.two_way.indel * (sum if self.gap_model == "consensus" else max)(skips)
+        if self.gap_model == "consensus":
+            return self.two_way.indel * sum(gaps)
+        if self.gap_model == "column":
+            return self.two_way.indel * max(gaps)
+        costs = [self.two_way.cost(*pair) for pair in combinations(gaps, 2)]
+        return sum(costs) / len(costs) if self.gap_model == "mean-of-pairs" else sum(costs)
 
 
 def best_ending_in(anchors, rules):
-    best = {}
-    for a in sorted(anchors, key=lambda a: a.spans[0].end):
-        costs = ((p, rules.cost(p, a)) for p in best)
-        best[a] = a.score + max([0, *(best[p] - cost for p, cost in costs if cost is not None)])
-    return [best[a] for a in anchors]
+    """Return, for each anchor, the best score of a chain that ends in it."""
+    best = _find_best_scores(frozenset(anchors), rules)
+    return [best[anchor] for anchor in anchors]
+
+
+@cache  # Many tests give the same instances to several engines.
+def _find_best_scores(anchors, rules):
+    """Map each anchor to the best score of a chain that ends in it, by trying every pair."""
+    best, earlier = {}, defaultdict(list)
+    for anchor in sorted(anchors, key=lambda anchor: anchor.spans[0].end):
+        candidates = [0]
+        for before in earlier[anchor.group]:
+            if (cost := rules.cost(before, anchor)) is not None:
+                candidates.append(best[before] - cost)
+        best[anchor] = anchor.score + max(candidates)
+        earlier[anchor.group].append(anchor)
+    return best
 
 
 def contest(anchor, per):
-    seqs = tuple(span.seq for span in anchor.spans)
-    return {"query": seqs[1:], "pair": seqs, "strand": anchor.group}[per]
+    """Return what an anchor shares with those that compete with it under `--per`."""
+    target, *queries = (span.seq for span in anchor.spans)
+    return {"query": tuple(queries), "pair": (target, *queries), "strand": anchor.group}[per]
 
 
 def table(anchors):
-    seq, start, end, strand = (
-        [[span[field] for span in a.spans] for a in anchors] for field in range(4)
-    )
-    scores = [a.score for a in anchors]
-    return fragchain.MultiAnchors.from_arrays(start, end, scores, strand=strand, seq=seq)
+    """Return a list of `Anchor` as the package's table."""
+    columns = {
+        name: [[getattr(span, name) for span in anchor.spans] for anchor in anchors]
+        for name in Span._fields
+    }
+    return fragchain.MultiAnchors.from_arrays(**columns, score=[anchor.score for anchor in anchors])
 
 
 def rows(anchors):
-    """A table as a list of `Anchor`."""
+    """Return the package's table as a list of `Anchor`."""
     columns = (anchors.seq, anchors.start, anchors.end, anchors.reverse, anchors.score)
     return [
         Anchor(
@@ -87,17 +115,22 @@ def rows(anchors):
 
 
 def join(files):
-    """Each file lists (pairwise anchor, {target base: query base} of its aligned columns)."""
+    """Yield an `Anchor` for each choice of one alignment from every file that share target bases.
+
+    A file is a list of pairs: a pairwise anchor, and a dictionary from each of its aligned target
+    positions to the query position. The result spans the shared target bases, and scores for each
+    of them as the weakest of the chosen alignments does.
+    """
     for choice in product(*files):
-        anchors = [anchor for anchor, _ in choice]
-        low, high = max(a.tstart for a in anchors), min(a.tend for a in anchors)
-        if low >= high or len({a.target for a in anchors}) > 1:
-            continue
-        bases = [[pairs[t] for t in range(low, high) if t in pairs] for _, pairs in choice]
-        if all(bases):
+        anchors, pairings = zip(*choice, strict=True)
+        start = max(anchor.tstart for anchor in anchors)
+        end = min(anchor.tend for anchor in anchors)
+        targets = {anchor.target for anchor in anchors}
+        on_queries = [[pairs[at] for at in range(start, end) if at in pairs] for pairs in pairings]
+        if len(targets) == 1 and all(on_queries):
             spans = [
-                Span(a.query, min(found), max(found) + 1, a.strand)
-                for a, found in zip(anchors, bases, strict=True)
+                Span(anchor.query, min(positions), max(positions) + 1, anchor.strand)
+                for anchor, positions in zip(anchors, on_queries, strict=True)
             ]
-            density = min(a.score / (a.tend - a.tstart) for a in anchors)
-            yield Anchor((Span(anchors[0].target, low, high, "+"), *spans), (high - low) * density)
+            density = min(anchor.score / (anchor.tend - anchor.tstart) for anchor in anchors)
+            yield Anchor((Span(targets.pop(), start, end, "+"), *spans), (end - start) * density)

@@ -1,14 +1,28 @@
-"""The models of glocal and tile in plain Python, sharing no code with the package."""
+"""States the models of glocal and tile chains from their definitions in docs/model.md.
+
+Such a chain keeps the order of one sequence, called x, and may go anywhere on the other, called y.
+`--along` says whether x is the query or the target.
+
+A link of a glocal chain falls under one of eight *cases*. The name of a case is the strand of the
+first anchor, the side on which the second lies on y (R for right, L for left), and the strand of
+the second. A *jump* is a link to any place on any y, at a fixed cost.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import fragchain
 
-CASES = [p + side + a for p in "+-" for side in "RL" for a in "+-"]
+CASES = [before + side + after for before in "+-" for side in "RL" for after in "+-"]
+#: In these cases the second anchor goes on in the direction of the first.
+COLINEAR_CASES = ("+R+", "-L-")
+#: Two ways to link tie if their gains agree to this many decimals.
+_DECIMALS = 9
 
 
 class View(NamedTuple):
+    """A view is an anchor whose two sequences are named by their roles."""
+
     x: str
     xstart: int
     xend: int
@@ -19,77 +33,125 @@ class View(NamedTuple):
     score: float
 
 
+class Link(NamedTuple):
+    """A link tells what an anchor adds to a chain when it follows another."""
+
+    #: The anchor loses this many bases at its head, so as not to overlap the one before.
+    trim: int
+    #: This is the score of what is left of the anchor.
+    score: float
+    cost: float
+    is_jump: bool
+
+
 def view(anchor, along):
-    query, target = anchor[:3], anchor[4:7]
+    """Return the view of an anchor in which x is the query or the target, as `along` says."""
+    query = anchor.query, anchor.qstart, anchor.qend
+    target = anchor.target, anchor.tstart, anchor.tend
     x, y = (query, target) if along == "query" else (target, query)
     return View(*x, *y, anchor.strand, anchor.score)
 
 
-def case_of(p, a):
-    """The case's name and Δy, or None if `a` is on neither side."""
-    for side, dy in (("R", a.ystart - p.yend), ("L", p.ystart - a.yend)):
-        if dy >= 0 and p.y == a.y:
-            return p.strand + side + a.strand, dy
+def _measure_y_gap(before, side, ystart, yend):
+    """Return how far a span of y lies to one side of an anchor. It is negative if it does not."""
+    return ystart - before.yend if side == "R" else before.ystart - yend
+
+
+def case_of(before, after):
+    """Return the name of the case that links two views, or None if `after` is on neither side."""
+    for side in "RL":
+        if before.y == after.y and _measure_y_gap(before, side, after.ystart, after.yend) >= 0:
+            return before.strand + side + after.strand
     return None
-
-
-def cut_head(a, cut):
-    y = {"ystart": a.ystart + cut} if a.strand == "+" else {"yend": a.yend - cut}
-    return a._replace(xstart=a.xstart + cut, **y)
 
 
 @dataclass(frozen=True)
 class Glocal:
-    terms: dict  # by case: open, mismatch, indel
+    """These are the rules of a glocal chain."""
+
+    #: This maps each allowed case to the terms of its cost: open, mismatch and indel.
+    terms: dict
+    #: This is the cost of a jump, or None if jumps are forbidden.
     jump: float | None
     overlap: bool = False
 
     def options(self):
-        cases = {c: fragchain.GapCost(m, i, o) for c, (o, m, i) in self.terms.items()}
+        """Return the keywords that give these rules to `fragchain.chain`."""
+        cases = {
+            case: fragchain.GapCost(mismatch, indel, open_)
+            for case, (open_, mismatch, indel) in self.terms.items()
+        }
         return {"glocal_costs": fragchain.GlocalCosts(cases, self.jump), "overlap": self.overlap}
 
-    def link(self, p, a):
-        """(trim, score, cost, whether it jumps), or None if `a` cannot follow."""
+    def link(self, before, after):
+        """Return the best `Link` between two views, or None if `after` cannot follow `before`.
 
-        def skip(side, a):
-            return a.ystart - p.yend if side == "R" else p.ystart - a.yend
-
-        span, ways = min(a.xend - a.xstart, a.yend - a.ystart), []
-        on_x = max(0, p.xend - a.xstart)
-        for side in "RL" if a.strand == "+" else "LR":
-            case = p.strand + side + a.strand
-            cut = max(on_x, -skip(side, a)) if case in ("+R+", "-L-") else on_x
-            dx, dy = a.xstart + cut - p.xend, skip(side, cut_head(a, cut))
-            if case in self.terms and p.y == a.y and dy >= 0:
-                open_, mismatch, indel = self.terms[case]
-                ways.append((cut, open_ + mismatch * min(dx, dy) + indel * abs(dx - dy), False))
+        A tie goes to the side on which `after` runs away from `before`, and a jump loses every tie.
+        """
+        span = min(after.xend - after.xstart, after.yend - after.ystart)
+        most_trim = span - 1 if self.overlap else 0
+        x_overlap = max(0, before.xend - after.xstart)
+        if before.x != after.x or x_overlap > most_trim:
+            return None
+        sides = "RL" if after.strand == "+" else "LR"
+        ways = [self._link_on_side(before, after, side, x_overlap) for side in sides]
         if self.jump is not None:
-            ways.append((on_x, self.jump, True))
-        ways = [
-            (cut, a.score * (span - cut) / span, cost, jumps)
-            for cut, cost, jumps in ways
-            if p.x == a.x and cut < (span if self.overlap else 1)
+            ways.append((x_overlap, self.jump, True))
+        links = [
+            Link(trim, after.score * (span - trim) / span, cost, is_jump)
+            for trim, cost, is_jump in filter(None, ways)
+            if trim <= most_trim
         ]
-        return max(ways, key=lambda way: round(way[1] - way[2], 9), default=None)
+        return max(links, key=lambda link: round(link.score - link.cost, _DECIMALS), default=None)
+
+    def _link_on_side(self, before, after, side, trim):
+        """Return the trim, the cost and False (no jump) for one side, or None if it is forbidden.
+
+        `trim` is what the overlap on x demands. In a colinear case, one on y may demand more.
+        """
+        case = before.strand + side + after.strand
+        if before.y != after.y or case not in self.terms:
+            return None
+        ystart, yend = after.ystart, after.yend
+        if case in COLINEAR_CASES:
+            trim = max(trim, -_measure_y_gap(before, side, ystart, yend))
+        if after.strand == "+":
+            ystart += trim
+        else:
+            yend -= trim
+        x_gap = after.xstart + trim - before.xend
+        y_gap = _measure_y_gap(before, side, ystart, yend)
+        if y_gap < 0:
+            return None
+        open_, mismatch, indel = self.terms[case]
+        return trim, open_ + mismatch * min(x_gap, y_gap) + indel * abs(x_gap - y_gap), False
 
 
 @dataclass(frozen=True)
 class Tile:
+    """These are the rules of a tile chain, whose links are free and look at x alone."""
+
     overlap: bool
 
     def options(self):
+        """Return the keywords that give these rules to `fragchain.chain`."""
         return {"overlap": self.overlap}
 
-    def link(self, p, a):
-        trim, span = max(0, p.xend - a.xstart), a.xend - a.xstart
-        if p.x != a.x or (trim and not (self.overlap and trim < span)):
+    def link(self, before, after):
+        """Return the `Link` between two views, or None if `after` cannot follow `before`."""
+        trim, span = max(0, before.xend - after.xstart), after.xend - after.xstart
+        if before.x != after.x or (trim and not self.overlap) or trim >= span:
             return None
-        return trim, a.score * (span - trim) / span, 0, False
+        return Link(trim, after.score * (span - trim) / span, 0, False)
 
 
 def best_ending_in(views, rules):
+    """Return, for each view, the best score of a chain that ends in it, by trying every pair."""
     best = {}
-    for a in sorted(views, key=lambda a: a.xend):
-        links = ((p, rules.link(p, a)) for p in best)
-        best[a] = max([a.score, *(best[p] + link[1] - link[2] for p, link in links if link)])
-    return [best[a] for a in views]
+    for after in sorted(views, key=lambda view: view.xend):
+        candidates = [after.score]
+        for before, score in best.items():
+            if link := rules.link(before, after):
+                candidates.append(score + link.score - link.cost)
+        best[after] = max(candidates)
+    return [best[view] for view in views]

@@ -82,7 +82,7 @@ def test_extension_is_optimal_where_one_side_fits_the_band_or_both_are_alike(dir
         best = plain.table(query, target, scores[0].tolist())
         taken, score = extend(query, target, scores, direction, has_goal)
         assert score == best[taken]
-        assert taken == (len(query), len(target)) if has_goal else score == max(best.values())
+        assert taken == (len(query), len(target)) if has_goal else score == best.max()
 
 
 @pytest.mark.parametrize("direction", [RIGHT, LEFT])
