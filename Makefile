@@ -8,12 +8,16 @@ demo: .venv/.base
 	$(BIN)/fragchain chain --per strand --emit chains examples/hpylori.mums.gz
 	$(BIN)/fragchain chain -a gapcost --overlap --top 5 --emit chains examples/hpylori.mums.gz
 
+# The tests start many processes. None of them should compile bytecode, or start BLAS's threads.
+test test-bounds: export OPENBLAS_NUM_THREADS = 1
 test: .venv/.extra-test
+	$(BIN)/python -m compileall -q fragchain
 	$(BIN)/fragchain compile
 	$(BIN)/pytest -n auto
 
 # Kernels check no bounds, so this runs the tests again with checks compiled in.
 test-bounds: .venv/.extra-test
+	$(BIN)/python -m compileall -q fragchain
 	NUMBA_BOUNDSCHECK=1 $(BIN)/fragchain compile
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n auto
 

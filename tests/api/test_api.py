@@ -81,6 +81,7 @@ def test_queries_keep_input_order_and_their_chains_fall_in_score():
 
 
 @pytest.mark.parametrize("algo", ["hybrid", "gapcost", "naive"])
+@pytest.mark.all_cores
 def test_ties_do_not_depend_on_row_order_threads_or_batches(algo, monkeypatch):
     def chosen(anchors, options, threads):
         monkeypatch.setattr(grouping, "_BATCH_SIZE", 1 if threads > 1 else 10**6)

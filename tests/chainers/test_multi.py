@@ -171,6 +171,7 @@ def test_two_genomes_equal_gapcost():
         assert list(k_way.scores) == close(list(two_way.scores))
 
 
+@pytest.mark.all_cores
 @pytest.mark.parametrize("way", WAYS, ids=str)
 def test_the_chain_depends_on_neither_row_order_nor_threads(way):
     rng = random.Random(3)

@@ -103,6 +103,7 @@ def test_found_seeds_are_the_maximal_patterns():
         check_is_best(found, forests, [Seed("", len(pairs), pairs) for pairs in every])
 
 
+@pytest.mark.all_cores
 @pytest.mark.parametrize("cells", [1, 1000, 1 << 21])
 def test_a_search_ranks_the_chains_of_single_pairs(cells, monkeypatch):
     monkeypatch.setattr(search, "_BATCH_CELLS", cells)

@@ -11,17 +11,17 @@ from pathlib import Path
 import pytest
 
 import fragchain
-from tests.conftest import COMMAND, EXAMPLES
+from tests.conftest import COMMAND, EXAMPLES, copy_kernel_store
 
 CHAIN = [*COMMAND, "chain", EXAMPLES / "contigs.paf.gz"]
 
 
-def start(*args, cwd=None, limit=None, **env):
+def start(*args, command=CHAIN, cwd=None, limit=None, **env):
     def set_limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
 
     return subprocess.Popen(
-        [*CHAIN, *args],
+        [*command, *args],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
@@ -50,25 +50,29 @@ def install(tmp_path):
 
 def test_eight_first_runs_at_once_and_then_a_damaged_cache(tmp_path, right):
     cache = tmp_path / "cache"
+    copy_kernel_store(cache, without=["render", "trace"])
     assert list(map(finish, [start(NUMBA_CACHE_DIR=cache) for _ in range(8)])) == [right] * 8
 
-    code = max(cache.rglob("sweep.*.o"), key=lambda path: path.stat().st_size)
+    code = max(cache.rglob("render.*.o"), key=lambda path: path.stat().st_size)
     data = bytearray(code.read_bytes())
     data[200:400] = b"\xcc" * 200  # inside the machine code
     code.write_bytes(data)
-    next(cache.rglob("render.*.o")).write_bytes(b"")
+    for other in cache.rglob("trace.*.o"):
+        other.write_bytes(b"")
     assert finish(start(NUMBA_CACHE_DIR=cache)) == right
     assert code.read_bytes() != data
 
 
-def test_a_read_only_install_with_no_home(install, right):
+def test_a_read_only_install_with_no_home(install, fragchain_run):
     """Permissions would not stop root, but a file in the way of each folder does."""
     for module in list(install.rglob("__init__.py")):
         module.with_name("__pycache__").touch()
     nowhere = install / "__pycache__/below"
     places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], nowhere)
-    status, out, err = finish(start(cwd=install.parent, **places))
-    assert (status, out) == right[:2]
+    args = "filter", "-l", "1000", EXAMPLES / "contigs.paf.gz"  # It has few kernels to compile.
+    status, out, err = finish(start(*args, command=COMMAND, cwd=install.parent, **places))
+    assert out
+    assert (status, out) == (0, fragchain_run(*args).out)
     assert err.count("set NUMBA_CACHE_DIR") == 1
 
 
@@ -78,6 +82,7 @@ def test_an_upgrade_over_an_old_cache(install, right):
     new, stamp = source.read_text(), source.stat()
     source.write_text(new.replace("if high <= below:", "if high <= 99999:"))
     env = {"NUMBA_CACHE_DIR": install.parent / "cache", "PYTHONDONTWRITEBYTECODE": 1}
+    copy_kernel_store(env["NUMBA_CACHE_DIR"])
     assert finish(start(cwd=install.parent, **env)) != right
     source.write_text(new)
     os.utime(source, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))

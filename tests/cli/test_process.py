@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.conftest import COMMAND, EXAMPLES, python
+from tests.conftest import COMMAND, EXAMPLES, copy_kernel_store, python
 
 MUMS = EXAMPLES / "hpylori.mums.gz"
 CHAIN = [*COMMAND, "chain"]
@@ -114,13 +114,15 @@ def on_a_terminal(*args, **env):
 def test_a_terminal_shows_the_first_compile_progress_and_a_summary(tmp_path):
     args = MUMS, "-o", tmp_path / "out.tsv"
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    unneeded = {"dp", "naive", "linear", "search", "further"}
+    copy_kernel_store(tmp_path / "cache", without={"sweep", *unneeded})
     first = on_a_terminal(*args, **cache)
     assert first.count("compiling") == 1
     assert "chaining" in first
     assert "1 chain using" in first
     compiled = {path.name.partition(".")[0] for path in Path(tmp_path).rglob("*.o")}
     assert "sweep" in compiled
-    assert compiled.isdisjoint({"dp", "naive", "linear", "search", "further"})
+    assert compiled.isdisjoint(unneeded)
     assert "compiling" not in on_a_terminal(*args, **cache)
     assert on_a_terminal(*args, "--quiet", **cache) == ""
 

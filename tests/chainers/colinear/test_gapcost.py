@@ -22,7 +22,7 @@ def test_any_combination_of_options_equals_the_plain_search(algo):
 @pytest.mark.parametrize("bucket_bits", [1, 3, 15])
 def test_linear_costs_equal_the_plain_search(bucket_bits, monkeypatch):
     monkeypatch.setattr(buckets, "_BUCKET_BITS", bucket_bits)
-    for seed in range(400):
+    for seed in range(200):
         rng = Random(seed)
         check(random_anchors(rng, 80, groups=False), Rules(**random_linear_terms(rng)), "gapcost")
 

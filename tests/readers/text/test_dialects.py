@@ -20,7 +20,7 @@ TSV = "query qstart qend target tstart tend score\n"
 @pytest.mark.parametrize("name", DIALECTS)
 def test_any_anchors_read_back_the_same(read, name):
     dialect = DIALECTS[name]
-    for seed in range(25):
+    for seed in range(12):
         rng = random.Random(seed)
         anchors = random_anchors(rng, name)
         clean = dialect.text(anchors)

@@ -12,6 +12,7 @@ from tests.conftest import tabbed
 from tests.twins import colinear as plain
 
 TEXT = tabbed("\n".join(f"qé 900 {i} {i + 9} + t 900 {i} {i + 9} 8 9 60" for i in range(300)))
+ANCHORS = [plain.Anchor("qé", i, i + 9, "+", "t", i, i + 9, 8) for i in range(300)]
 GENBANK = """\
 LOCUS       X1                        12 bp    DNA     linear   BCT 01-JAN-2020
 ACCESSION   X1
@@ -33,9 +34,8 @@ def compressed(kind, text=TEXT):
 @pytest.mark.parametrize("kind", ["gz", "bz2", "xz", "zst"])
 class TestCompression:
     def test_whole_and_concatenated(self, read, kind):
-        assert len(read(TEXT)) == 300
-        assert read(compressed(kind)) == read(TEXT)
-        assert read(compressed(kind) * 2) == read(TEXT) * 2
+        assert read(compressed(kind)) == ANCHORS
+        assert read(compressed(kind) * 2) == ANCHORS * 2
 
     @pytest.mark.parametrize("lost", [1, 5, 200])
     def test_cut_off(self, read, kind, lost):
@@ -57,16 +57,18 @@ def test_the_name_of_a_file_says_nothing(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(read, refused, encoding, newline):
-    assert read(TEXT.replace("\n", newline).encode(encoding)) == read(TEXT)
-    refused(f"{TEXT}\nbad\n".replace("\n", newline).encode(encoding), 302, "found 1")
+    """These lines reach past those that tell the format, and tiny blocks cut them everywhere."""
+    text = "".join(TEXT.splitlines(keepends=True)[:60])
+    assert read(text.replace("\n", newline).encode(encoding)) == ANCHORS[:60]
+    refused(f"{text}\nbad\n".replace("\n", newline).encode(encoding), 62, "found 1")
 
 
 def test_a_long_preamble_does_not_hide_the_format(read):
-    assert read("# a remark\n\n" * 200 + TEXT) == read(TEXT)
+    assert read("# a remark\n\n" * 200 + TEXT) == ANCHORS
 
 
 def test_a_missing_last_newline_is_noted(read, caplog):
-    assert read(TEXT.rstrip()) == read(TEXT)
+    assert read(TEXT.rstrip()) == ANCHORS
     assert "cut off?" in caplog.text
 
 
