@@ -9,7 +9,7 @@ from fragchain.aligner.records import Records
 from fragchain.native.arrays import NONE, Ints, offsets_of
 from fragchain.native.intrinsics import WIDTH
 from fragchain.tables.alignments import Alignments
-from fragchain.tables.anchors import Anchors, Positions, position_type
+from fragchain.tables.anchors import Anchors, Positions, choose_position_type
 from fragchain.tables.columns import Columns, count_differences
 from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.members import Members
@@ -40,7 +40,7 @@ def make_result(
     # Each block becomes one anchor, whose alignment counts from the block's first run.
     first_runs = runs.take(blocks.offsets[blocks.owners()])
     spans = query.start, query.end, target.start, target.end
-    position_dtype = position_type(max(queries.lengths.max(), targets.lengths.max()))
+    position_dtype = choose_position_type(max(queries.lengths.max(), targets.lengths.max()))
     unaligned = wanted[np.bincount(query.sequence, minlength=len(queries))[wanted] == 0]
     anchors = Anchors(
         query=query.sequence,

@@ -10,7 +10,7 @@ from fragchain.aligner.given import OTHER_SEQUENCES
 from fragchain.api.results import GenomeAlignment
 from fragchain.errors import UsageError
 from fragchain.model import options
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 from fragchain.readers.sequences.genomes import Genome, read_genome
 from fragchain.readers.text.streams import Input
 from fragchain.tables.anchors import Anchors
@@ -38,9 +38,9 @@ def align(
     seeds. `shard="I/N"` aligns only the I-th of N shares of the queries. `progress` is called with
     the name of each stage.
     """
-    workers = options.thread_count(threads)
+    workers = options.resolve_threads(threads)
     side = options.choice("along", along, options.ALONG)
-    share = (1, 1) if shard is None else options.shard_of(shard)
+    share = (1, 1) if shard is None else options.parse_shard(shard)
     if shard is not None and side == "target":
         raise UsageError("--shard cannot apply to --along target, which needs all queries")
     report = progress or (lambda _: None)
@@ -69,7 +69,7 @@ def find_anchors(
     `max_copies` leaves out a match if its first bases, up to 31, occur more than that many times
     in the target. The genomes may take any of the forms that `align` accepts.
     """
-    workers = options.thread_count(threads)
+    workers = options.resolve_threads(threads)
     for name, value in ("min-length", min_length), ("max-copies", max_copies):
         if value is not None:
             options.positive(name, value)
@@ -81,7 +81,7 @@ def _read_genomes(target: Genome, query: Genome, threads: int) -> tuple[Sequence
     """Return the sequences of the target and of the query, read side by side if threads allow."""
     options.refuse_stdin_twice([source for source in (target, query) if isinstance(source, str)])
     sides = (target, "target"), (query, "query")
-    targets, queries = in_order(lambda side: read_genome(*side), sides, threads)
+    targets, queries = map_in_order(lambda side: read_genome(*side), sides, threads)
     return targets, queries
 
 

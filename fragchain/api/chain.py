@@ -10,7 +10,7 @@ from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.gap_costs import GapCost
 from fragchain.model.glocal_costs import GlocalCosts
-from fragchain.model.options import thread_count
+from fragchain.model.options import resolve_threads
 from fragchain.native.arrays import NONE
 from fragchain.readers.glocal_costs import load_costs
 from fragchain.readers.text.streams import Input
@@ -73,7 +73,7 @@ def chain(
         glocal_costs=glocal_costs,
         support=support,
     )
-    workers = thread_count(threads)
+    workers = resolve_threads(threads)
     allows_rearrangements = model.solver in ("glocal", "tile")
     if is_files(anchors):  # The events of rearranged chains may lie inside an anchor's alignment.
         anchors = read_anchors(

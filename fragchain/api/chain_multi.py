@@ -10,7 +10,7 @@ from fragchain.chainers.multi import chain_k_way
 from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.gap_costs import GapCost
-from fragchain.model.options import thread_count
+from fragchain.model.options import resolve_threads
 from fragchain.tables import frames
 from fragchain.tables.multi_anchors import MultiAnchors
 from fragchain.tables.multi_chains import MultiChainTable, MultiMembers
@@ -98,7 +98,7 @@ def chain_multi(
         min_score=min_score,
         min_anchors=min_anchors,
     )
-    workers = thread_count(threads)
+    workers = resolve_threads(threads)
     if is_files(anchors):
         anchors = read_multi_anchors(cast(Files, anchors), threads=workers)
     if not isinstance(anchors, MultiAnchors):

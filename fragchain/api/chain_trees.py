@@ -6,10 +6,16 @@ from functools import partial
 from itertools import islice
 from typing import Any, cast
 
-from fragchain.chainers.trees import finding_tasks, given_tasks, patterns
+from fragchain.chainers.trees import patterns, plan_found_seed_tasks, plan_given_seed_tasks
 from fragchain.errors import UsageError
-from fragchain.model.options import DECIMAL_MARKS, DEFAULT_MIN_SIZE, choice, positive, thread_count
-from fragchain.native.threads import in_order
+from fragchain.model.options import (
+    DECIMAL_MARKS,
+    DEFAULT_MIN_SIZE,
+    choice,
+    positive,
+    resolve_threads,
+)
+from fragchain.native.threads import map_in_order
 from fragchain.readers.text.streams import Input
 from fragchain.readers.trees.seeds import read_seeds
 from fragchain.tables import frames
@@ -48,23 +54,23 @@ def chain_trees(
     their sum, and is empty if no seed scores above 0. `seeds` is a list or a file. Without it the
     seeds are the maximal exact patterns of `min_size` nodes or more.
     """
-    workers = thread_count(threads)
+    workers = resolve_threads(threads)
     # `tasks_of(query)` returns functions that each chain the query with some of the targets.
     if seeds is None:
         min_size = positive("min-size", DEFAULT_MIN_SIZE if min_size is None else min_size)
-        labels = patterns.shared_labels(queries, targets)
-        tasks_of = partial(finding_tasks, queries, labels, targets, min_size)
+        labels = patterns.translate_labels(queries, targets)
+        tasks_of = partial(plan_found_seed_tasks, queries, labels, targets, min_size)
     elif min_size is not None:
         raise UsageError("--min-size is for the seeds that fragchain finds, not for --seeds")
     elif isinstance(seeds, str | os.PathLike) or hasattr(seeds, "read"):
         decimal_mark = choice("decimal-mark", decimal_mark, DECIMAL_MARKS)
         seeds_of_pair = read_seeds(cast(Input, seeds), queries, targets, decimal_mark)
-        tasks_of = partial(given_tasks, queries, targets, seeds_of_pair)
+        tasks_of = partial(plan_given_seed_tasks, queries, targets, seeds_of_pair)
     else:
         table = Seeds.of(seeds)  # The same seeds serve every pair of trees.
-        tasks_of = partial(given_tasks, queries, targets, lambda query, target: table)
+        tasks_of = partial(plan_given_seed_tasks, queries, targets, lambda query, target: table)
     tasks = (task for query in range(len(queries)) for task in tasks_of(query))
-    results = in_order(lambda task: task(), tasks, workers)
+    results = map_in_order(lambda task: task(), tasks, workers)
     chains = (chain for result in results for chain in result)
     return TreeChains(_rank_targets(chains, len(queries), len(targets)))
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from fragchain.api.anchor_arrays import AnchorArrays, convert_to_anchors
 from fragchain.api.read_anchors import Files, is_files, read_anchors
-from fragchain.chainers.filter import best_along, best_colinear, in_fixed_order
+from fragchain.chainers.filter import mark_best_along, mark_best_colinear, sort_for_ties
 from fragchain.errors import DataError, UsageError
 from fragchain.native.arrays import Bools, Floats, Indexes
-from fragchain.native.pace import watched
+from fragchain.native.pace import note_if_slow
 from fragchain.native.ranks import row_ranks
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import Axis, axes
@@ -61,17 +61,17 @@ def filter_anchors(
 
     def is_best_along(side: str, rows: Indexes) -> Bools:
         """Flag the rows that are in the best chain along their query, or along their target."""
-        return best_along(table, rows, side, max_overlap, done)
+        return mark_best_along(table, rows, side, max_overlap, done)
 
-    with watched(f"filtering {len(rows):,} alignments", _REMEDY, lambda: done[0] / work):
+    with note_if_slow(f"filtering {len(rows):,} alignments", _REMEDY, lambda: done[0] / work):
         if passes:
-            rows = in_fixed_order(table, rows)
+            rows = sort_for_ties(table, rows)
         if query:
             rows = rows[is_best_along("query", rows)]
         if reference:
             rows = rows[is_best_along("target", rows)]
         if colinear:
-            rows = rows[best_colinear(table, rows, done)]
+            rows = rows[mark_best_colinear(table, rows, done)]
         if many_to_many:
             rows = rows[is_best_along("query", rows) | is_best_along("target", rows)]
         if one_to_one:

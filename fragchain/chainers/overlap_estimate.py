@@ -46,7 +46,7 @@ class _Boxes(NamedTuple):
     yend: Ints
 
 
-def lost_to_overlaps(chains: ChainTable) -> tuple[int, int]:
+def estimate_overlap_loss(chains: ChainTable) -> tuple[int, int]:
     """Return the bases of X that `--overlap` would add to the chains, and the bases they cover."""
     anchors, chained = chains.anchors, chains.members.anchor
     x, y = axes(anchors, chains.along or "query")

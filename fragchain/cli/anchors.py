@@ -7,7 +7,7 @@ from fragchain.cli.common import parameters
 from fragchain.cli.common.output_files import open_output, refuse_if_input
 from fragchain.cli.common.parameters import Section
 from fragchain.cli.common.terminal import Terminal, format_count
-from fragchain.model.options import thread_count
+from fragchain.model.options import resolve_threads
 from fragchain.model.output import Output
 
 _MATCHES = Section("Which matches")
@@ -52,7 +52,7 @@ def anchors(
 
     Reads FASTA or GenBank, plain or compressed, and writes a TSV, or PAF if -o ends in .paf.
     """
-    threads = thread_count(threads)
+    threads = resolve_threads(threads)
     wanted = Output(output, "anchors", to=None, formats=("tsv", "paf", "bed"), no_header=no_header)
     refuse_if_input(output, (target, query))
     with Terminal(quiet) as terminal:

@@ -5,7 +5,7 @@ import click
 from fragchain.cli.common import parameters
 from fragchain.cli.common.signals import cleaning_up
 from fragchain.cli.common.terminal import Terminal, format_count
-from fragchain.model.options import thread_count
+from fragchain.model.options import resolve_threads
 
 #: The kernels that these packages define or import are compiled.
 _PACKAGES = [f"fragchain.{name}" for name in ("readers", "chainers", "writers", "aligner", "api")]
@@ -25,7 +25,7 @@ def compile_(threads: int | None, quiet: bool) -> None:
     Use it in a container image or a shared install. The code is stored in NUMBA_CACHE_DIR if that
     is set, else beside the package, else in your cache folder. It serves one kind of processor.
     """
-    processes = thread_count(threads)
+    processes = resolve_threads(threads)
     with Terminal(quiet) as terminal:
         from fragchain.native.jit.precompiling import Precompiler
         from fragchain.native.jit.store import find_folders

@@ -67,12 +67,12 @@ def tree(
     Newick or NEXUS. One file may be -, for standard input. Nodes count from 0, in postorder.
     """
     targets_per_query = options.parse_top(top)
-    threads = options.thread_count(threads)
+    threads = options.resolve_threads(threads)
     options.refuse_stdin_twice([query, target, seeds])
     refuse_if_input(output, [query, target, seeds])
     with Terminal(quiet) as terminal:
         with open_output(output) as stream:
-            from fragchain.writers.trees import as_tsv
+            from fragchain.writers.trees import write_tree_chains
 
             terminal.show_progress("reading")
             queries = fragchain.read_trees(query)
@@ -89,7 +89,7 @@ def tree(
             # Chains are computed as they are written, and a bar would garble them on a terminal.
             bar = None if output == "-" else terminal
             best = _keep_best_targets(chains, targets_per_query, len(queries), bar)
-            stream.writelines(as_tsv(best, emit, not no_header))
+            stream.writelines(write_tree_chains(best, emit, not no_header))
         terminal.summarise(f"chained {format_count(len(queries) * len(targets), 'pair')} of trees")
 
 

@@ -14,7 +14,7 @@ from fragchain.differences import settings
 from fragchain.differences.spans import Span
 from fragchain.native.arrays import NONE, Bools, Codes, Ints, Ints2D, offsets_of, spread_out
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.members import parts_between_gaps
+from fragchain.tables.members import split_at_gaps
 
 
 class Places(NamedTuple):
@@ -38,9 +38,7 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     rows, _ = _pair_overlapping(anchors.query, *spans, on_queries, count)
     rows = rows[np.diff(rows, prepend=NONE) != 0]
     # An anchor shows nothing of a long insertion inside it, so it is taken in parts.
-    owner, on_query, on_target = parts_between_gaps(
-        anchors, rows.astype(np.int32), settings.LEAST_SITE
-    )
+    owner, on_query, on_target = split_at_gaps(anchors, rows.astype(np.int32), settings.LEAST_SITE)
     part, stretch = _pair_overlapping(
         anchors.query[rows[owner]], on_query[0], on_query[1], on_queries, count
     )

@@ -23,7 +23,7 @@ from fragchain.differences.spans import Span
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints, Ints2D
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import axes
-from fragchain.tables.members import counts_of, parts_between_gaps
+from fragchain.tables.members import count_matches_and_columns, split_at_gaps
 
 XSTART, XEND, YSTART, YEND = range(4)
 
@@ -163,7 +163,7 @@ def _find_reverse_queries(anchors: Anchors, rows: Indexes) -> Bools:
 
 def _list_runs(anchors: Anchors, rows: Indexes, is_reverse: Bools) -> _Runs:
     """Return the gapless parts of the chained anchors, cut so that none overlap on the query."""
-    member, on_query, on_target = parts_between_gaps(anchors, rows, 1)
+    member, on_query, on_target = split_at_gaps(anchors, rows, 1)
     query = anchors.query[rows[member]]
     is_turned = anchors.reverse[rows[member]] != is_reverse[query]
     x = np.where(is_reverse[query], -on_query[::-1], on_query)
@@ -173,7 +173,7 @@ def _list_runs(anchors: Anchors, rows: Indexes, is_reverse: Bools) -> _Runs:
     ends = np.column_stack([x[0] + head, x[1] - tail, y[0] + head, y[1] - tail])
 
     # A run gets its share of its anchor's matches and columns. A mapping states only its identity.
-    matches, columns = counts_of(anchors, rows)
+    matches, columns = count_matches_and_columns(anchors, rows)
     qstart, qend, tstart, tend = anchors.positions.take(rows)
     stated = np.floor(anchors.stated_identity[rows] * np.minimum(columns, qend - qstart))
     matches = np.maximum(matches, stated)

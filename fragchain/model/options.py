@@ -59,7 +59,7 @@ def positive(option: str, value: int) -> int:
     return int(value)
 
 
-def thread_count(threads: int | None) -> int:
+def resolve_threads(threads: int | None) -> int:
     """Return `threads` if it is given, or else the number of CPUs that this process may use."""
     if threads is not None:
         return positive("threads", threads)
@@ -76,7 +76,7 @@ def parse_top(value: int | str) -> int | None:
     return None if text == "all" else int(text)
 
 
-def shard_of(text: str) -> tuple[int, int]:
+def parse_shard(text: str) -> tuple[int, int]:
     """Parse the value "I/N" of --shard, and return the shard's number I and the total N."""
     parts = re.fullmatch(r" *([0-9]{1,9}) */ *([0-9]{1,9}) *", str(text))
     if not parts or not 1 <= int(parts[1]) <= int(parts[2]):

@@ -81,7 +81,7 @@ def word_at(types: Any, data: Any, at: Any) -> Any:
 
 
 @intrinsic
-def places_of(types: Any, data: Any, at: Any, byte: Any) -> Any:
+def mask_equal_bytes(types: Any, data: Any, at: Any, byte: Any) -> Any:
     """Return a mask of those of the `WIDTH` bytes from `data[at]` on that equal `byte`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -161,7 +161,7 @@ def splice(types: Any, array: Any, at: Any, low: Any, high: Any, value: Any, fil
 
 
 @intrinsic
-def lags(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
+def mask_lower(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
     """Return a mask with bit i set if `one[at + i] < other[other_at + i]`, for `LANES` floats."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -173,7 +173,7 @@ def lags(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
 
 
 @intrinsic
-def least_lead(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
+def min_difference(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> Any:
     """Return the minimum of `one[at + i] - other[other_at + i]` over `LANES` floats."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -31,7 +31,7 @@ def pause_clocks() -> Iterator[None]:
 
 
 @contextmanager
-def watched(work: str, remedy: str, share_done: Callable[[], float]) -> Iterator[None]:
+def note_if_slow(work: str, remedy: str, share_done: Callable[[], float]) -> Iterator[None]:
     """Log a note with the time left if the block turns out to be slow.
 
     The note names the `work` and ends with the `remedy`. `share_done` returns the progress as a

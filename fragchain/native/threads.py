@@ -20,7 +20,7 @@ _BATCHES_PER_THREAD = 4
 _LEAST_BATCH, _MOST_BATCH = 32, 1024
 
 
-def in_order(
+def map_in_order(
     work: Callable[[Item], Result], items: Iterable[Item], threads: int, lead: int | None = None
 ) -> Iterator[Result]:
     """Yield `work(item)` for each item in order, computing the results on several threads.
@@ -42,20 +42,22 @@ def in_order(
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def in_batches(work: Callable[[tuple[int, int]], Result], count: int, threads: int) -> list[Result]:
+def map_in_batches(
+    work: Callable[[tuple[int, int]], Result], count: int, threads: int
+) -> list[Result]:
     """Cut `range(count)` into batches, and return the list of `work((first, stop))` for them."""
     size = -(-count // (_BATCHES_PER_THREAD * threads))  # This divides and rounds up.
     size = min(max(size, _LEAST_BATCH), _MOST_BATCH)
     ranges = [(first, min(first + size, count)) for first in range(0, count, size)]
-    return list(in_order(work, ranges, threads, lead=len(ranges)))
+    return list(map_in_order(work, ranges, threads, lead=len(ranges)))
 
 
-def ahead(
+def map_ahead(
     items: Iterator[Item], finish: Callable[[Item], Result], threads: int
 ) -> Iterator[Result]:
     """Yield `finish(item)` for each item in order, while other threads prepare the next ones.
 
-    Unlike in `in_order`, the threads also draw the items from the iterator, taking turns. A thread
+    Unlike in `map_in_order`, the threads take turns to draw the items from the iterator. A thread
     thus finishes an item that is still in its own processor's cache. No item or result may be None.
     """
 
@@ -73,5 +75,5 @@ def ahead(
     first_turn = Event()
     first_turn.set()
     turns = pairwise(chain([first_turn], iter(Event, None)))
-    results = in_order(draw_and_finish, turns, threads, lead=threads)
+    results = map_in_order(draw_and_finish, turns, threads, lead=threads)
     return cast(Iterator[Result], takewhile(lambda result: result is not None, results))

@@ -41,7 +41,7 @@ class Positions(NamedTuple):
 Side = tuple[Codes, Ints, Sequence[str], Ints]
 
 
-def position_type(largest: int) -> DTypeLike:
+def choose_position_type(largest: int) -> DTypeLike:
     """Return the narrowest type in which coordinates up to `largest` are stored."""
     return np.int32 if largest < 2**31 else np.int64
 
@@ -183,7 +183,7 @@ class Anchors:
             whole_numbers(name, values, count)
             for name, values in zip(Positions._fields, (qstart, qend, tstart, tend), strict=True)
         ]
-        stored = position_type(max(np.abs(column).max(initial=0) for column in wide))
+        stored = choose_position_type(max(np.abs(column).max(initial=0) for column in wide))
         scores = None if score is None else spread("score", score, count)
         if count and scores is not None and scores.dtype.kind not in "iuf":
             raise DataError("score must hold numbers")
@@ -215,7 +215,7 @@ class Anchors:
         query_codes, qstart, query_names, query_lengths = query
         target_codes, tstart, target_names, target_lengths = target
         wide = Positions(qstart, qstart + size, tstart, tstart + size)
-        stored = position_type(max(wide.qend.max(initial=0), wide.tend.max(initial=0)))
+        stored = choose_position_type(max(wide.qend.max(initial=0), wide.tend.max(initial=0)))
         return cls(
             query=query_codes,
             target=target_codes,

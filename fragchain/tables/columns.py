@@ -25,7 +25,7 @@ class Columns(NamedTuple):
 
 
 @helper
-def differences_in(one: Bytes, at: int, other: Bytes, other_at: int, size: int) -> int:
+def mask_differences(one: Bytes, at: int, other: Bytes, other_at: int, size: int) -> int:
     """Return a mask in which bit i is set if `one[at + i]` differs from `other[other_at + i]`.
 
     The mask covers the first `size` pairs, and at most WIDTH. Both arrays are read WIDTH codes far
@@ -51,5 +51,5 @@ def _add_differences(
     """Add each block's mismatches to `counts`, comparing WIDTH pairs of codes at a time."""
     for i in range(len(size)):
         for done in range(0, size[i], WIDTH):
-            mask = differences_in(one, at[i] + done, other, other_at[i] + done, size[i] - done)
+            mask = mask_differences(one, at[i] + done, other, other_at[i] + done, size[i] - done)
             counts[i] += count_bits(mask)

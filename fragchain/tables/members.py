@@ -24,7 +24,7 @@ class Members(NamedTuple):
     total: Floats  #: This is the score of the chain up to and including the member.
 
 
-def counts_of(anchors: Anchors, rows: Indexes | slice) -> tuple[Ints, Ints]:
+def count_matches_and_columns(anchors: Anchors, rows: Indexes | slice) -> tuple[Ints, Ints]:
     """Return the matching bases and the alignment columns of the anchors in `rows`, untrimmed.
 
     Where the input gave no counts, the shorter span stands in for the matches and the longer span
@@ -39,7 +39,7 @@ def counts_of(anchors: Anchors, rows: Indexes | slice) -> tuple[Ints, Ints]:
     )
 
 
-def parts_between_gaps(anchors: Anchors, rows: Indexes, least: int) -> tuple[Ints, Ints, Ints]:
+def split_at_gaps(anchors: Anchors, rows: Indexes, least: int) -> tuple[Ints, Ints, Ints]:
     """Split the anchors in `rows` at each gap of `least` bases or more, and return the parts.
 
     The first array gives each part's index into `rows`. The second has two rows, the parts' starts

@@ -120,7 +120,7 @@ class MultiAnchors:
         check_genome_count(self.genomes)
         if len(self) > MAX_ANCHORS:
             raise DataError(f"more than {MAX_ANCHORS:,} anchors; split the input by sequence")
-        for row, cause in span_faults(self.start, self.end, self.lengths[self.seq]):
+        for row, cause in find_bad_spans(self.start, self.end, self.lengths[self.seq]):
             raise DataError(f"anchor at index {row}: {cause}")
         require(np.abs(self.score) < LIMIT, "the score is NaN or too large")
 
@@ -136,7 +136,7 @@ def check_genome_count(genomes: int, file: str | None = None, line: int | None =
         raise DataError(f"multi-k takes 2 to {MAX_GENOMES} genomes, not {genomes}", file, line)
 
 
-def span_faults(start: Ints, end: Ints, lengths: Ints) -> Iterator[tuple[int, str]]:
+def find_bad_spans(start: Ints, end: Ints, lengths: Ints) -> Iterator[tuple[int, str]]:
     """Yield the first row and a message for each kind of bad span that occurs.
 
     Each array has a row for each anchor and a column for each genome. `lengths` holds the length of

@@ -107,7 +107,7 @@ class Sequences:
                 sequence &= SOFT_MASKED - 1
                 highest = sequence.max()
             if highest >= BASES:  # The sequence has N or other uncertain bases.
-                unknown[record.name] = unknown_runs(sequence)
+                unknown[record.name] = find_unknown_runs(sequence)
                 sequence[sequence > _FILLER] |= case_bit
         names = [record.name for record in records]
         return cls(names, codes, start, lengths, unknown, np.concatenate(masked))
@@ -141,7 +141,7 @@ def has_only_bases(codes: Bytes) -> bool:
     return not np.bitwise_or.reduce(codes) & (SOFT_MASKED - BASES)
 
 
-def unknown_runs(codes: Bytes) -> Ints:
+def find_unknown_runs(codes: Bytes) -> Ints:
     """Return a row of start and end for each long run of N."""
     runs = _runs_of(codes == _N)
     return runs[runs[:, 1] - runs[:, 0] >= _LEAST_RUN]

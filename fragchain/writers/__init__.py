@@ -24,18 +24,18 @@ formats in `model/`.
 from fragchain.writers import tsv
 from fragchain.writers.sheets import (
     needs_blocks,
-    sheet_of,
     sheet_of_anchors,
     sheet_of_blocks,
+    sheet_of_chains,
     sheet_of_events,
     sheet_of_k_way,
 )
 
 __all__ = [
     "needs_blocks",
-    "sheet_of",
     "sheet_of_anchors",
     "sheet_of_blocks",
+    "sheet_of_chains",
     "sheet_of_events",
     "sheet_of_k_way",
     "tsv",

@@ -14,7 +14,7 @@ from numpy import uint64
 
 from fragchain.native.arrays import Bytes, Floats2D, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 from fragchain.tables.frames import Column, Texts
 from fragchain.writers.digits import print_decimal, round_to_decimal
 
@@ -75,7 +75,7 @@ def render(sheet: Sheet, threads: int = 1) -> Iterator[memoryview]:
         return out.data[:size]
 
     yield memoryview(sheet.header)
-    yield from in_order(print_batch, range(0, row_count, batch_size), threads)
+    yield from map_in_order(print_batch, range(0, row_count, batch_size), threads)
 
 
 def _lay_out(columns: Sequence[Column]) -> _Layout:

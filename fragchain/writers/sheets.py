@@ -15,7 +15,7 @@ from fragchain.writers.rows.pairwise import list_anchors, list_blocks, list_rows
 from fragchain.writers.tsv import format_table
 
 
-def sheet_of(chains: ChainTable, output: Output, genomes: tuple[str, ...] = ()) -> Sheet:
+def sheet_of_chains(chains: ChainTable, output: Output, genomes: tuple[str, ...] = ()) -> Sheet:
     """Return the sheet of `--emit anchors`, `chains`, `backtrace` or `support`.
 
     `genomes` holds the paths of the target and the query, if they are known.

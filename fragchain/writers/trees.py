@@ -15,7 +15,7 @@ from fragchain.writers.tsv import format_table
 _CHAINS_PER_BATCH = 1 << 12
 
 
-def as_tsv(chains: Iterable[TreeChain], emit: str, header: bool) -> Iterator[memoryview]:
+def write_tree_chains(chains: Iterable[TreeChain], emit: str, header: bool) -> Iterator[memoryview]:
     """Yield the bytes of `--emit seeds` or `chains`. A header is written even with no chain."""
     chains = iter(chains)
     while (batch := list(islice(chains, _CHAINS_PER_BATCH))) or header:

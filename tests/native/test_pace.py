@@ -15,7 +15,7 @@ def test_slow_work_gets_a_note_while_it_runs(monkeypatch, caplog):
     caplog.set_level(pace.NOTE, logger="fragchain")
     noted = threading.Event()
     monkeypatch.setattr(logging.getLogger(pace.__name__), "filters", [lambda _: noted.set()])
-    with pace.watched("sorting", "sort less", lambda: 0.001):
+    with pace.note_if_slow("sorting", "sort less", lambda: 0.001):
         assert noted.wait(60)
 
 

@@ -17,7 +17,7 @@ from fragchain.aligner.pair import Codes
 from fragchain.aligner.paths import Paths, Runs, Spans
 from fragchain.native.arrays import Bools, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_batches
+from fragchain.native.threads import map_in_batches
 
 RIGHT, LEFT = 1, -1
 #: An extension's band has this many cells, so it can cross a gap of about that many bases.
@@ -158,7 +158,7 @@ def _align_on_threads(
                 return table.runs[:run_count].copy()
             run_room = run_count
 
-    parts = in_batches(list_runs, len(width), threads)
+    parts = map_in_batches(list_runs, len(width), threads)
     columns = np.concatenate([np.empty((0, 4), np.int64), *parts]).T
     return Paths.from_owners(Runs(*columns[QUERY:]), columns[OWNER], len(width))
 

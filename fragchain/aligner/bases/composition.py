@@ -11,7 +11,7 @@ from fragchain.aligner import settings
 from fragchain.aligner.bases.scores import UNITS_PER_NAT, Scores
 from fragchain.aligner.pair import Codes
 from fragchain.native.arrays import Bytes
-from fragchain.native.intrinsics import WIDTH, count_bits, places_of
+from fragchain.native.intrinsics import WIDTH, count_bits, mask_equal_bytes
 from fragchain.native.jit import helper
 from fragchain.tables.sequences import BASES
 
@@ -23,7 +23,7 @@ def _count_base(codes: Bytes, start: int, size: int, base: int) -> int:
     for done in range(0, size, WIDTH):
         # Each base has one bit. The mask drops the bits past the end, and -1 keeps all.
         in_range = -1 if size - done >= WIDTH else (1 << (size - done)) - 1
-        count += count_bits(places_of(codes, start + done, base) & in_range)
+        count += count_bits(mask_equal_bytes(codes, start + done, base) & in_range)
     return count
 
 

@@ -19,7 +19,7 @@ from fragchain.aligner.paths import Paths, Runs
 from fragchain.native.arrays import Floats, Ints, Ints2D
 from fragchain.native.intrinsics import WIDTH, trailing_zeros
 from fragchain.native.jit import helper, kernel
-from fragchain.tables.columns import differences_in
+from fragchain.tables.columns import mask_differences
 from fragchain.tables.sequences import is_transition
 
 UNITS_PER_NAT = 8
@@ -138,7 +138,9 @@ def _count_substitutions(codes: Codes, runs: Runs, transitions: Ints, transversi
     for run in range(len(runs.size)):
         for done in range(0, runs.size[run], WIDTH):
             query, target = runs.query[run] + done, runs.target[run] + done
-            marks = differences_in(codes.query, query, codes.target, target, runs.size[run] - done)
+            marks = mask_differences(
+                codes.query, query, codes.target, target, runs.size[run] - done
+            )
             while marks:  # Each set bit marks a mismatch.
                 at = trailing_zeros(marks)
                 marks &= marks - 1

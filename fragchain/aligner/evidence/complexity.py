@@ -24,7 +24,7 @@ from fragchain.aligner.pair import Codes, Pair
 from fragchain.aligner.paths import Paths
 from fragchain.native.arrays import Bytes, Floats, Ints, Ints2D, Shorts
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_batches
+from fragchain.native.threads import map_in_batches
 from fragchain.tables.sequences import BASES, SPACER
 
 #: No longer period could be tried without reading into the sequence before.
@@ -67,7 +67,7 @@ def measure_evidence(pair: Pair, paths: Paths, scores: Ints2D, threads: int) -> 
         model = _Model(np.empty(_LONGEST_PERIOD, np.int16), np.empty(1, np.int64), np.empty(BASES))
         _measure(pair.codes, paths, gap_costs, scores, learns_from, batch, model, evidence)
 
-    in_batches(measure, paths.total(), threads)
+    map_in_batches(measure, paths.total(), threads)
     return evidence
 
 

@@ -23,7 +23,7 @@ from fragchain.aligner.seeds.index import Index, find_copy_from, locate_copy, lo
 from fragchain.aligner.seeds.words import list_words
 from fragchain.native.arrays import Ints, Ints2D, cut_evenly
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_batches
+from fragchain.native.threads import map_in_batches
 
 
 class Intervals(NamedTuple):
@@ -126,7 +126,7 @@ def find_copies(
         scratch = np.empty(longest + 1, np.int64)
         _search_windows(itself, index, padded, within, batch, scratch, copies)
 
-    in_batches(search, count, threads)
+    map_in_batches(search, count, threads)
     least_score = estimate_chance_score(settings.COPY_WINDOW * 2 * pair.half) + settings.COPY_MARGIN
     copies.score[copies.score < least_score] = 0
     return copies

@@ -18,7 +18,7 @@ from fragchain.aligner.paths import Paths
 from fragchain.native.arrays import Ints
 from fragchain.native.intrinsics import WIDTH, trailing_zeros
 from fragchain.native.jit import helper, kernel
-from fragchain.tables.columns import count_differences, differences_in
+from fragchain.tables.columns import count_differences, mask_differences
 
 
 class _Claims(NamedTuple):
@@ -56,7 +56,7 @@ def _list_crowds(codes: Codes, paths: Paths, gap_weights: Ints, claims: _Claims)
             if run > first:
                 top = _claim(claims, crowds, top, query_end, query, gap_weights[run])
             for done in range(0, size, WIDTH):
-                marks = differences_in(
+                marks = mask_differences(
                     codes.query, query + done, codes.target, target + done, size - done
                 )
                 while marks:

@@ -28,8 +28,8 @@ from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Bools, Ints, Ints2D, spread_out
 from fragchain.native.intrinsics import count_bits
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_order
-from fragchain.tables.columns import differences_in
+from fragchain.native.threads import map_in_order
+from fragchain.tables.columns import mask_differences
 
 #: A job remembers how far it has grown each diagonal, in a table of 2^12 slots.
 _SLOT_BITS = 12
@@ -106,7 +106,7 @@ def find_hits(pair: Pair, index: Index, stretches: Stretches, rules: Rules, thre
         """Return the hits of one batch of jobs."""
         return collect_hits(lambda space: _search_jobs(pair.codes, index, jobs, rules, space))
 
-    return Hits.joined(in_order(search, cut_jobs(stretches), threads))
+    return Hits.joined(map_in_order(search, cut_jobs(stretches), threads))
 
 
 def collect_hits(search: Callable[[Workspace], None]) -> Hits:
@@ -219,7 +219,7 @@ def _predict_place(jobs: Stretches, job: int, query: int, both_strands: int) -> 
 def _is_promising(codes: Codes, query: int, target: int, span: int, rules: Rules) -> bool:
     """Tell whether enough pairs match around the seed of `span` bases at these two places."""
     lead = (rules.tested_pairs - span) >> 1
-    marks = differences_in(
+    marks = mask_differences(
         codes.query, query - lead, codes.target, target - lead, rules.tested_pairs
     )
     return rules.tested_pairs - count_bits(marks) >= rules.least_matches

@@ -21,7 +21,7 @@ from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import Bytes, Ints
 from fragchain.native.intrinsics import prefetch, trailing_zeros
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 
 #: Each look-up prefetches the memory for the look-up this many ahead, so that it arrives in time.
 _PREFETCH_LEAD = 12
@@ -60,7 +60,7 @@ def build_index(
         count = _list_filtered_words(pair.codes.target, start, end, pattern, seed_filter, out)
         return out[:count].copy()
 
-    parts = in_order(list_job, range(first, stop, JOB), threads)
+    parts = map_in_order(list_job, range(first, stop, JOB), threads)
     words = np.concatenate([np.empty(0, np.int64), *parts])
     words.sort()
     # There is a bucket for every one or two words, as far as the keys have bits for that.

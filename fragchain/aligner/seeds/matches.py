@@ -23,7 +23,7 @@ from fragchain.aligner.stretches import Stretches
 from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Ints, Ints2D
 from fragchain.native.jit import kernel
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 
 #: A seed has two bits for each base, must fit 64, and has an odd length.
 _LONGEST_SEED = 31
@@ -69,7 +69,7 @@ def find_matches(
             room = count  # The matches did not fit, so search again.
 
     parts, total, total_left_out = [np.empty((0, 3), np.int64)], 0, 0
-    for part, left_out in in_order(search, cut_jobs(queries), threads):
+    for part, left_out in map_in_order(search, cut_jobs(queries), threads):
         parts.append(part)
         total += len(part)
         total_left_out += left_out

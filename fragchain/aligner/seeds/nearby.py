@@ -27,7 +27,7 @@ from fragchain.aligner.seeds.words import WORD_BITS, list_words
 from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Bools, Bytes, Ints
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 
 
 class _Windows(NamedTuple):
@@ -54,7 +54,7 @@ def find_nearby_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
         alike = windows.take(size_bits == bits)
         sizes = alike.end - alike.start + alike.jobs.end - alike.jobs.start
         work += [(alike.take(batch), bits) for batch in cut_batches(sizes)]
-    return Hits.joined(in_order(lambda item: _search_batch(pair.codes, *item), work, threads))
+    return Hits.joined(map_in_order(lambda item: _search_batch(pair.codes, *item), work, threads))
 
 
 def _choose_windows(pair: Pair, stretches: Stretches) -> _Windows:

@@ -24,8 +24,8 @@ from fragchain.chainers.batches.trace import Paths, Trace, read_best_chains
 from fragchain.chainers.batches.winners import choose_winners, find_least_score
 from fragchain.model import Model
 from fragchain.native.arrays import NONE, Floats, Indexes, offsets_of
-from fragchain.native.pace import watched
-from fragchain.native.threads import in_order
+from fragchain.native.pace import note_if_slow
+from fragchain.native.threads import map_in_order
 from fragchain.tables.anchors import MAX_ANCHORS
 from fragchain.tables.chains import Backtrace, ChainColumns
 
@@ -81,8 +81,8 @@ def solve(
     work = partial(_solve_batch, method, model, table_trace)
     parts, anchors_done = [], 0
     share_done = partial(estimate_share_done, forecasts)
-    with watched(f"chaining {count:,} anchors", suggest_remedy(model), share_done):
-        for index, paths in enumerate(in_order(work, jobs, threads, len(batches))):
+    with note_if_slow(f"chaining {count:,} anchors", suggest_remedy(model), share_done):
+        for index, paths in enumerate(map_in_order(work, jobs, threads, len(batches))):
             parts.append(paths)
             anchors_done += len(batches[index])
             if progress:

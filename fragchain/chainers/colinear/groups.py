@@ -24,7 +24,7 @@ from fragchain.native.arrays import NONE, Codes, Coordinates, Floats, Indexes, I
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import ranks_by_name
 from fragchain.native.sorting import sort_packed, sort_ties, take
-from fragchain.tables.anchors import Anchors, position_type
+from fragchain.tables.anchors import Anchors, choose_position_type
 
 _STRANDS = 2
 
@@ -46,7 +46,7 @@ class Groups(Grouping):
         key_count = len(anchors.query_names) * targets * _STRANDS
         # The key is (query · targets + target) · 2 + strand. To save memory it is computed in
         # place, in a narrow type.
-        key_type = np.uint8 if key_count < 2**8 else position_type(key_count)
+        key_type = np.uint8 if key_count < 2**8 else choose_position_type(key_count)
         key: Codes = anchors.query.astype(key_type)
         key *= targets
         np.add(key, anchors.target, out=key, casting="unsafe")

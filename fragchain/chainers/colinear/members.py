@@ -20,7 +20,7 @@ from fragchain.chainers.colinear.link import (
 )
 from fragchain.native.arrays import Floats, Ints
 from fragchain.native.jit import kernel
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 from fragchain.tables.members import Members
 
 #: Chains are described about this many members at a time, to keep the temporary arrays small.
@@ -49,7 +49,7 @@ def describe_members(chains: Groups, link: Link, threads: int) -> Members:
         qend[part] -= np.where(is_reverse, trim, 0)
         tstart[part] += trim
 
-    list(in_order(describe_run, cut_runs(chains.bounds, _MEMBERS_PER_RUN), threads))
+    list(map_in_order(describe_run, cut_runs(chains.bounds, _MEMBERS_PER_RUN), threads))
     return Members(chains.rows, qstart, qend, tstart, tend, score, gap, total)
 
 

@@ -22,7 +22,7 @@ from fragchain.chainers.colinear.unavoidable import find_unavoidable
 from fragchain.chainers.colinear.view import View
 from fragchain.native.arrays import Floats, Ints
 from fragchain.native.sorting import argsort_within
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 from fragchain.tables.anchors import Positions
 from fragchain.tables.chains import Support
 from fragchain.tables.members import OPTIMAL
@@ -122,7 +122,7 @@ def _score_chains_through(
         through[batch.rows] = best[batch.rows] * link.scale + compute_closing_costs(batch, link)
         through[turned.rows] += chainer(turned).best - turned.score(link.scale)
 
-    list(in_order(add_both_passes, groups.batches(threads), threads))
+    list(map_in_order(add_both_passes, groups.batches(threads), threads))
     return through
 
 

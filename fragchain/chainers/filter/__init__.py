@@ -3,6 +3,6 @@
 `rules` turns the options -q, -r and -g into chaining problems, and `search` solves those.
 """
 
-from fragchain.chainers.filter.rules import best_along, best_colinear, in_fixed_order
+from fragchain.chainers.filter.rules import mark_best_along, mark_best_colinear, sort_for_ties
 
-__all__ = ["best_along", "best_colinear", "in_fixed_order"]
+__all__ = ["mark_best_along", "mark_best_colinear", "sort_for_ties"]

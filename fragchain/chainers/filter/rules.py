@@ -3,7 +3,7 @@
 Each option keeps the alignments of some best chains. -q and -r chain along one sequence, the query
 or the reference, and -g chains along both.
 
-The functions take `rows` of the anchor table, which must be sorted by `in_fixed_order`, and return
+The functions take `rows` of the anchor table, which must be sorted by `sort_for_ties`, and return
 a mask over those rows. They add 1 to `done[0]` for each row that they link, so that another thread
 can show the progress.
 """
@@ -18,7 +18,7 @@ from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import axes
 
 
-def best_along(
+def mark_best_along(
     anchors: Anchors, rows: Indexes, along: str, max_overlap: float, done: Ints
 ) -> Bools:
     """Return a mask of the rows in the best chain of each query (-q) or of each target (-r).
@@ -32,7 +32,7 @@ def best_along(
     return _sort_and_chain(spans, anchors.identity[rows], sequence, sequence, max_overlap, done)
 
 
-def best_colinear(anchors: Anchors, rows: Indexes, done: Ints) -> Bools:
+def mark_best_colinear(anchors: Anchors, rows: Indexes, done: Ints) -> Bools:
     """Return a mask of the rows in the best colinear chain of each query and target (-g).
 
     The two strands are chained apart, and the better chain is kept.
@@ -45,7 +45,7 @@ def best_colinear(anchors: Anchors, rows: Indexes, done: Ints) -> Bools:
     return _sort_and_chain(spans, anchors.identity[rows], 2 * pair + reverse, pair, None, done)
 
 
-def in_fixed_order(anchors: Anchors, rows: Indexes) -> Indexes:
+def sort_for_ties(anchors: Anchors, rows: Indexes) -> Indexes:
     """Return the rows in the order that settles ties between chains, where the earlier row wins.
 
     They go by the names of target and query, by position, by strand, and by falling identity.

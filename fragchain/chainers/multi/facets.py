@@ -52,7 +52,7 @@ from fragchain.native.arrays import (
     Ints2D,
     aligned_words,
 )
-from fragchain.native.intrinsics import LANES, count_bits, lags, least_lead, raise_to
+from fragchain.native.intrinsics import LANES, count_bits, mask_lower, min_difference, raise_to
 from fragchain.native.jit import helper, kernel
 from fragchain.native.sorting import argsort_within
 
@@ -211,9 +211,9 @@ def _bound_node(tree: _Tree, link: Link, node: int) -> float:
     # Take the least of peak - value over the facets, and set a bit for each test that fails.
     bound, failed = math.inf, 0
     for facet in range(0, facet_count, LANES):
-        bound = min(bound, least_lead(tree.peaks, row + facet, tree.values, facet))
+        bound = min(bound, min_difference(tree.peaks, row + facet, tree.values, facet))
     for test in range(facet_count, len(tree.values), LANES):
-        failed |= lags(tree.peaks, row + test, tree.values, test) << (test - facet_count)
+        failed |= mask_lower(tree.peaks, row + test, tree.values, test) << (test - facet_count)
     is_forbidden = failed & tree.functions.forbidding_tests
     return -math.inf if is_forbidden else bound - link.open * count_bits(failed)
 

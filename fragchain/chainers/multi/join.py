@@ -26,7 +26,7 @@ import numpy as np
 from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Indexes2D, Ints
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_order
+from fragchain.native.threads import map_in_order
 from fragchain.tables.alignments import cut_query
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.multi_anchors import MultiAnchors, check_genome_count
@@ -93,7 +93,7 @@ def join(tables: Sequence[Anchors], files: Sequence[str], threads: int = 1) -> M
         part.seq[:, 0] = targets[0][picks[0, block]]
         is_kept[block] = _cut_anchors(tables, picks[:, block].astype(np.intp), first_names, part)
 
-    list(in_order(fill_block, range(0, count, _BLOCK), threads if count > _BLOCK else 1))
+    list(map_in_order(fill_block, range(0, count, _BLOCK), threads if count > _BLOCK else 1))
     if lost := count - np.count_nonzero(is_kept):
         _log.warning("the join left out %d anchors that hold no base of some genome", lost)
     if not count and len(tables) > 1:

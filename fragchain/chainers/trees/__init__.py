@@ -10,5 +10,5 @@ order of the nodes. We find the chain with the highest total score.
     sweep.py      finds the best chain; read it first, as its picture explains boxes and areas
 """
 
-from fragchain.chainers.trees.tasks import finding_tasks as finding_tasks
-from fragchain.chainers.trees.tasks import given_tasks as given_tasks
+from fragchain.chainers.trees.tasks import plan_found_seed_tasks as plan_found_seed_tasks
+from fragchain.chainers.trees.tasks import plan_given_seed_tasks as plan_given_seed_tasks

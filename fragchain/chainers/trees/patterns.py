@@ -35,7 +35,7 @@ from fragchain.chainers.trees.sweep import (
 from fragchain.errors import UsageError
 from fragchain.native.arrays import NONE, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
-from fragchain.native.pace import watched
+from fragchain.native.pace import note_if_slow
 from fragchain.tables.trees import Nodes, Trees
 
 #: Two trees may share this many seeds, and twice as many areas. They take about a gigabyte.
@@ -68,7 +68,7 @@ class Matcher(NamedTuple):
     first_of_label: Ints
 
 
-def shared_labels(queries: Trees, targets: Trees) -> Ints:
+def translate_labels(queries: Trees, targets: Trees) -> Ints:
     """Return the label of each query node as a code of the targets, or NONE if they lack it.
 
     Newick writes a blank as an underscore, so the two count as equal if nothing matches exactly.
@@ -84,7 +84,7 @@ def shared_labels(queries: Trees, targets: Trees) -> Ints:
 
 
 def build_matcher(queries: Trees, query: int, labels: Ints, targets: Trees) -> Matcher:
-    """Index the nodes of one of the queries by their `labels`, which `shared_labels` gives."""
+    """Index the nodes of one of the queries by their `labels`, which `translate_labels` gives."""
     first, stop = queries.offsets[query : query + 2]
     by_label = first + np.argsort(labels[first:stop], kind="stable")
     return Matcher(
@@ -116,7 +116,7 @@ def find_patterns(matcher: Matcher, first: int, stop: int, min_size: int) -> Pro
             areas=np.empty((areas, AREA_COLUMNS), np.int64),
         )
         pairs_done[0] = 0
-        watch = watched(_SLOW_WORK, _SLOW_REMEDY, lambda: pairs_done[0] / pair_count)
+        watch = note_if_slow(_SLOW_WORK, _SLOW_REMEDY, lambda: pairs_done[0] / pair_count)
         with watch if pair_count > _MANY_PAIRS else nullcontext():
             seeds, areas = _search(
                 matcher, first, stop, min_size, MAX_SEEDS, queue, room, pairs_done

@@ -26,7 +26,7 @@ _BATCH_CELLS = 1 << 21
 Task = Callable[[], list[TreeChain]]
 
 
-def given_tasks(
+def plan_given_seed_tasks(
     queries: Trees, targets: Trees, seeds_of: Callable[[int, int], Seeds], query: int
 ) -> list[Task]:
     """Return a task for each target, which chains the user's seeds between it and one query.
@@ -55,13 +55,13 @@ def given_tasks(
     return [partial(chain_target, target) for target in range(len(targets))]
 
 
-def finding_tasks(
+def plan_found_seed_tasks(
     queries: Trees, labels: Ints, targets: Trees, min_size: int, query: int
 ) -> list[Task]:
     """Return tasks that find and chain the seeds between one query and all targets.
 
     A seed is an exact pattern of `min_size` nodes or more. `labels` gives the labels of the
-    queries' nodes in the targets' codes, as `patterns.shared_labels` returns them.
+    queries' nodes in the targets' codes, as `patterns.translate_labels` returns them.
     """
     matcher = build_matcher(queries, query, labels, targets)
     query_start, query_size = queries.offsets[query], queries.size(query)

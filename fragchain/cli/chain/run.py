@@ -150,9 +150,9 @@ class ChainRun:
 
     def _warn_if_overlaps_cost_coverage(self, chains: Chains) -> None:
         """Suggest --overlap if the chains would cover notably more bases with it."""
-        from fragchain.chainers.overlap_estimate import lost_to_overlaps
+        from fragchain.chainers.overlap_estimate import estimate_overlap_loss
 
-        lost, covered = lost_to_overlaps(chains)
+        lost, covered = estimate_overlap_loss(chains)
         if lost > _TOLERATED_LOSS * (lost + covered):
             algo_allows_it = _is_valid_model(self._model_options | {"overlap": True})
             rounded = float(f"{lost:.2g}")  # An estimate deserves only two significant digits.

@@ -45,7 +45,7 @@ class Job:
         #: --stats reports these values, so defaults are written back here as they are settled.
         self.given = given
         self.stats = Stats()
-        given["threads"] = options.thread_count(given["threads"])
+        given["threads"] = options.resolve_threads(given["threads"])
         self.output = Output(
             given["output"],
             given["emit"],
@@ -124,7 +124,7 @@ class Job:
                 chains, chains.blocks(output.min_event), output, genomes
             )
         else:
-            sheet = writers.sheet_of(chains, output, genomes)
+            sheet = writers.sheet_of_chains(chains, output, genomes)
         return render(sheet, self.given["threads"])
 
     def _draw_plot(self, chains: Chains | MultiChains, plot: Plot, terminal: Terminal) -> bytes:
@@ -168,7 +168,7 @@ class Job:
 def _check_shard(given: dict[str, Any]) -> None:
     """Raise `UsageError` if --shard is malformed, or if another option needs all the queries."""
     if given["shard"] is not None:
-        options.shard_of(given["shard"])
+        options.parse_shard(given["shard"])
         for option, value in ("along", "target"), ("emit", "events"):
             if given[option] == value:
                 raise UsageError(

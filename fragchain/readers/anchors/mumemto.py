@@ -29,7 +29,7 @@ from fragchain.readers.collecting.table import TableBuilder
 from fragchain.readers.text.fields import Origin
 from fragchain.readers.text.lines import Lines
 from fragchain.readers.text.numerals import Numerals
-from fragchain.readers.text.source import Source, text_lines
+from fragchain.readers.text.source import Source, read_text_lines
 from fragchain.readers.text.streams import Input, name_of
 from fragchain.tables.multi_anchors import MAX_POSITION
 
@@ -122,7 +122,7 @@ def _read_lengths(path: Input, decimal_mark: str) -> list[dict[str, int]]:
     A line `path * total` opens a genome, and lines `path contig length` follow it. In a shorter
     form of the file, each line is `path total`: a genome of one contig, named after its file.
     """
-    file, lines = name_of(path), list(text_lines(path))
+    file, lines = name_of(path), list(read_text_lines(path))
     has_contigs = any(line.split()[-2:-1] == ["*"] for line in lines)
     name_count = 2 if has_contigs else 1
     genomes: list[_ListedGenome] = []

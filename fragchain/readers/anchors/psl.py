@@ -133,9 +133,9 @@ def _read_blocks(rows: Lines) -> Alignments:
 
     Every row has at least one block, since an empty list is refused as no number.
     """
-    sizes, block_counts = rows.field(_SIZES).listed("a block's size")
-    query_starts, query_counts = rows.field(_QUERY_STARTS).listed("a block's start")
-    target_starts, target_counts = rows.field(_TARGET_STARTS).listed("a block's start")
+    sizes, block_counts = rows.field(_SIZES).number_lists("a block's size")
+    query_starts, query_counts = rows.field(_QUERY_STARTS).number_lists("a block's start")
+    target_starts, target_counts = rows.field(_TARGET_STARTS).number_lists("a block's start")
     rows.require(
         (query_counts == block_counts) & (target_counts == block_counts),
         "the three lists differ in length",

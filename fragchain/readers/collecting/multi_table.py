@@ -13,7 +13,7 @@ from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.readers.collecting.read_options import ReadOptions
 from fragchain.readers.text.fields import Origin
 from fragchain.tables.checks import LIMIT
-from fragchain.tables.multi_anchors import MultiAnchors, check_genome_count, span_faults
+from fragchain.tables.multi_anchors import MultiAnchors, check_genome_count, find_bad_spans
 
 
 class _Block(NamedTuple):
@@ -95,7 +95,7 @@ class MultiTableBuilder:
         if not len(origin):
             return
         lengths = np.frombuffer(self._lengths, np.int64)[seq]
-        for row, cause in span_faults(start, end, lengths):
+        for row, cause in find_bad_spans(start, end, lengths):
             origin.fail(row, cause)
         shortest = (end - start).min(axis=1)
         if match_score is None:

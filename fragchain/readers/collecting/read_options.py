@@ -11,9 +11,9 @@ from fragchain.model.options import (
     MUMMER_REVERSE,
     SCORES,
     choice,
+    parse_shard,
     refuse_stdin_twice,
-    shard_of,
-    thread_count,
+    resolve_threads,
 )
 from fragchain.readers.sequences.lengths import read_lengths
 from fragchain.readers.text.streams import Input
@@ -84,12 +84,12 @@ class ReadOptions:
         self.decimal_mark = choice("decimal-mark", decimal_mark, DECIMAL_MARKS)
         self.mummer_reverse = choice("mummer-reverse", mummer_reverse, MUMMER_REVERSE)
         self.mumemto_lengths = mumemto_lengths
-        self.threads = thread_count(threads)
+        self.threads = resolve_threads(threads)
         self.query_lengths = _load_lengths(query_seqs, self.decimal_mark)
         self.target_lengths = _load_lengths(target_seqs, self.decimal_mark)
         self.length_sources = length_sources or LengthSources()
         #: For `--shard I/N` this is the pair of I and N.
-        self.shard = None if shard is None else shard_of(shard)
+        self.shard = None if shard is None else parse_shard(shard)
         #: This asks the formats to keep how the bases of each anchor pair up.
         self.alignments = alignments
         self.progress = progress

@@ -22,7 +22,7 @@ from fragchain.readers.collecting.read_options import ReadOptions
 from fragchain.readers.collecting.shard import Shard
 from fragchain.readers.text.fields import Field, Origin
 from fragchain.tables.alignments import Alignments
-from fragchain.tables.anchors import NO_MAPQ, Anchors, Positions, position_type
+from fragchain.tables.anchors import NO_MAPQ, Anchors, Positions, choose_position_type
 from fragchain.tables.checks import LIMIT
 
 #: A column reserves this many times the rows that the whole input is forecast to have, so that it
@@ -229,12 +229,12 @@ class TableBuilder:
         self._columns["query"].widen(np.min_scalar_type(len(self.queries.lengths)))
         self._columns["target"].widen(np.min_scalar_type(len(self.targets.lengths)))
         # The kernels need all four coordinates in one type.
-        coordinate_type = position_type(max(query.end.max(), target.end.max()))
+        coordinate_type = choose_position_type(max(query.end.max(), target.end.max()))
         for name in Positions._fields:
             self._columns[name].widen(coordinate_type)
         for name, counts in (("matches", matches), ("columns", columns)):
             if counts is not None:
-                self._columns[name].widen(position_type(counts.max()))
+                self._columns[name].widen(choose_position_type(counts.max()))
 
     def _choose_scores(
         self, origin: Origin, stated: Floats | None, matches: Ints | None

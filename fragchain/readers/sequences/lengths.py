@@ -16,7 +16,7 @@ from fragchain.readers.text.numerals import Numerals
 from fragchain.readers.text.small_table import split_cells
 from fragchain.readers.text.source import MAX_TITLES, decode_lines
 from fragchain.readers.text.streams import Input, name_of
-from fragchain.tables.sequences import Record, has_only_bases, unknown_runs
+from fragchain.tables.sequences import Record, find_unknown_runs, has_only_bases
 
 _EXPECTED = "expected FASTA, GenBank, or a name and a length"
 
@@ -40,7 +40,7 @@ def read_lengths(source: Input, decimal_mark: str = "auto") -> Lengths:
     def measure(record: Record) -> tuple[str, int]:
         """Return a record's name and length, and note its runs of N in `lengths`."""
         if not all(map(has_only_bases, record.parts)):
-            lengths.unknown[record.name] = unknown_runs(np.concatenate(record.parts))
+            lengths.unknown[record.name] = find_unknown_runs(np.concatenate(record.parts))
         return record.name, record.size()
 
     with open_sequences(source) as (records, pieces, line):

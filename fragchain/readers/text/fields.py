@@ -109,7 +109,7 @@ class Field(Origin):
         start, end = np.column_stack([self.start, cuts + 1]), np.column_stack([cuts, self.end])
         return self.between(start.ravel(), end.ravel(), self.number.repeat(count))
 
-    def listed(self, what: str) -> tuple[Ints, Ints]:
+    def number_lists(self, what: str) -> tuple[Ints, Ints]:
         """Read each field as a list of whole numbers from 0 up, with commas between them.
 
         Return the numbers of all lists end to end, and each list's length. A list may end in a

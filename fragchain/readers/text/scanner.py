@@ -12,7 +12,7 @@ with the count of windows and of fields, and not with that of bytes.
 from numpy import uint64
 
 from fragchain.native.arrays import NONE, Bytes, Indexes
-from fragchain.native.intrinsics import WIDTH, count_bits, places_of, trailing_zeros
+from fragchain.native.intrinsics import WIDTH, count_bits, mask_equal_bytes, trailing_zeros
 from fragchain.native.jit import helper, kernel
 
 #: These are the kinds of line. A comment starts with #. A remark is a few words that a tool printed
@@ -74,8 +74,10 @@ def split_at_blanks(
     for window in range(WIDTH, stop, WIDTH):
         if start_count + WIDTH >= len(start):
             return NONE, line
-        newlines = places_of(data, window, _NEWLINE)
-        text = ~(newlines | places_of(data, window, _SPACE) | places_of(data, window, _TAB))
+        newlines = mask_equal_bytes(data, window, _NEWLINE)
+        text = ~(
+            newlines | mask_equal_bytes(data, window, _SPACE) | mask_equal_bytes(data, window, _TAB)
+        )
         after_text = (text << 1) | ended_in_text
         ended_in_text = int(text < 0)  # The sign bit belongs to the window's last byte.
         starts = text & ~after_text
@@ -106,7 +108,7 @@ def split_at_tabs(
     for window in range(WIDTH, stop, WIDTH):
         if field + WIDTH >= len(start):
             return NONE, line
-        separators = places_of(data, window, _NEWLINE) | places_of(data, window, _TAB)
+        separators = mask_equal_bytes(data, window, _NEWLINE) | mask_equal_bytes(data, window, _TAB)
         separators = _drop_padding(separators, window, stop)
         while separators:
             # The next separator ends a field, which runs from `left` up to `right`.

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from fragchain.errors import DataError
 from fragchain.readers.text.fields import MAX_QUOTED, decode
 from fragchain.readers.text.numerals import Numerals
-from fragchain.readers.text.source import MAX_TITLES, text_lines
+from fragchain.readers.text.source import MAX_TITLES, read_text_lines
 from fragchain.readers.text.spreadsheet import to_tabs
 from fragchain.readers.text.streams import Input, name_of
 
@@ -25,7 +25,7 @@ def read_rows(source: Input, required: Sequence[str]) -> Iterator[tuple[int, dic
     are skipped below it, and so is the header row if it comes again.
     """
     file = name_of(source)
-    numbered = enumerate(text_lines(source), 1)
+    numbered = enumerate(read_text_lines(source), 1)
     lines = ((number, line) for number, line in numbered if line.strip(' \t,;"'))
     header, separator = _find_header(lines, required, file)
     for number, line in lines:

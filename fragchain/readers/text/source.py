@@ -5,7 +5,7 @@ some megabytes of whole lines, split into fields. A "title" is a line of words t
 above a table. What people and spreadsheets do to a file is undone here, for all formats at once.
 
 The input arrives from streams.py in "pieces": runs of bytes that may end in the middle of a line.
-Small files that need no speed are read line by line, with `text_lines`.
+Small files that need no speed are read line by line, with `read_text_lines`.
 """
 
 import io
@@ -18,7 +18,7 @@ import numpy as np
 from fragchain.errors import DataError
 from fragchain.model import blast_columns
 from fragchain.native.intrinsics import PADDING
-from fragchain.native.threads import ahead
+from fragchain.native.threads import map_ahead
 from fragchain.readers.text import spreadsheet
 from fragchain.readers.text.fields import MAX_QUOTED, decode
 from fragchain.readers.text.foreign import describe_foreign_line
@@ -50,7 +50,7 @@ _MIN_ROW_NUMBERS = 3
 _THROUGH_LAST_ZERO = re.compile(rb"(?s).*\n[ \t]*0[ \t]*\n")
 
 
-def text_lines(source: Input) -> Iterator[str]:
+def read_text_lines(source: Input) -> Iterator[str]:
     """Open a file that needs no speed, and yield its lines as strings without their newlines."""
     number = 0
     try:
@@ -193,7 +193,9 @@ class Source:
         texts = _cut_after_records(texts, whole_records) if whole_records else texts
         next_line, threads = 1, min(self._threads, _MAX_THREADS)
         try:
-            for lines, count in ahead(texts, split, threads) if threads > 1 else map(split, texts):
+            for lines, count in (
+                map_ahead(texts, split, threads) if threads > 1 else map(split, texts)
+            ):
                 # The splitter numbers each block's lines from 0.
                 lines.number[:] += next_line
                 next_line += count

@@ -15,8 +15,8 @@ import numpy as np
 from fragchain.native.arrays import Bytes, Ints, offsets_of
 from fragchain.native.intrinsics import WIDTH, trailing_zeros
 from fragchain.native.jit import helper, kernel
-from fragchain.native.threads import in_order
-from fragchain.tables.columns import Columns, differences_in
+from fragchain.native.threads import map_in_order
+from fragchain.tables.columns import Columns, mask_differences
 from fragchain.tables.frames import Texts
 from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.sequences import BASES
@@ -72,7 +72,7 @@ def _print_in_batches(
     batch_of_row = offsets_of(alignment.anchors.columns[rows])[:-1] // _BATCH_COLUMNS
     cuts = np.flatnonzero(np.diff(batch_of_row)) + 1
     batches = (slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(rows)]))
-    return Texts.join(list(in_order(print_batch, batches, threads)))
+    return Texts.join(list(map_in_order(print_batch, batches, threads)))
 
 
 @kernel
@@ -85,7 +85,7 @@ def _print_cigars(columns: Columns, rows: Ints, out: Texts) -> None:
             # The first `done` columns end in a run of `mismatches`, which is not yet printed.
             done = mismatches = 0
             for first in range(0, size, WIDTH):
-                mask = differences_in(
+                mask = mask_differences(
                     query_codes, query + first, target_codes, target + first, size - first
                 )
                 while mask:
@@ -116,7 +116,7 @@ def _print_cs_strings(columns: Columns, rows: Ints, out: Texts) -> None:
             query, target, size = columns.query[block], columns.target[block], columns.size[block]
             done = 0  # This many columns of the block are printed.
             for first in range(0, size, WIDTH):
-                mask = differences_in(
+                mask = mask_differences(
                     query_codes, query + first, target_codes, target + first, size - first
                 )
                 while mask:

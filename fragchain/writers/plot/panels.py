@@ -9,7 +9,7 @@ from fragchain.model.plot import Plot
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import ChainTable
-from fragchain.tables.members import parts_between_gaps
+from fragchain.tables.members import split_at_gaps
 from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.summary import Summary
 from fragchain.writers.plot.rulers import Matches, Ruler, Spans
@@ -88,7 +88,7 @@ def make_k_way_panels(chains: MultiChainTable, plot: Plot) -> list[Panel]:
 
 def _split_at_indels(anchors: Anchors, rows: Indexes) -> tuple[Ints, Matches]:
     """Split some anchors at long indels. Return each part's index into `rows`, and the parts."""
-    owner, on_query, on_target = parts_between_gaps(anchors, rows, LONG_INDEL)
+    owner, on_query, on_target = split_at_gaps(anchors, rows, LONG_INDEL)
     anchor = rows[owner]
     x, y = Spans(anchors.target[anchor], *on_target), Spans(anchors.query[anchor], *on_query)
     return owner, Matches(x, y, anchors.reverse[anchor])

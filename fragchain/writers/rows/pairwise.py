@@ -7,7 +7,7 @@ from fragchain.tables.anchors import NO_MAPQ, Anchors
 from fragchain.tables.chains import BlockColumns, ChainTable
 from fragchain.tables.events import EVENTS
 from fragchain.tables.frames import Column, Place, Table
-from fragchain.tables.members import counts_of
+from fragchain.tables.members import count_matches_and_columns
 from fragchain.writers.rows.records import Counts, Records, RowAnchors
 from fragchain.writers.rows.values import list_values
 
@@ -34,7 +34,7 @@ def list_anchors(anchors: Anchors, values: Table) -> Records:
     return Records(
         place,
         values,
-        lambda: Counts(*counts_of(anchors, slice(None)), anchors.mapq),
+        lambda: Counts(*count_matches_and_columns(anchors, slice(None)), anchors.mapq),
         lambda: RowAnchors(np.arange(count, dtype=np.int32), place, np.arange(count + 1)),
     )
 
@@ -94,7 +94,7 @@ def _count_member_bases(chains: ChainTable) -> Counts:
     A trimmed anchor loses matches in proportion, as it does score, and a column for each base.
     """
     anchors, members = chains.anchors, chains.members
-    matches, columns = counts_of(anchors, members.anchor)
+    matches, columns = count_matches_and_columns(anchors, members.anchor)
     qstart, qend, tstart, tend = (column[members.anchor] for column in anchors.positions)
     whole = np.minimum(qend - qstart, tend - tstart)
     trimmed_off = whole - np.minimum(members.qend - members.qstart, members.tend - members.tstart)
