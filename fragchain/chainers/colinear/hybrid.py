@@ -48,11 +48,12 @@ from fragchain.chainers.structures.staircase import Staircase
 from fragchain.native.arrays import NONE, Floats, Indexes, Ints
 from fragchain.native.jit import helper, kernel
 
-#: A column is crowded if it has more borders than this for each row. `make bench-threshold`
-#: measures this number and the next.
+#: A column is crowded if it has more borders than this for each row. In a run of crowded columns,
+#: the table breaks even with the sweep at 0.5 to 2, as `make bench-threshold` measures.
 DENSITY_THRESHOLD = 1.5
 #: A crowded column after a sparse one may have to pay for switching to the table and back. It is
-#: filled as a table only if it has this many times more borders than the threshold.
+#: filled as a table only if it has this many times more borders than the threshold. Such a
+#: column breaks even at 4 to 8 borders for each row.
 _SWITCH_FACTOR = 4
 #: A group's "depth" bounds how many of its boxes overlap at one x. Up to this depth, the table
 #: never saves enough to pay for numbering the rows.

@@ -18,7 +18,8 @@ from fragchain.chainers.multi.link import Boxes, Link, boxes_of
 from fragchain.native.arrays import NONE
 
 #: In a group of k boxes, one case of `cases` takes as long for each box as the tree takes to open
-#: this many entries times log2(k)². `make bench-engines` measures it.
+#: this many entries times log2(k)². For 2 to 5 genomes, `make bench-engines` measures 0.08 to 0.13
+#: with a gap cost, and 0.12 to 0.56 without one.
 _ENTRIES_PER_CASE = 0.15
 #: Boxes that keep opening more tree entries than this lie in a crowded repeat.
 _CROWDED = 64
