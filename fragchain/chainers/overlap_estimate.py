@@ -47,8 +47,10 @@ class _Boxes(NamedTuple):
 
 
 def estimate_overlap_loss(chains: ChainTable) -> tuple[int, int]:
-    """Return the bases of X that `--overlap` would add to the chains, and the bases they cover."""
+    """Return how many bases of X `--overlap` would add, and how many the chains cover already."""
     anchors, chained = chains.anchors, chains.members.anchor
+    # Only glocal and tile set `along`. Their chains may change strand and Y sequence at any link.
+    is_rearranged = bool(chains.along)
     x, y = axes(anchors, chains.along or "query")
     covered = int((x.end[chained] - x.start[chained]).sum())
     is_left_out = x.end - x.start >= _LEAST_SPAN
@@ -61,7 +63,10 @@ def estimate_overlap_loss(chains: ChainTable) -> tuple[int, int]:
         return 0, covered
 
     def gather_boxes(rows: Codes) -> _Boxes:
-        """Return these rows of the anchor table as boxes."""
+        """Return these rows of the anchor table as boxes.
+
+        A group is one X sequence. For colinear chains it is also one strand of one Y sequence.
+        """
         xseq, yseq, xstart, xend, ystart, yend = (
             column[rows].astype(np.int64)
             for column in (x.seq, y.seq, x.start, x.end, y.start, y.end)
@@ -69,7 +74,7 @@ def estimate_overlap_loss(chains: ChainTable) -> tuple[int, int]:
         reverse = anchors.reverse[rows]
         ystrand = 2 * yseq + reverse
         return _Boxes(
-            group=xseq if chains.along else 2 * len(y.names) * xseq + ystrand,
+            group=xseq if is_rearranged else 2 * len(y.names) * xseq + ystrand,
             ystrand=ystrand,
             xstart=xstart,
             xend=xend,
@@ -83,7 +88,7 @@ def estimate_overlap_loss(chains: ChainTable) -> tuple[int, int]:
     kept = gather_boxes(chained[np.lexsort((middle, kept.group))])
     gains = np.zeros(2 * len(chained) + 2, np.int64)
     for first in range(0, len(left_out), _BLOCK):
-        _fill_gaps(kept, gather_boxes(left_out[first : first + _BLOCK]), bool(chains.along), gains)
+        _fill_gaps(kept, gather_boxes(left_out[first : first + _BLOCK]), is_rearranged, gains)
     return int(gains.sum()) * sample_step, covered
 
 

@@ -38,9 +38,12 @@ _ALGORITHM_IMPLIED_BY = {
 def choose_solver(algo: str, given: list[str], k_way: bool | None) -> str:
     """Return the name of the algorithm that honours all the `given` options.
 
-    That is `algo` itself, unless `algo` is "auto" or "naive": those get the first algorithm that
-    fits. `k_way` tells whether the anchors are K-way, and is None if they have not been read yet.
-    If no algorithm fits, raise a `UsageError` that suggests a remedy.
+    This "solver" decides which kind of chain the run finds. It is `algo` itself, unless `algo` is
+    "auto" or "naive": those get the first algorithm that fits. "auto" then runs the solver, while
+    "naive" solves the same problem by trying every pair of anchors.
+
+    `k_way` tells whether the anchors are K-way, and is None if they have not been read yet. If no
+    algorithm fits, raise a `UsageError` that suggests a remedy.
     """
     if k_way and algo in _PAIRWISE:
         raise UsageError(

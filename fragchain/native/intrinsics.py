@@ -178,12 +178,12 @@ def min_difference(types: Any, one: Any, at: Any, other: Any, other_at: Any) -> 
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         """Emit the subtraction, and then fold the vector in half until one lane is left."""
-        lead = builder.fsub(*_load_pair(context, builder, signature, arguments, _DOUBLES))
-        while half := lead.type.count // 2:
-            front = _pick_lanes(builder, lead, list(range(half)))
-            back = _pick_lanes(builder, lead, list(range(half, 2 * half)))
-            lead = builder.select(builder.fcmp_ordered("<", front, back), front, back)
-        return builder.extract_element(lead, _INT32(0))
+        minima = builder.fsub(*_load_pair(context, builder, signature, arguments, _DOUBLES))
+        while half := minima.type.count // 2:
+            front = _pick_lanes(builder, minima, list(range(half)))
+            back = _pick_lanes(builder, minima, list(range(half, 2 * half)))
+            minima = builder.select(builder.fcmp_ordered("<", front, back), front, back)
+        return builder.extract_element(minima, _INT32(0))
 
     return types.float64(one, types.int64, other, types.int64), generate
 

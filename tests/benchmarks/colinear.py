@@ -49,27 +49,32 @@ def compare_with_chain2dim():
         return dict(zip(groups, scores, strict=True))
 
     def compare(mode, *variants):
-        """Print a row for each string of options. Return the peer's scores, and then theirs."""
+        """Time chain2dim against fragchain, and print a row for each string of fragchain's options.
+
+        `mode` is chain2dim's flag, "-global" or "-local". Return chain2dim's scores, followed by
+        fragchain's scores under each of the `variants`.
+        """
         variants = [f"{options} --per strand" for options in variants]
         warm_up(*variants)
         jobs = chain2dim_job(mode, large), *(fragchain_job(options, large) for options in variants)
-        # A virtual machine may take back idle memory, which a second run at once need not wait for.
+        # Each job runs twice in a row. A virtual machine's host may take back idle memory, and then
+        # the first run waits to get it again, while the second does not.
         runs = side_by_side(*(job for job in jobs for _ in range(2)))
-        theirs, *results = runs[::2]
-        theirs_again, *repeats = runs[1::2]
+        peer, *results = runs[::2]
+        peer_again, *repeats = runs[1::2]
         for options, result, again in zip(variants, results, repeats, strict=True):
-            ratio = f"{theirs.seconds / result.seconds:.1f}"
-            repeated = f"{again.seconds:.2f} s, {theirs_again.seconds:.2f} s"
-            repeated += f": {theirs_again.seconds / again.seconds:.1f}"
+            ratio = f"{peer.seconds / result.seconds:.1f}"
+            repeated = f"{again.seconds:.2f} s, {peer_again.seconds:.2f} s"
+            repeated += f": {peer_again.seconds / again.seconds:.1f}"
             row(
                 f"`{options}`",
                 format_usage(result),
                 f"`{mode}`",
-                format_usage(theirs),
+                format_usage(peer),
                 ratio,
                 repeated,
             )
-        return read_peer_scores(theirs), *map(read_scores, results)
+        return read_peer_scores(peer), *map(read_scores, results)
 
     tools = "fragchain chain", "time, memory", "gt chain2dim", "time, memory"
     heading(*tools, "times as fast", "each run again at once")

@@ -10,7 +10,7 @@ from tests.benchmarks import inputs
 from tests.makers import simulate
 from tests.makers.simulate import Process
 
-#: The process, and the least match length given to mummer.
+#: Each scenario has a process of mutation, and the least match length that mummer is given.
 SCENARIOS = {
     "close": (Process(0.03, 0.003, 1 / 20_000, 1 / 50_000), 20),
     "distant": (Process(0.20, 0.02, 1 / 5000, 1 / 25_000), 13),
@@ -21,14 +21,17 @@ GRID = {
     "indel": (0.1, 0.2, 0.5, 1, 2, 5, 10),
     "open": (0, 2, 8),
 }
-#: Of costs this close to the best F we take the highest mismatch, which lets the sweep prune most.
+#: Costs whose F score is this close to the best count as tied. The one with the highest mismatch
+#: is then chosen, because it lets the sweep prune most.
 TOLERANCE = 0.002
 CHOOSING_SEEDS, CHECKING_SEEDS = (1, 2, 3, 4), (5, 6, 7, 8)
 GENOME_LENGTH, READS, READ_LENGTH = 1_000_000, 100, 10_000
+#: Indels bend an alignment, so its anchors may lie this many bases off the line between its ends.
+MAX_DRIFT = 200
 
 
 def simulated(scenario, seed):
-    """Anchors, and the true block of each."""
+    """Simulate a scenario. Return mummer's anchors, and each one's true block or -1 for none."""
     process, length = SCENARIOS[scenario]
     rng = np.random.default_rng(seed)
     ecoli = inputs.bases_of(inputs.genome("ecoli"))
@@ -48,11 +51,12 @@ def simulated(scenario, seed):
 
 
 def all_chains(anchors, gap):
+    """Return all chains that score 100 or more under this gap cost."""
     return fragchain.chain(anchors, gap=gap, top="all", min_score=100)
 
 
 def f_score(anchors, block, gap):
-    """B-cubed F of chains against true blocks, with anchors weighted by length.
+    """Return the B-cubed F score of the chains against the true blocks, weighted by anchor length.
 
     A chained anchor's precision is the share of its chain that is in its block. A true anchor's
     recall is the share of its block that is in its chain. So chance matches, joined blocks and
@@ -72,14 +76,15 @@ def f_score(anchors, block, gap):
 
 
 def mean_f(cases, gap):
+    """Return the mean F score of a gap cost over several results of `simulated`."""
     return np.mean([f_score(*case, gap) for case in cases])
 
 
 def choose():
+    """Print the best cost of the grid for each scenario, and its F score with a log term added."""
     costs = [fragchain.GapCost(*terms) for terms in product(*GRID.values())]
-    costs = [
-        cost for cost in costs if cost.mismatch <= 2 * cost.indel
-    ]  # else indels would be the cheaper way
+    # A mismatch must cost no more than the insertion and the deletion that could replace it.
+    costs = [cost for cost in costs if cost.mismatch <= 2 * cost.indel]
     print("| simulation | chosen cost | F | F with log=0.5, 1 or 2 added |\n|---|---|---|---|")
     for scenario in SCENARIOS:
         cases = [simulated(scenario, seed) for seed in CHOOSING_SEEDS]
@@ -91,18 +96,25 @@ def choose():
 
 
 def within_alignments(anchors, alignments):
-    """Which anchors lie inside an alignment, on its strand and within 200 of its diagonal."""
+    """Return a mask of the anchors whose middle lies on one of the alignments, on the same strand.
+
+    Real genomes have no known history, so these anchors stand in for the true ones. Names are not
+    compared, so each genome must be a single sequence.
+    """
     inside = np.zeros(len(anchors), bool)
-    a, q, t = alignments, (anchors.qstart + anchors.qend) / 2, (anchors.tstart + anchors.tend) / 2
-    for i in range(len(a)):
-        along = (t - a.tstart[i]) / (a.tend[i] - a.tstart[i])
-        expected = a.qstart[i] + (1 - along if a.reverse[i] else along) * (a.qend[i] - a.qstart[i])
-        near = (np.abs(q - expected) <= 200) & (anchors.reverse == a.reverse[i])
-        inside |= near & (along >= 0) & (along <= 1)
+    qmiddle, tmiddle = (anchors.qstart + anchors.qend) / 2, (anchors.tstart + anchors.tend) / 2
+    for i in range(len(alignments)):
+        qstart, qend, is_reverse = alignments.qstart[i], alignments.qend[i], alignments.reverse[i]
+        # `share` runs from 0 at the alignment's start on the target to 1 at its end.
+        share = (tmiddle - alignments.tstart[i]) / (alignments.tend[i] - alignments.tstart[i])
+        expected = qstart + (1 - share if is_reverse else share) * (qend - qstart)
+        near = (np.abs(qmiddle - expected) <= MAX_DRIFT) & (anchors.reverse == is_reverse)
+        inside |= near & (share >= 0) & (share <= 1)
     return inside
 
 
 def check():
+    """Print how each preset does on fresh simulations, and against nucmer on H. pylori."""
     cases = {name: [simulated(name, seed) for seed in CHECKING_SEEDS] for name in SCENARIOS}
     pair = inputs.genome("G27"), inputs.genome("ELS37")
     anchors = fragchain.read_anchors(inputs.matches(*pair, 14))

@@ -1,6 +1,7 @@
 """Counts the faults of an alignment that a total score hides.
 
 Sequences are arrays of 0 to 3, with 4 for an unknown base. Alignments are given as PAF text.
+A "block" is one primary record of that text, and a "pair" is a query base aligned to a target base.
 """
 
 from typing import NamedTuple
@@ -97,16 +98,19 @@ class _Block(NamedTuple):
 
 
 def count_colinear(paf, slack=50):
-    """Return how many pairs one query's heaviest colinear series of blocks has, and how many not.
+    """Return the number of pairs in the best colinear chain of blocks, and the number outside it.
 
-    Neighbours in the series may overlap by `slack` bases. The time is quadratic in the blocks.
+    The best chain is the one with the most pairs. If two sequences are truly colinear, the pairs
+    outside it are likely to be false. `paf` must have at least one block, and only one query.
+
+    Neighbours in the chain may overlap by `slack` bases. The time is quadratic in the blocks.
     """
     blocks = sorted(
         _Block(record.target, record.is_reverse, *on_t[[0, -1]], *on_q[[0, -1]], len(on_q))
         for record, on_q, on_t in pairs_of(paf)
     )
     columns = _Block(*map(np.array, zip(*blocks, strict=True)))
-    heaviest = columns.size.copy()
+    heaviest = columns.size.copy()  # This counts the pairs of the best chain ending in each block.
     for index, block in enumerate(blocks):
         is_same_strand = (columns.target == block.target) & (columns.is_reverse == block.is_reverse)
         target_overlap = columns.tlast - block.tfirst

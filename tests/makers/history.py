@@ -1,6 +1,8 @@
 """Plants known events in a genome, and judges how well an alignment or its events recover them.
 
-Sequences are arrays of 0 to 3, as in `simulate`. `rng` is a numpy `Generator`.
+Sequences are arrays of 0 to 3, as in `simulate`. A simulated query is a `simulate.Derived`, which
+holds such an array and the true origin of each base: its position and strand in the ancestor. `rng`
+is a numpy `Generator`.
 """
 
 import re
@@ -67,7 +69,7 @@ _GAP_OPEN, _RECORD_COST = 5, 30
 
 
 def plant(ancestor, divergence, rng):
-    """Return a query with one event for each stretch of the ancestor, and the list of `Event`s.
+    """Return a `Derived` query with one event for each stretch of the ancestor, and its `Event`s.
 
     The query also gets substitutions at the rate `divergence`, and a tenth as many short indels.
     """
@@ -226,9 +228,10 @@ def pairs_of(paf):
 
 
 def judge_bases(paf, queries):
-    """Return the F1 score of the aligned pairs. `queries` maps names to derived sequences.
+    """Return the F1 score of the pairs of bases that a PAF text aligns.
 
-    A pair is right if it has the right strand, and its target base is near the true origin.
+    `queries` maps each query's name to its `Derived` sequence, and the target is their ancestor. A
+    pair is right if it has the right strand, and its target base is near the true origin.
     """
     is_found = {name: np.zeros(len(query.bases), bool) for name, query in queries.items()}
     right = given = 0

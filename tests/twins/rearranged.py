@@ -86,7 +86,7 @@ class Glocal:
     def link(self, before, after):
         """Return the best `Link` between two views, or None if `after` cannot follow `before`.
 
-        A tie goes to the side on which `after` runs away from `before`, and a jump loses every tie.
+        A tie goes to side R if `after` is on the plus strand, and else to L. A jump wins no tie.
         """
         span = min(after.xend - after.xstart, after.yend - after.ystart)
         most_trim = span - 1 if self.overlap else 0

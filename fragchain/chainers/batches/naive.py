@@ -1,7 +1,8 @@
 """The naive chainer lets each box (anchor) try every earlier box of its group as predecessor.
 
-It takes O(k²) time for k boxes. It uses nothing but a family's own rule for a link, so it is the
-reference against which that family's faster chainers are checked.
+It takes O(k²) time for k boxes. A "family" is a folder of chainers with one rule for a link:
+`colinear`, `rearranged` or `multi`. The naive chainer uses nothing but that rule, so it is the
+reference against which the family's faster chainers are checked.
 """
 
 from collections.abc import Callable
@@ -30,7 +31,10 @@ def naive_chainer(family: Any, start_alone: Callable[..., None]) -> Callable[...
     compiled = kernel(try_all_pairs, link=family.Link, boxes=family.Boxes)
 
     def chain(batch: Any, link: Any) -> Trace:
-        """Return the best chain that ends in each box of the batch."""
+        """Return the best chain that ends in each box of the batch.
+
+        `batch` holds one or more sorted groups, and `link` holds the rules and costs of the run.
+        """
         boxes = family.boxes_of(batch, link)
         trace = batch.start_trace(boxes.score.copy())
         compiled(link, boxes, trace)

@@ -1,5 +1,8 @@
 """This kernel takes one chain after another out of a trace, and repairs the trace in between.
 
+It finds the further chains that `--top` asks for. Several "families" of chainers share it. A family
+is a folder of chainers with one rule for a link, such as `colinear` or `multi`.
+
 A trace gives the score and the predecessor of the best chain that ends in each box (anchor). The
 predecessors form a forest, in which a box is the "child" of its predecessor:
 

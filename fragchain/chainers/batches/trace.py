@@ -38,8 +38,8 @@ class Paths(NamedTuple):
 def start_alone(link: Any, boxes: Any, trace: Trace, box: int) -> None:
     """Enter a box in the trace as a chain of its own, which scores what the box does.
 
-    `link` is unused. It is there for the sake of families in which starting a chain has a cost,
-    and which pass their own version of this helper to the shared kernels.
+    `link`, which holds the costs of a run, is unused here. The colinear chainers pass the shared
+    kernels their own version of this helper, which needs `link` to charge for `--ends global`.
     """
     trace.best[box], trace.prev[box] = boxes.score[box], NONE
 

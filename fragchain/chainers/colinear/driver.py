@@ -27,8 +27,9 @@ def chain_colinear(
 ) -> ChainTable:
     """Return the best colinear chains of the anchors under the model.
 
-    If `backtrace` is set, the result also has the best chain that ends in each anchor. If `support`
-    is set, it has that too, and tells how near each anchor is to an optimal chain.
+    If `backtrace` is set, the result also has the best chain that ends in each anchor. `support`
+    implies `backtrace`, and adds how near each anchor is to an optimal chain. `progress`, if given,
+    is called after each batch with the number of anchors done and their total.
     """
     link = make_link(model)
     algorithm = import_module(f"{_PACKAGE}.{model.algo}")
@@ -36,12 +37,12 @@ def chain_colinear(
     method = Method(
         chainer=partial(algorithm.chain, link=link),
         scale=link.scale,
-        take_chains=repairer(_PACKAGE, link),
+        take_chains=repairer(_PACKAGE, link),  # This finds the further chains for --top.
         closing=partial(compute_closing_costs, link=link) if link.global_ends else None,
         shortcut=partial(shortcut, link=link) if shortcut else None,
     )
     groups = Groups.from_anchors(anchors)
-    chains, rows = solve(groups, method, model, backtrace or support, threads, progress)
+    chains, member_rows = solve(groups, method, model, backtrace or support, threads, progress)
     measured = None
     if support and chains.backtrace:
         # This import brings in the k-d tree, which a plain run does not need.
@@ -52,7 +53,7 @@ def chain_colinear(
     return ChainTable(
         **vars(chains),
         anchors=anchors,
-        members=describe_members(Groups(rows, chains.offsets, anchors), link, threads),
-        block_offsets=chains.offsets,
+        members=describe_members(Groups(member_rows, chains.offsets, anchors), link, threads),
+        block_offsets=chains.offsets,  # Each chain is a single colinear block.
         support=measured,
     )

@@ -84,7 +84,8 @@ class Groups(Grouping):
     def view(self) -> View:
         """Return what a kernel needs to read the boxes straight from the table.
 
-        On the minus strand the view's x differs from ours, by a constant within each group.
+        On the minus strand the view mirrors x by negating it, while `xstart` and `xend` count back
+        from the query's end. Both ways give the same order and the same distances within a group.
         """
         is_mirrored = self.anchors.reverse[self.first_rows()]
         return View(self.anchors.positions, self.rows, self.bounds, is_mirrored)

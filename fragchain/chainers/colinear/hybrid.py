@@ -1,8 +1,9 @@
 """`--algo hybrid` fills a table where boxes (anchors) are crowded, and sweeps everywhere else.
 
 Gaps are free. The work goes through the columns of `grid` from left to right, and always knows the
-best chain that ends in each row or below. The table of `dp` keeps that in a cell for each row. The
-sweep keeps only the "steps", which are the rows at which the best chain changes:
+best chain that ends in each row or below. There is a row for each distinct y at which a box ends.
+The table of `dp` keeps that chain in a cell for each row. The sweep keeps only the "steps", which
+are the rows at which the best chain changes:
 
     row     cells       steps
      4       4 C                    These are two forms of the last column of the example in `dp`.
@@ -103,15 +104,18 @@ def _has_deep_group_of_few_rows(view: View, depths: Ints, seen_by: Indexes) -> b
     A column has at most `depth` ends and as many starts. We count a group's distinct y ends until
     there are too many for such a column to be crowded. `seen_by` is a hash table that holds the
     last group to have hit each slot. A collision makes the count too low, which is the safe side.
+
+    `view` reads the boxes straight from the input, so `get_row` gives a box's place among the
+    anchors, and has nothing to do with the rows of the grid.
     """
     for group in range(len(depths)):
-        rows, box = 0, view.bounds[group]
-        while depths[group] > _SHALLOW_DEPTH and rows * DENSITY_THRESHOLD < 2 * depths[group]:
+        grid_rows, box = 0, view.bounds[group]
+        while depths[group] > _SHALLOW_DEPTH and grid_rows * DENSITY_THRESHOLD < 2 * depths[group]:
             if box == view.bounds[group + 1]:
                 return True
             yend = view.positions.tend[get_row(view, box)]
             slot = ((yend * _HASH_MULTIPLIER) >> (32 - _HASH_BITS)) & (len(seen_by) - 1)
-            rows += seen_by[slot] != group  # Adding the flag avoids a branch.
+            grid_rows += seen_by[slot] != group  # Adding the flag avoids a branch.
             seen_by[slot] = group
             box += 1
     return False

@@ -6,7 +6,12 @@ through an anchor scores the sum of the two, less the anchor's own score, which 
 
 An anchor's "slack" is how far that falls below the best score of its "contest", which is the set
 of groups that compete under `--per`. An anchor with no slack is in some optimal chain, and
-`unavoidable` tells whether it is in all. The cost is one more pass, and a search among those.
+`unavoidable` tells whether it is in all. The cost is one more pass, and a search among the anchors
+with no slack.
+
+A chainer works on "scaled" scores, which are multiplied by `link.scale` so that the costs are whole
+numbers. Under `--ends global` a chain pays a "closing cost" for the way from its last anchor to the
+ends of both sequences.
 """
 
 from collections.abc import Callable
@@ -111,7 +116,11 @@ def measure_support(
 def _score_chains_through(
     groups: Groups, best: Floats, chainer: Callable[[Groups], Trace], link: Link, threads: int
 ) -> Floats:
-    """Run the backward pass, and return the scaled score of the best chain through each row."""
+    """Run the backward pass, and return the scaled score of the best chain through each anchor.
+
+    `best` holds the unscaled scores of the forward pass, less any closing cost. Both `best` and the
+    result are indexed by row of the table.
+    """
     through = np.empty(len(groups))
 
     def add_both_passes(batch: Groups) -> None:

@@ -53,6 +53,8 @@ def _resume_with_facets(
 ) -> int:
     """Let `facets` chain one group from the box `reached` on, and return the box where it stops.
 
+    It stops early if it keeps opening more than `allowance` nodes of its own tree for each box.
+
     `facets` numbers the boxes of its group from 0, so it gets views of the group's rows, and the
     predecessors are renumbered for the length of the call.
     """
@@ -61,8 +63,7 @@ def _resume_with_facets(
     own_boxes = Boxes(boxes.start[rows], boxes.end[rows], boxes.score[rows], bounds)
     own_trace = Trace(trace.best[rows], trace.prev[rows])
     own_trace.prev[own_trace.prev != NONE] -= first
-    done = facets.resume(
-        link, own_boxes, own_trace, reached - first, (allowance, allowance * tree.SAVINGS)
-    )
+    most_saved_up = allowance * tree.SAVINGS
+    done = facets.resume(link, own_boxes, own_trace, reached - first, (allowance, most_saved_up))
     own_trace.prev[own_trace.prev != NONE] += first
     return first + done

@@ -79,7 +79,12 @@ def chain(batch: MultiGroups, link: Link) -> Trace:
 
 
 def _has_single_case(link: Link) -> bool:
-    """Return whether the order of the Δ does not matter, so that one case covers all links."""
+    """Return whether the order of the Δ does not matter, so that one case covers all links.
+
+    That holds if a link pays only for the sum of its Δ. The other terms depend on the order:
+    `longest_rate` and `max_gap` apply to the largest Δ, `shorter_rate` to the smaller Δ of each
+    pair of genomes, and `shift_rate` and `open` to the difference within each pair.
+    """
     order_terms = link.longest_rate + link.shorter_rate + link.shift_rate + link.open
     return order_terms == 0 and link.max_gap == UNLIMITED
 

@@ -84,7 +84,7 @@ def allocate(boxes: Boxes) -> Tree:
         peak=np.empty(entries),
         box_at=np.empty(largest, np.int32),
         end_at=np.empty((largest, genomes), np.int64),
-        best_at=np.empty(largest + _LEAF_SIZE),
+        best_at=np.empty(largest + _LEAF_SIZE),  # A search reads even the last leaf's empty slots.
         slot_of=np.empty(len(boxes.score), np.int32),
         scratch=np.empty((2, genomes), np.int64),
         stack=new_stack(),

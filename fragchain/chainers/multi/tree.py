@@ -3,7 +3,11 @@
 A box is a K-way anchor. The boxes of a group are taken in order of their end in genome 1. Each
 looks up its predecessor in the tree and is then made active there, so the tree always offers
 exactly the chains that are final. This works for any gap cost and is usually fast, but no bound
-below O(k²) is known for k boxes. The search can therefore be given a budget of work.
+below O(k²) is known for k boxes. So `--engine auto` gives the search a budget of work, and lets
+another method finish a group that overspends.
+
+Work is counted in the "entries" that a search opens. Each node of the tree has two entries, one for
+its low-scoring chains and one for its high-scoring chains.
 """
 
 import numpy as np

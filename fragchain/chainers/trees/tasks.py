@@ -83,6 +83,8 @@ def plan_found_seed_tasks(
         offsets = targets.offsets[first : stop + 1]
         found = find_patterns(matcher, offsets[0], offsets[-1], min_size)
         if found is None:
+            # A batch of several targets has too few pairs of nodes to pass the limit, so this batch
+            # is one large target.
             raise UsageError(
                 f"query {queries.names[query]} and target {targets.names[stop - 1]} share more "
                 f"than {MAX_SEEDS:,} seeds, the limit; raise --min-size from {min_size}"

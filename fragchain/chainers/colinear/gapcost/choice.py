@@ -1,4 +1,4 @@
-"""This module picks the fastest method that is exact for a run's link costs."""
+"""`--algo gapcost` starts here, and picks the fastest method that is exact for the link costs."""
 
 import numpy as np
 
@@ -12,7 +12,12 @@ from fragchain.native.arrays import NONE
 
 
 def chain(batch: Groups, link: Link) -> Trace:
-    """Return the best chain that ends in each anchor of the batch."""
+    """Return the best chain that ends in each anchor of the batch.
+
+    The sweeps `linear` and `separable` are the fastest, but need a cost that is linear on each side
+    of the diagonal. A logarithmic term or `--max-gap` breaks that, and needs the k-d tree. If a
+    link pays only `indel` for each base that it skips on either sequence, `separable` is enough.
+    """
     if link.log > 0 or link.max_gap != UNLIMITED:
         return kdtree.chain(batch, link)
     if link.overlap:

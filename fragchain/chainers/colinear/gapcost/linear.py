@@ -114,7 +114,9 @@ def _sweep(
     watches the starts just ahead of the line, to tell which chains are too weak to reach any.
     """
     # A link pays `indel` for each base of its longer side, and the rest for each of its shorter.
-    shorter_rate, no_tiers = link.mismatch - link.indel, trace.prev[:0]
+    shorter_rate = link.mismatch - link.indel
+    # Tiers would keep several sequences on y apart. A group here has only one.
+    no_tiers = trace.prev[:0]
     steep = Planes(shorter_rate, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
     flat = Planes(link.indel, shorter_rate, boxes.xend, boxes.yend, trace.best, no_tiers)
     for group in range(len(boxes.bounds) - 1):

@@ -62,6 +62,8 @@ def _sweep(
 
     Boxes are numbered in order of x end. The rows are the ranks of their y starts and y ends.
     """
+    # `planes` tells the staircase which of two chains is the better predecessor. Its tiers would
+    # keep several sequences on y apart. A group here has only one, so they are an empty array.
     no_tiers = trace.prev[:0]
     planes = Planes(link.indel, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
     for group in range(len(boxes.bounds) - 1):
