@@ -1,4 +1,8 @@
-"""The account of some chains, and its views: the events, the blocks' events and the summary."""
+"""Works out how the queries differ from the target, given their chains.
+
+The result is called an *account*. The table of events, the event of each block and the summary are
+all read from it. `__init__.py` defines segments, pieces, sites and backbones.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -28,7 +32,7 @@ _IN_PLACE = (kinds.INVERSION, kinds.INSERTION, kinds.DELETION, kinds.REPLACEMENT
 
 
 class _Row(NamedTuple):
-    """The columns of `Events` for one event."""
+    """A row holds one event's values for the columns of `Events`, which describes them."""
 
     event: int
     query: int
@@ -45,15 +49,20 @@ class _Row(NamedTuple):
 
 
 class Account:
-    """Every query's backbone and sites. `search` returns the target's matches of probes."""
+    """An account holds each query's backbone and sites, and names their events when first asked."""
 
     def __init__(self, chains: ChainTable, min_event: int, search: Search) -> None:
+        """Cut the chains into segments, and find each query's backbone and its sites.
+
+        Events of fewer than `min_event` bases are not reported. `search` finds the matches in the
+        target of short stretches of the queries, and is called only when events are asked for.
+        """
         self._anchors = anchors = chains.anchors
         self._min_event, self._copies = min_event, Copies(search)
         rows, sizes = chains.members.anchor, np.diff(chains.block_offsets)
         block = np.arange(len(sizes)).repeat(sizes)
         is_colinear = chains.along is None
-        if is_colinear:  # each query's best chain counts
+        if is_colinear:  # Only each query's first chain counts, which is its best.
             query = anchors.query[rows[chains.offsets[:-1]]].astype(np.int64)
             is_best = (np.diff(query, prepend=NONE) != 0)[block]
             rows, block = rows[is_best], block[is_best]
@@ -62,10 +71,12 @@ class Account:
         queries, self._coverage = cut_segments(anchors, rows, block, least_site)
         if len(rows) < len(anchors):
             add_leftovers(queries, anchors)
+        # Where a sequence's length is not known, the furthest end of an anchor stands in.
         query_lengths, self._target_lengths = (
             np.where(side.lengths == NONE, side.reach(), side.lengths)
             for side in axes(anchors, "query")
         )
+        #: Each query that has a segment has one backbone here.
         self.backbones = [
             find_backbone(query, int(query_lengths[query.number]), self._target_lengths)
             for query in queries
@@ -76,14 +87,17 @@ class Account:
         return summarise(self._anchors, self.backbones, self._coverage)
 
     def totals(self) -> tuple[int, int, float]:
-        """Return the queries' aligned bases, all their bases or 0 if unknown, and the identity."""
+        """Return the aligned bases of all queries, their total length, and their identity.
+
+        The total length is 0 if any length is unknown. The identity runs from 0 to 1.
+        """
         lengths = self.summary().qlength
         _, bases, matches, columns = np.sum(self._coverage, axis=1)
         total = 0 if NONE in lengths else int(lengths.sum())
         return int(bases), total, min(matches / max(columns, 1), 1)
 
     def notes(self) -> Iterator[str]:
-        """Yield what a reader of the events should be told once."""
+        """Yield the warnings that go with the events, about circular genomes and haplotypes."""
         reopened = [b.query.number for b in self.backbones if b.circle and b.circle.origin_differs]
         if reopened:
             name = self._anchors.query_names[reopened[0]]
@@ -95,7 +109,10 @@ class Account:
 
     @cached_property
     def _events(self) -> list[tuple[Backbone, Event]]:
-        """Name the contents of all sites, and return the events with the backbone of each."""
+        """Return each event of `min_event` bases or more, with its query's backbone.
+
+        The steps must keep this order, since each reads what the earlier ones wrote to the sites.
+        """
         sites = ((backbone, site) for backbone in self.backbones for site in backbone.sites)
         self._copies.probe((b, site.xstart, site.xend, site.contents) for b, site in sites)
         merge_arrays(self.backbones, self._copies)
@@ -117,7 +134,7 @@ class Account:
         return Events(**columns, query_names=anchors.query_names, target_names=anchors.target_names)
 
     def _make_row(self, backbone: Backbone, event: Event) -> _Row:
-        """Return an event in real positions."""
+        """Return an event's row, with its x and laps converted to positions on the sequences."""
         site = event.site
         on_query = backbone.on_query(event.xstart, event.xend)
         on_target = backbone.on_target(event.on_target)
@@ -125,6 +142,7 @@ class Account:
         stands_at = on_target
         if event.kind not in _IN_PLACE:
             stands_at = backbone.on_target(site.find_point(event.xstart))
+        # An event with a known source has at least that one copy, whatever the probes found.
         copies = NONE
         if event.kind != kinds.DELETION:
             has_source = event.kind not in (kinds.INSERTION, kinds.REPLACEMENT)
@@ -136,12 +154,15 @@ class Account:
         )
 
     def events_of_blocks(self, opens_chain: Bools) -> Codes:
-        """Return each block's event: that of the piece it opens, or the longest in the gap before.
+        """Return a kind of event for each block. `opens_chain` flags the first block of each chain.
 
-        A move from another sequence has a kind of its own here.
+        The first block of an inversion, a move or a duplication gets that kind, or `ELSEWHERE` for
+        a move from another sequence. Any other block gets the longest event just before it, and
+        failing that `START` or `NO_EVENT`.
         """
         found = np.where(opens_chain, kinds.START, kinds.NO_EVENT).astype(np.int8)
         events = [event for _, event in self._events]
+        # Later events overwrite earlier ones, so one with a piece wins, and then a longer one.
         for event in sorted(events, key=lambda event: (event.piece is not None, event.length)):
             kind, left, right = event.kind, event.site.left, event.site.right
             if event.piece:

@@ -20,7 +20,11 @@ from fragchain.differences.spans import Span
 
 
 def find_array(site: Site) -> Span | None:
-    """Return the source of a site's gain, if most of that repeats the bases beside the site."""
+    """Return the span of the target that a site repeats, or None if it is no tandem array.
+
+    A site is an array if over half of its query bases copy the target at or beside the site, on the
+    strand of its flanks.
+    """
     if site.is_open or site.inversions or not site.contents:
         return None
     beside = site.lost.widened(site.gain)
@@ -36,21 +40,28 @@ def find_array(site: Site) -> Span | None:
 
 
 def merge_arrays(backbones: list[Backbone], copies: Copies) -> None:
-    """Make one site of all that lie in one array. While one grows, more segments are probed."""
-    lists = [(backbone, sites) for backbone in backbones for sites in _list_levels(backbone.sites)]
-    growing = {site for _, sites in lists for site in sites if find_array(site)}
+    """Merge the sites that lie in one tandem array, in the backbones' own lists of sites.
+
+    Each round probes the segments near the arrays, to learn which are repeats, and merges across
+    those. Only the arrays that grew go on to the next round, which looks further.
+    """
+    # A level is one list of neighbouring sites: that of a backbone, or that of an inversion.
+    levels = [(b, sites) for b in backbones for sites in _list_levels(b.sites)]
+    growing = {site for _, sites in levels for site in sites if find_array(site)}
     for reach in settings.SITES_BESIDE_ARRAY:
-        lists = [(backbone, sites) for backbone, sites in lists if not growing.isdisjoint(sites)]
-        near = ((b, segment) for b, sites in lists for segment in _list_near(sites, growing, reach))
+        levels = [(backbone, sites) for backbone, sites in levels if not growing.isdisjoint(sites)]
+        near = (
+            (b, segment) for b, sites in levels for segment in _list_near(sites, growing, reach)
+        )
         copies.probe((backbone, segment.xstart, segment.xend, []) for backbone, segment in near)
         before = set(growing)
-        for backbone, sites in lists:
+        for backbone, sites in levels:
             _merge(sites, growing, partial(copies.has_unique_bases, backbone))
         growing -= before
 
 
 def _list_levels(sites: list[Site]) -> Iterator[list[Site]]:
-    """Yield a list of sites, and that of each inversion inside it."""
+    """Yield the list `sites` itself, and then the list inside each inversion, at any depth."""
     yield sites
     for site in sites:
         for inner_sites in site.inversions.values():
@@ -73,9 +84,10 @@ def _list_near(sites: list[Site], arrays: set[Site], reach: int) -> list[Segment
 def _merge(
     sites: list[Site], arrays: set[Site], has_unique_bases: Callable[[int, int], bool]
 ) -> None:
-    """Merge the arrays of a list with their neighbours, and add the new sites to `arrays`.
+    """Merge each array in `sites` with its neighbours, in place, and add the results to `arrays`.
 
-    `has_unique_bases` is asked about a start and an end on x.
+    Two sites merge if neither is open or has an inversion, and the segment between them is all
+    repeat. `has_unique_bases` is asked about that segment, by its start and end on x.
     """
     merged: list[Site] = []
     for site in sites:

@@ -13,37 +13,50 @@ from fragchain.native.arrays import Ints
 
 @dataclass(eq=False)
 class Backbone:
-    """A query's backbone, and its sites."""
+    """A backbone is the colinear alignment that places one query on the target."""
 
     query: Query
+    #: This piece has the backbone's segments.
     piece: Piece
+    #: The sites between those segments come first, in order, and then any beyond the two ends.
     sites: list[Site]
+    #: This is None unless the query is read round a circular target.
     circle: Circle | None
 
     def origin(self) -> int | None:
-        """Return the x at which a query that is read as a circle has its two ends."""
+        """Return the x at which the query's two ends meet, or None unless it is a whole circle."""
         if not self.circle or not self.circle.query_length:
             return None
         return 0 if self.query.is_reverse else self.circle.query_length
 
     def on_query(self, xstart: int, xend: int) -> Span:
-        """Return a span of the query. On a circle, only its end may lie past the query's."""
+        """Return the span of the query between two values of x.
+
+        On a circle the span starts inside the sequence, but may end past its length.
+        """
         span = self.query.on_query(xstart, xend)
         return _on_first_lap(span, self.circle.query_length) if self.circle else span
 
     def on_target(self, span: Span) -> Span:
-        """Return a span of the target. On a circle, only its end may lie past the target's."""
+        """Return a span of the target, moved back to the first lap if it lies on a circle.
+
+        The span then starts inside the sequence, but may end past its length.
+        """
         if self.circle and span.sequence == self.circle.target:
             return _on_first_lap(span, self.circle.target_length)
         return span
 
 
 def _on_first_lap(span: Span, length: int) -> Span:
+    """Return the span, shifted by whole laps to start inside a circle of `length` bases.
+
+    A `length` of 0 stands for a linear sequence, and leaves the span as it is.
+    """
     return span.shifted(-(span.start // length) * length) if length else span
 
 
 def find_backbone(query: Query, query_length: int, target_lengths: Ints) -> Backbone:
-    """Return a query's backbone. The lengths tell where a circle would close."""
+    """Return a query's backbone, with its sites. The lengths tell where a circle would close."""
     pieces, circle = join_segments(query.segments), None
     if len(pieces) > 1:
         circle = open_circle(query, pieces, query_length, target_lengths)

@@ -17,19 +17,27 @@ from fragchain.native.arrays import Ints
 
 
 class Circle(NamedTuple):
-    """A query that is read round a circular target."""
+    """A circle says how one query is read round a circular target."""
 
-    segments: list[Segment]  # with some on their second lap
+    #: These are the query's segments, of which some have been moved to a second lap.
+    segments: list[Segment]
+    #: This is the index of the circular sequence among the target's.
     target: int
     target_length: int
-    query_length: int  # 0 unless the query has a second lap
+    #: This is the query's length if the query has a second lap too, and otherwise 0.
+    query_length: int
+    #: This is true if the query and the target start at different points of the circle.
     origin_differs: bool
 
 
 def open_circle(
     query: Query, pieces: list[Piece], query_length: int, target_lengths: Ints
 ) -> Circle | None:
-    """Return how to read a query round its target, or None if its pieces show no circle."""
+    """Return how to read a query round its target, or None if its pieces show no circle.
+
+    The *arcs* are the heaviest pieces on one target. A circle shows in two arcs that follow each
+    other closely only once the ends of the query, or those of the target, are joined.
+    """
     arcs = sorted(pieces, key=lambda piece: -piece.weight)[: settings.MOST_ARCS]
     target = arcs[0].first.target
     length = int(target_lengths[target])
@@ -38,14 +46,17 @@ def open_circle(
     links = [(one, other) for one, other in permutations(arcs, 2) if one.strand == other.strand]
     links.sort(key=lambda link: -min(link[0].weight, link[1].weight))
 
+    # First look for a query that is a whole circle.
     for one, other in links:
         xgap, ygap = other.xstart - one.xend, other.first.ystart - one.last.yend
-        if is_whole and xgap < 0:  # the link crosses the query's origin
+        if is_whole and xgap < 0:  # The link crosses the query's origin.
             # If it does not cross the target's origin as well, the two origins differ.
             for lap in 0, length:
                 if _is_close(one, other, xgap + query_length, ygap + lap):
                     segments = _open_both(query.segments, target, length, query_length)
                     return Circle(segments, target, length, query_length, origin_differs=not lap)
+
+    # Then look for a query that only runs through the target's origin.
     for one, other in links:
         xgap, ygap = other.xstart - one.xend, other.first.ystart - one.last.yend
         missing = ygap + length - xgap
@@ -59,12 +70,15 @@ def open_circle(
 
 
 def _is_close(one: Piece, other: Piece, xgap: int, ygap: int) -> bool:
-    """Tell whether two pieces outweigh the gap between them."""
+    """Tell whether each of two pieces has more aligned bases than the gap has on x and on y."""
     return max(xgap, abs(ygap)) < min(one.weight, other.weight)
 
 
 def _on_lap(segment: Segment, target: int, cut: int, length: int) -> Segment:
-    """Return the segment, on its second lap if its middle lies before the cut."""
+    """Return the segment, moved to the second lap if its middle lies before the position `cut`.
+
+    `target` is the circular sequence, and has `length` bases. Segments on other sequences stay.
+    """
     span = segment.span()
     if span.sequence != target or span.start + span.end >= 2 * cut:
         return segment
@@ -74,7 +88,11 @@ def _on_lap(segment: Segment, target: int, cut: int, length: int) -> Segment:
 def _open_both(
     segments: list[Segment], target: int, length: int, query_length: int
 ) -> list[Segment]:
-    """Return the segments as they follow one another from the middle of the longest."""
+    """Return the segments in the order of a walk round the query, from the middle of the longest.
+
+    That segment is split, so that its second half comes first and its first half last. What lies
+    before that point, on the query or on the `target` of `length` bases, moves to a second lap.
+    """
     on_target = [at for at, segment in enumerate(segments) if segment.target == target]
     at = max(on_target, key=lambda at: segments[at].yend - segments[at].ystart)
     last, first = segments[at].split_at((segments[at].ystart + segments[at].yend) // 2)

@@ -1,9 +1,15 @@
 """Tells what became of the target's bases: whether they stayed, moved or were deleted.
 
-target     ──────┤ a ├────────────┤ b ├──────      Haplotype 1 has deleted a, though haplotype 2
-hap. 1     ──────┤├───────────────┤├─────────      has it: a query that runs over the same flanks
-hap. 2     ────────────────────────────────        is another copy of the genome. b is not deleted,
-contig                            ├───┤            as a contig fits between its flanks.
+    target     ──────┤ a ├────────────┤ b ├──────
+    hap. 1     ──────┤├───────────────┤├─────────
+    hap. 2     ────────────────────────────────
+    contig                            ├───┤
+
+Haplotype 1 has deleted a, though haplotype 2 has it: a query that runs over the same flanks is
+another copy of the genome. But b is not deleted, as a contig fits between its flanks.
+
+A query *holds* a base of the target *in place* if its backbone aligns to that base, or an inversion
+within the backbone does. Queries are given by their numbers, and all spans lie on the target.
 """
 
 from collections.abc import Iterable
@@ -17,37 +23,57 @@ from fragchain.native.arrays import Ints
 
 
 class Holders:
-    """Which queries have each base of the target in its place."""
+    """This knows which queries hold each base of the target in place, and which bases moved."""
 
     def __init__(self, backbones: list[Backbone], target_lengths: Ints) -> None:
+        """Index what each backbone spans and what it holds in place. Nothing has moved yet."""
         self._target_lengths = target_lengths
+        #: This maps each target that some query reads as a circle to its length.
         self._circles = {b.circle.target: b.circle.target_length for b in backbones if b.circle}
+        #: This maps each query to the span of its backbone.
         self._span_of = {b.query.number: b.piece.span() for b in backbones}
-        # Each index has spans of the target, with the query that holds each.
+        # Each of the four indexes has spans of the target, with the query that holds each.
         self._backbones = SpanIndex(self._list_laps(self._span_of.items()))
         in_place = ((b.query.number, s) for b in backbones for s in list_in_place(b.piece, b.sites))
         self._in_place = SpanIndex(self._list_laps(in_place))
+        # The first has each moved piece from end to end, and the second only its aligned bases.
         self._moved_pieces, self._moved_bases = SpanIndex([]), SpanIndex([])
 
     def note_move(self, query: int, piece: Piece, sites: list[Site]) -> None:
-        """Take note that a piece with these sites has moved to a query."""
+        """Note that a query has this aligned piece at a new place, so that it is not deleted.
+
+        `sites` are the gaps between the piece's own segments. A later piece from the same source
+        then finds those bases taken, and becomes a duplication.
+        """
         self._moved_pieces.add(self._list_laps([(query, piece.span())]))
         self._moved_bases.add(self._list_laps((query, s) for s in list_in_place(piece, sites)))
 
     def _list_laps(self, held: Iterable[tuple[int, Span]]) -> list[tuple[Span, int]]:
-        """Return each span with its query. A span on a circle is listed on every lap."""
+        """Return the entries of a `SpanIndex` for these pairs of a query and a span that it holds.
+
+        A span on a circular target gets three entries, as `_on_laps` explains.
+        """
         return [(lap, query) for query, span in held for lap in self._on_laps(span)]
 
     def _on_laps(self, span: Span) -> list[Span]:
+        """Return the span, and on a circular target also the same bases one lap earlier and later.
+
+        Positions on a circle may run past its length, so two spans of the same bases may lie a
+        whole length apart. With the shifted spans, a plain test for overlap finds them.
+        """
         length = self._circles.get(span.sequence)
         return [span.shifted(-length), span, span.shifted(length)] if length else [span]
 
     def find_vacated(self, source: Span, query: int, reach: int) -> list[Span]:
-        """Return what a query's haplotype has not kept in place of a source, and `reach` around it.
+        """Return the parts of `source` that are free to have moved, as the query lacks them there.
 
-        Under the query's own backbone, only that query counts. Elsewhere the haplotypes cannot be
-        told apart. The ploidy is then taken to be the mean depth of backbones over this one, and
-        the source is vacated if fewer queries than that align there.
+        The source is first widened by `reach` bases on each side. Bases that have moved already are
+        not free. Whether the others are depends on where the source lies:
+
+        - Under the query's own backbone, they are free unless that query holds them in place.
+        - Elsewhere the haplotypes cannot be told apart. If there are several, and too few of them
+          hold the source, then all of it is free.
+        - Otherwise they are free unless any query holds them in place.
         """
         own_span = self._span_of[query]
         target, start, end = around = source.widened(reach)
@@ -62,34 +88,39 @@ class Holders:
         return around.without(held + self._of_same_genome(self._moved_bases, around, query))
 
     def _lacks_a_haplotype(self, source: Span, backbone: Span) -> bool:
-        """Tell whether a backbone is one of several haplotypes, and fewer hold the source."""
+        """Tell whether there are several haplotypes, and fewer queries than that hold the source.
+
+        The count of haplotypes is taken to be the mean depth of backbones over the span `backbone`.
+        """
         ploidy = round(self._backbones.count_bases(backbone) / backbone.size)
         return ploidy > 1 and round(self._in_place.count_bases(source) / source.size) < ploidy
 
     def find_deleted(self, lost: Span, query: int, host_size: float) -> list[Span]:
-        """Return the parts of what a site lost that its copy of the genome has nowhere else.
+        """Return the parts of `lost` that the query's copy of the genome has nowhere else.
 
-            ───┤ moved ┤ lost ├ moved ├───      A move explains the site that it left, but not the
-                                                sites inside itself.
+        `lost` is what the query lacks at one site, and that site lies in a piece that spans
+        `host_size` bases of the target.
 
-        So only the moves count that are smaller than `host_size`, the piece that has this site.
+            ───┤ moved ┤ lost ├ moved ├───
+
+        A move explains the site that it left, but not a site inside the moved piece itself. So only
+        the moves count that are smaller than `host_size`.
         """
         backbones = self._of_same_genome(self._backbones, lost, query)
         if lost.lies_mostly_in(span for span in backbones if span.lies_mostly_in([lost])):
-            return []  # contigs fit into the site
+            return []  # Other contigs fit into the site, so nothing is missing.
         moved = self._of_same_genome(self._moved_pieces, lost, query)
         return lost.without([s for s in moved if s.size < host_size] + self._held_by(query, lost))
 
     def _held_by(self, query: int, span: Span) -> list[Span]:
+        """Return the spans that this query holds in place and that overlap `span`, uncut."""
         return [held for held, owner in self._in_place.owners(span) if owner == query]
 
     def _of_same_genome(self, index: SpanIndex, span: Span, query: int) -> list[Span]:
-        """Return what overlaps a span in an index, unless it is of another haplotype than a query.
-
-        That is so if its own query's backbone runs over this one's, outside of the span.
-        """
+        """Return the spans in `index` that overlap `span`, less those of other haplotypes."""
 
         def is_other_haplotype(other: int) -> bool:
+            """Tell whether the backbones of `other` and `query` overlap much outside `span`."""
             own_parts = self._span_of[query].without([span])
             laps = self._on_laps(self._span_of[other])
             shared = sum(part.shared_with(lap) for part in own_parts for lap in laps)
@@ -100,9 +131,9 @@ class Holders:
 
 
 def cover_twice(backbones: list[Backbone]) -> bool:
-    """Tell whether much of what the backbones cover is covered by more than one."""
+    """Tell whether much of the target that the backbones span is spanned by more than one."""
     covered = twice = 0
-    furthest = Span(0, 0, 0)
+    furthest = Span(0, 0, 0)  # Of the spans so far, this one ends last.
     for span in sorted(backbone.piece.span() for backbone in backbones):
         shared = span.shared_with(furthest)
         covered += span.size - shared

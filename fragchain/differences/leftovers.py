@@ -19,7 +19,11 @@ from fragchain.tables.anchors import Anchors
 
 
 def add_leftovers(queries: list[Query], anchors: Anchors) -> None:
-    """Add a segment to each gap that one place of the target explains. Nearer ones come first."""
+    """Add a segment to `query.segments` for each gap that some place of the target explains.
+
+    A gap is the stretch of a query between two segments. If several places explain it, one near the
+    segment before the gap wins, and then the one with the most anchored bases.
+    """
     gaps = [
         (query, left, query.on_query(left.xend, right.xstart))
         for query in queries
@@ -34,6 +38,7 @@ def add_leftovers(queries: list[Query], anchors: Anchors) -> None:
     is_eligible &= size >= settings.LEAST_LEFTOVER_SHARE * gap_size
     is_eligible &= places.tstart < places.tend
 
+    # Rank the places of each gap. An exit is where the segment before a gap ends on the target.
     exits = [left.on_target(left.yend, left.yend) for _, left, _ in gaps]
     target, point, _ = np.array(exits, np.int64).reshape(-1, 3)[places.stretch].T
     distance = np.maximum(places.tstart - point, point - places.tend)
@@ -49,6 +54,7 @@ def add_leftovers(queries: list[Query], anchors: Anchors) -> None:
 
 
 def _make_segment(query: Query, places: Places, row: int) -> Segment:
+    """Return the place in this row as a segment of the query, with one run and no block."""
     _, target, reverse, qstart, qend, tstart, tend, _ = (column[row].item() for column in places)
     is_turned = reverse != query.is_reverse
     xstart, xend = mirror(qstart, qend, query.is_reverse)

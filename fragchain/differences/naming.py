@@ -1,12 +1,15 @@
-"""Lists the events of each site.
+"""Lists the events of each site, which is the gap between two aligned segments.
 
 An inversion, a move or a duplication is one event, and the sites inside the first two are read in
-turn. What these leave of a site is named by its two sides:
+turn. What these leave of a site is named by its two sides. A *gain* is a stretch that only the
+query has there, and a *loss* is one that only the target has:
 
     duplication    ── a a ┤ a ├───     more copies of its neighbour: one row, for the net gain
     replacement    ───┤ new ├───       unrelated bases, about as many as were lost
     insertion      any other gain, also a repeat that could have come from several places
     deletion       any other loss, unless those bases have moved
+
+Gains are spans of x. That is the position on the query, negated if the query is mostly reversed.
 """
 
 import math
@@ -25,29 +28,35 @@ from fragchain.native.arrays import NONE, Ints
 from fragchain.tables import events as kinds
 from fragchain.tables.anchors import Anchors
 
-#: What a site gained is kept as spans of x, which need no sequence.
+#: A span of x has this in the place of its sequence, since all of a site lies on one query.
 _X = NONE
 
 
 class Event(NamedTuple):
-    """One event in a site, from `xstart` to `xend` of the query."""
+    """An event is one change that was found in a site."""
 
+    #: This is one of the kinds in `tables/events.py`.
     kind: int
     site: Site
+    #: The event takes this stretch of x, which is empty for a deletion.
     xstart: int
     xend: int
+    #: These bases of the target are concerned. They are the source of a move or a duplication.
     on_target: Span
-    piece: Piece | None = None  # the piece that it names, if any
+    #: This piece was inverted, moved or copied. Other events have None, as do tandem arrays.
+    piece: Piece | None = None
 
     @property
     def length(self) -> int:
+        """Return the event's length on the query, or for a deletion its length on the target."""
         return self.on_target.size if self.kind == kinds.DELETION else self.xend - self.xstart
 
 
 class Namer:
-    """Names sites whose inversions, moves and duplications are known."""
+    """A namer lists the events of sites whose inversions, moves and duplications are known."""
 
     def __init__(self, holders: Holders, anchors: Anchors) -> None:
+        """Keep `holders`, which tells what was deleted, and index both genomes' runs of N."""
         self._holders = holders
         self._query_unknown = _index_unknown(anchors.query_names, anchors.query_unknown)
         self._target_unknown = _index_unknown(anchors.target_names, anchors.target_unknown)
@@ -55,11 +64,16 @@ class Namer:
     def list_events(
         self, backbone: Backbone, sites: list[Site], host_size: float = math.inf
     ) -> Iterator[Event]:
-        """Yield the events in some sites. Those lie in a piece of `host_size` target bases."""
+        """Yield the events in some sites of a query, and in the sites nested inside them.
+
+        `host_size` is the length on the target of the inverted or moved piece that has these sites.
+        It is infinite for the backbone's own sites.
+        """
         for site in sites:
             with_sites = site.inversions | site.moves
             for piece, inner_sites in with_sites.items():
                 yield from self.list_events(backbone, inner_sites, piece.span().size)
+            # The copies in a tandem array get one event together, in the place of one each.
             array = None if site.moves else find_array(site)
             named = [*with_sites, *([] if array else site.duplications)]
             for piece in named:
@@ -72,7 +86,7 @@ class Namer:
                 yield from _name_remainders(site, gained, deleted, array)
 
     def _list_deleted(self, backbone: Backbone, site: Site, host_size: float) -> list[Span]:
-        """Return the bases that a site has lost, and that were neither turned nor moved."""
+        """Return the spans of the target that a site lost, and that were not inverted or moved."""
         lost = [] if site.is_open else site.lost.without(p.span() for p in site.inversions)
         query = backbone.query.number
         return [s for part in lost for s in self._holders.find_deleted(part, query, host_size)]
@@ -103,7 +117,11 @@ class Namer:
 def _cut_out(
     runs: SpanIndex, parts: list[Span], twins: list[Span], is_mirrored: bool
 ) -> list[Span]:
-    """Return the parts without some runs. A part's twin is the same span in real positions."""
+    """Return what is left of the parts once the runs of N are cut out of them.
+
+    The parts may be on x or on a second lap, while the runs have positions on their sequences. So
+    `twins` gives each part in those positions. With `is_mirrored`, a part runs against its twin.
+    """
     rests = []
     for part, twin in zip(parts, twins, strict=True):
         for rest in twin.without(runs.overlapping(twin)):
@@ -113,7 +131,11 @@ def _cut_out(
 
 
 def _has_origin(backbone: Backbone, site: Site) -> bool:
-    """Tell whether a site holds the two loose ends of a query that is read as a circle."""
+    """Tell whether the two ends of a circular query meet in a site, outside all its pieces.
+
+    Bases may be missing or repeated where an assembly's ends meet, so gains and losses there are no
+    events.
+    """
     origin = backbone.origin()
     if origin is None or not site.xstart <= origin <= site.xend:
         return False
@@ -121,22 +143,29 @@ def _has_origin(backbone: Backbone, site: Site) -> bool:
 
 
 def _are_alike(one: int, other: int) -> bool:
+    """Tell whether two lengths are as close as the two sides of a replacement must be."""
     return max(one, other) <= settings.REPLACEMENT_RATIO * min(one, other)
 
 
 def _index_unknown(names: Sequence[str], runs: Mapping[str, Ints]) -> SpanIndex:
+    """Return an index of one genome's runs of N, given as rows of start and end by name."""
     numbered = ((number, runs[name]) for number, name in enumerate(names) if name in runs)
     return SpanIndex((Span(number, *run), NONE) for number, own in numbered for run in own.tolist())
 
 
 def _kind_of(site: Site, piece: Piece) -> int:
+    """Return the kind of event of a piece that the site lists as moved, inverted or duplicated."""
     if piece in site.moves:
         return kinds.MOVE if piece.first.is_turned == site.left.is_turned else kinds.INVERTED_MOVE
     return kinds.INVERSION if piece in site.inversions else kinds.DUPLICATION
 
 
 def _list_unexplained(site: Site, named: list[Piece]) -> list[Span]:
-    """Return the stretches of x that no named piece takes, but for a query's loose end."""
+    """Return the site's stretches of x outside the `named` pieces, which have their own events.
+
+    An open site lies beyond an end of the backbone. A stretch that touches its outer end is left
+    out, since the unaligned end of a contig is no insertion.
+    """
     taken = [Span(_X, piece.xstart, piece.xend) for piece in named]
     stretches = Span(_X, site.xstart, site.xend).without(taken)
     if not site.is_open:
@@ -148,10 +177,16 @@ def _list_unexplained(site: Site, named: list[Piece]) -> list[Span]:
 def _name_remainders(
     site: Site, gained: list[Span], deleted: list[Span], array: Span | None
 ) -> Iterator[Event]:
-    """Yield the events in the rest of a site. A gain and a loss beside one neighbour pair up."""
+    """Return the events of the gains and losses that no piece of a site explains.
+
+    A gain and a loss that touch the same flank of the site are named together, and are removed from
+    the two lists. `array` is the span that the site repeats, if it is a tandem array.
+    """
+    # A site is whole if nothing was taken out of its gain or its loss.
     is_whole = sum(part.size for part in gained + deleted) == site.gain + site.lost.size
     # Beside a breakpoint, a short stretch may merely lack anchors.
     least = 0 if is_whole else settings.USUAL_GAPS_AT_BREAKPOINT * site.usual_gap
+    # The left flank ends, and the right one starts, at these positions on the target.
     by_left = site.left.on_target(site.left.yend, site.left.yend).start
     by_right = site.right.on_target(site.right.ystart, site.right.ystart).start
     events = []
@@ -176,7 +211,10 @@ def _find_touching(spans: list[Span], point: int) -> Span | None:
 
 
 def _name_pair(site: Site, gain: Span, loss: Span, array: Span | None) -> list[Event]:
-    """Return the events of a gain that stands in place of a loss. Either may be empty."""
+    """Return the events of a gain that stands in place of a loss, which may be empty.
+
+    `array` is the span of the target that the site repeats, if it is a tandem array.
+    """
     shared = min(gain.size, loss.size)
     if array and gain.size > loss.size:
         return [Event(kinds.DUPLICATION, site, gain.start + shared, gain.end, array)]

@@ -11,7 +11,8 @@ inversion in its place, and is no obstacle. So here D and B join, and then A and
            │  / A
            └───────────────────────▶ query
 
-The pieces are read in the order of x, onto a stack. Each looks back as far as it could pay for.
+The pieces are put on a stack in their order along the query. Each looks down the stack for a piece
+to join, until the distance alone would cost more than its own weight.
 """
 
 from __future__ import annotations
@@ -32,55 +33,67 @@ from fragchain.tables.anchors import Anchors
 
 @dataclass(eq=False)
 class Piece:
-    """Colinear segments that overlap on neither sequence."""
+    """A piece is a series of colinear segments that overlap on neither sequence."""
 
     segments: list[Segment]
-    weight: int  # its aligned bases, with those of its inversions
-    between: list[list[Piece]] = field(default_factory=list)  # the other pieces, for each site
-    margins: tuple[int, int] = (0, 0)  # unaligned bases at its two ends that are taken to belong
+    #: This counts the piece's aligned bases, with those of the inversions inside it.
+    weight: int
+    #: Entry i lists the other pieces that lie between segments i and i + 1 on the query.
+    between: list[list[Piece]] = field(default_factory=list)
+    #: So many unaligned bases before the piece, and after it, are taken to belong to it.
+    margins: tuple[int, int] = (0, 0)
 
     @classmethod
     def of(cls, segment: Segment) -> Piece:
+        """Return a piece that has only this segment."""
         return cls([segment], segment.xend - segment.xstart)
 
     @property
     def first(self) -> Segment:
+        """Return the segment with the lowest x and y."""
         return self.segments[0]
 
     @property
     def last(self) -> Segment:
+        """Return the segment with the highest x and y."""
         return self.segments[-1]
 
     @property
     def strand(self) -> tuple[int, bool]:
-        """Return its target, and whether it is turned."""
+        """Return the piece's target sequence, and whether the piece is turned against its query."""
         return self.first.target, self.first.is_turned
 
     @property
     def xstart(self) -> int:
+        """Return the x at which the piece starts, with its margin."""
         return self.first.xstart - self.margins[0]
 
     @property
     def xend(self) -> int:
+        """Return the x at which the piece ends, with its margin."""
         return self.last.xend + self.margins[1]
 
     def span(self) -> Span:
-        """Return its span of the target."""
+        """Return the piece's span of the target, with its margins."""
         return self.first.on_target(
             self.first.ystart - self.margins[0], self.last.yend + self.margins[1]
         )
 
     def precedes(self, other: Piece) -> bool:
-        """Tell whether another piece starts and ends further along the same strand."""
+        """Tell whether `other` starts and ends further along the same strand of the target."""
         starts_earlier = self.first.ystart < other.first.ystart
         return self.strand == other.strand and starts_earlier and self.last.yend < other.last.yend
 
     def gap_to(self, later: Piece) -> Span:
-        """Return the target between it and a later piece, which is empty if they overlap."""
+        """Return the span of the target from this piece to a later one, empty if they overlap."""
         return self.last.on_target(self.last.yend, max(self.last.yend, later.first.ystart))
 
     def take_in(self, between: list[Piece], later: Piece) -> None:
-        """Join a piece that it precedes. What that repeats of its target goes into the new site."""
+        """Append the piece `later`, so that a new site lies between the two.
+
+        That site holds the pieces `between`. If `later` starts on target bases that this piece has
+        already, that part of it is cut off and goes into the site too.
+        """
         if between:
             self.weight += sum(p.weight for p in _select_in_place(between, self.gap_to(later)))
         *repeated, later = later.split_at(self.last.yend)
@@ -89,7 +102,10 @@ class Piece:
         self.segments += later.segments
 
     def split_at(self, y: int) -> list[Piece]:
-        """Return its part before a y, the contents of a site that holds y, and its part after."""
+        """Return the part of the piece before y and the part after, or only itself if y is outside.
+
+        If y lies in one of its sites, the pieces of that site are listed between the two parts.
+        """
         if not self.first.ystart < y < self.last.yend:
             return [self]
         at = next(at for at, segment in enumerate(self.segments) if segment.yend > y)
@@ -105,12 +121,16 @@ class Piece:
 
 
 def join_segments(segments: list[Segment]) -> list[Piece]:
-    """Return the outermost pieces of one query's segments, in the order of x."""
+    """Join one query's segments into pieces, and return the outermost ones in the order of x.
+
+    The other pieces lie in the sites of those.
+    """
     if len(segments) == 1:
         return [Piece.of(segments[0])]
     used = SpanIndex((segment.span(), 0) for segment in segments)
     stack: list[Piece] = []
-    next_search: dict[Piece, float] = {}  # the weight at which a piece looks back again
+    # A piece that found no partner looks again only when it has grown to this weight.
+    next_search: dict[Piece, float] = {}
     for piece in map(Piece.of, segments):
         while piece.weight >= next_search.get(piece, 0):
             at = _find_partner(stack, piece, used)
@@ -127,7 +147,10 @@ def join_segments(segments: list[Segment]) -> list[Piece]:
 
 
 def _find_partner(stack: list[Piece], piece: Piece, used: SpanIndex) -> int | None:
-    """Return the index on the stack of the nearest piece that this one can join, if any."""
+    """Return the index on the stack of the nearest piece that `piece` can join, or None.
+
+    `used` holds the target spans of all the query's segments.
+    """
     for at in reversed(range(len(stack))):
         earlier = stack[at]
         on_query = piece.xstart - earlier.xend
@@ -137,7 +160,7 @@ def _find_partner(stack: list[Piece], piece: Piece, used: SpanIndex) -> int | No
             gap = earlier.gap_to(piece)
             budget = min(earlier.weight, piece.weight)
             budget -= int(settings.COST_PER_BASE * max(on_query, gap.size))
-            if budget > on_query + gap.size:  # whatever lies between, it cannot weigh more
+            if budget > on_query + gap.size:  # No obstacles could weigh as much as this.
                 return at
             if budget > 0 and budget > _weigh_obstacles(gap, stack[at + 1 :], used):
                 return at
@@ -145,7 +168,11 @@ def _find_partner(stack: list[Piece], piece: Piece, used: SpanIndex) -> int | No
 
 
 def _weigh_obstacles(gap: Span, between: list[Piece], used: SpanIndex) -> int:
-    """Return the aligned bases that lie between two pieces on one sequence, but not the other."""
+    """Return the aligned bases that lie between two pieces on one sequence, but not the other.
+
+    `gap` is what lies between the two on the target, and `between` lists the pieces between them on
+    the query. `used` holds the target spans of all the query's segments.
+    """
     in_place = _select_in_place(between, gap)
     on_query = sum(piece.weight for piece in between) - sum(piece.weight for piece in in_place)
     rest = gap.without(piece.span() for piece in in_place)
@@ -153,11 +180,16 @@ def _weigh_obstacles(gap: Span, between: list[Piece], used: SpanIndex) -> int:
 
 
 def _select_in_place(pieces: list[Piece], gap: Span) -> list[Piece]:
+    """Return the pieces of which half or more lies in this gap of the target."""
     return [piece for piece in pieces if piece.span().lies_mostly_in([gap])]
 
 
 def join_chain(chain: list[Piece], pieces: list[Piece]) -> Piece:
-    """Return a chain as one piece, whose sites hold the other `pieces` that lie between."""
+    """Grow the chain's first piece by its other ones, and return that piece.
+
+    `pieces` lists the chain's pieces among others, in the order of x. Those others that lie between
+    two of the chain's become the contents of the new sites.
+    """
     members, whole = set(chain), chain[0]
     between: list[Piece] = []
     for piece in pieces[pieces.index(whole) + 1 :]:
@@ -170,11 +202,14 @@ def join_chain(chain: list[Piece], pieces: list[Piece]) -> Piece:
 
 
 def find_heaviest_chain(pieces: list[Piece], cost_per_base: float = 0) -> list[Piece]:
-    """Return the heaviest colinear chain, exactly. A link pays for each target base it passes."""
+    """Return the colinear chain of pieces that weighs most. They must come in the order of x.
+
+    A link between two pieces costs `cost_per_base` for each target base that it skips.
+    """
     strands = defaultdict(list)
     for piece in pieces:
         strands[piece.strand].append(piece)
-    if len(strands) == len(pieces):  # no two could be linked
+    if len(strands) == len(pieces):  # No two pieces share a strand, so none can be linked.
         return sorted(pieces, key=lambda piece: -piece.weight)[:1]
     from fragchain.chainers.colinear import chain_colinear
 

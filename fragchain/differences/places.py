@@ -1,9 +1,12 @@
-"""Gathers the anchors of some stretches of the queries into places of the target.
+"""Finds the places of the target that some stretches of the queries resemble, by their anchors.
 
-target ▲  ┊     / /  ┊      The anchors are cut to the stretch. Those that lie on about one
-       │  ┊  /       ┊      diagonal show one *place* that the stretch is like. This one has
-       │  ┊   / / /  ┊      two places.
-       └──┴──────────┴─▶ query
+    target ▲  ┊     / /  ┊
+           │  ┊  /       ┊
+           │  ┊   / / /  ┊
+           └──┴──────────┴─▶ query
+
+The anchors are cut to the stretch. Those that lie on about one diagonal show one *place* that the
+stretch resembles. The stretch in the picture has two places.
 """
 
 from typing import NamedTuple
@@ -18,20 +21,23 @@ from fragchain.tables.members import split_at_gaps
 
 
 class Places(NamedTuple):
-    """Places of the target, in the order of their stretches."""
+    """These columns have a row for each place of the target, in the order of the stretches."""
 
+    #: This is the index of the stretch that resembles the place.
     stretch: Ints
     target: Ints
     reverse: Bools
+    #: These four positions enclose the place's anchors, as cut to the stretch.
     qstart: Ints
     qend: Ints
     tstart: Ints
     tend: Ints
-    anchored: Ints  # the bases of its anchors
+    #: This adds up the query bases of those anchors, so a base in two of them counts twice.
+    anchored: Ints
 
 
 def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
-    """Return the places that the anchors show for each stretch."""
+    """Return the places of the target that the anchors show for these spans of the queries."""
     _, start, end = on_queries = np.array(stretches, np.int64).reshape(-1, 3).T
     count = len(anchors.query_names)
     spans = anchors.positions.qstart, anchors.positions.qend
@@ -45,11 +51,12 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     (qstart, qend), (tstart, tend), row = on_query[:, part], on_target[:, part], rows[owner[part]]
     target, reverse = anchors.target[row].astype(np.int64), anchors.reverse[row]
     head, tail = np.maximum(start[stretch] - qstart, 0), np.maximum(qend - end[stretch], 0)
-    # An anchor with gaps is cut in proportion.
+    # Cut off the head and tail that lie outside the stretch. The target is cut in proportion.
     scale = (tend - tstart) / (qend - qstart)
     low_cut, high_cut = (np.where(reverse, [tail, head], [head, tail]) * scale).astype(np.int64)
     qstart, qend, tstart, tend = qstart + head, qend - tail, tstart + low_cut, tend - high_cut
 
+    # Sort the anchors by diagonal, and start a new place wherever the diagonal jumps.
     diagonal = np.where(reverse, tend + qstart, tstart - qstart)
     order = np.lexsort((diagonal, reverse, target, stretch))
     opens_place = np.diff(diagonal[order], prepend=0) > settings.DIAGONAL_DRIFT
@@ -71,7 +78,11 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
 def _pair_overlapping(
     anchor_query: Codes, qstart: Codes, qend: Codes, stretches: Ints2D, query_count: int
 ) -> tuple[Ints, Ints]:
-    """Return the anchor and the stretch of each two that share a query base."""
+    """Return the indexes of the anchor and of the stretch, for each pair that shares a query base.
+
+    The first three arguments give the anchors' query spans. `stretches` has three rows: the query,
+    the start and the end of each. The pairs come in the order of the anchors.
+    """
     # The queries are laid end to end, each as far as its stretches reach.
     query, start, end = stretches
     reach = np.zeros(query_count, np.int64)

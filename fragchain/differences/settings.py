@@ -1,4 +1,4 @@
-"""Every tuned number of the account. Lengths are in bases."""
+"""Holds every tuned number by which events are found and named. Lengths are in bases."""
 
 # Segments ---------------------------------------------------------------------------------------
 
@@ -46,7 +46,7 @@ LONGEST_TRANSPOSON = 20_000
 
 # Pieces and backbones ---------------------------------------------------------------------------
 
-#: What a link pays for each base that it passes. So a piece holds a site up to 20 times as long as
+#: A link pays this for each base that it passes. So a piece holds a site up to 20 times as long as
 #: its lighter side, and a repeat at a contig's end does not stretch the backbone across the target.
 COST_PER_BASE = 0.05
 #: A query is a whole circle only if its pieces span this share of the target.

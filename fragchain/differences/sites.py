@@ -1,8 +1,13 @@
-"""Sites: what lies between two neighbours of a piece, or beyond the end of a backbone.
+"""Lists the sites of a piece, and finds the inversions in them.
 
-target   ──── left ────┤      lost      ├──── right ────
-query    ──── left ────┤ ◀──  ──▶   ──▶ ├──── right ────
-                     xstart  contents  xend
+    target   ──── left ────┤      lost      ├──── right ────
+    query    ──── left ────┤ ◀──  ──▶   ──▶ ├──── right ────
+                         xstart  contents  xend
+
+A *segment* is a stretch of alignment with no long indel, and a *piece* is a colinear series of
+segments. A *site* is what lies between two neighbouring segments of a piece. The pieces beyond an
+end of a query's backbone make a site too, which is called *open*. x and y are positions on the
+query and on the target, with the signs that `segments.py` gives them.
 """
 
 from collections.abc import Iterator
@@ -16,28 +21,35 @@ from fragchain.differences.spans import Span
 
 @dataclass(eq=False)
 class Site:
-    """A stretch of the query's x that stands in place of the target's `lost` bases.
+    """A site is a stretch of the query that stands in place of the target's `lost` bases."""
 
-    Beyond a backbone's end a site is *open*. Its one neighbour is then both `left` and `right`.
-    """
-
+    #: These segments flank the site. An open site has only one flank, which stands in both fields.
     left: Segment
     right: Segment
+    #: The site takes this stretch of the query's x.
     xstart: int
     xend: int
+    #: This span lies between the flanks on the target. An open site has only a guess here.
     lost: Span
+    #: These pieces lie in the site on the query, in order. They may align anywhere on the target.
     contents: list[Piece]
-    usual_gap: int  # of its query
+    #: Gaps of up to this many bases are common between the query's anchors, and show no event.
+    usual_gap: int
+    #: This is true if the site lies beyond an end of the backbone.
     is_open: bool = False
-    is_merged: bool = False  # it is a whole array, whose contents are only its units
-    #: The contents that are inverted or moved here, each with its own sites.
+    #: This is true if the site was merged from several in a tandem array, whose units it holds.
+    is_merged: bool = False
+    #: These map each of the contents that was inverted here, or moved here, to its own sites.
     inversions: dict[Piece, list["Site"]] = field(default_factory=dict)
     moves: dict[Piece, list["Site"]] = field(default_factory=dict)
-    #: The contents that are copies of one certain place.
+    #: These contents are further copies of one certain place of the target.
     duplications: list[Piece] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        """Find the inversions: pieces of the lost bases, on the other strand than the flanks."""
+        """Find the inversions: contents that align to the lost bases, on the opposite strand.
+
+        The heaviest piece goes first, and each takes only lost bases that are still free.
+        """
         free = [self.lost]
         for piece in sorted(self.contents, key=lambda piece: -piece.weight):
             if piece.first.is_turned != self.left.is_turned and (parts := self.cut_to(piece, free)):
@@ -47,14 +59,14 @@ class Site:
 
     @property
     def gain(self) -> int:
-        """Return its length on the query."""
+        """Return the site's length on the query."""
         return self.xend - self.xstart
 
     def cut_to(self, piece: Piece, free: list[Span]) -> list[Piece]:
-        """Cut one of the contents to the free span that holds half of it.
+        """Cut one of the contents to the first span of the target in `free` that holds half of it.
 
-        Return that part first, and then what was cut off, which stays among the contents. If no
-        span holds half, nothing is cut, and the list is empty.
+        Return the part inside that span first, and then what was cut off. All these parts take the
+        piece's place among the contents. If no span holds half, cut nothing and return no parts.
         """
         spans = [segment.span() for segment in piece.segments]
         for room in free:
@@ -63,7 +75,7 @@ class Site:
                 *before, rest = piece.split_at(low)
                 core, *after = rest.split_at(high)
                 self.replace(piece, [*before, core, *after])
-                if not self.is_open:  # there the target may have ended
+                if not self.is_open:  # At an open site, the target itself may have ended.
                     self._add_margins(core, core.first.ystart - low, high - core.last.yend)
                 return [core, *before, *after]
         return []
@@ -71,7 +83,8 @@ class Site:
     def _add_margins(self, piece: Piece, free_before: int, free_after: int) -> None:
         """Let a piece reach over the bases beside it that are unaligned on both sequences.
 
-        If those are few, they belong to the piece and merely lack anchors.
+        If those are few, they belong to the piece and merely lack anchors. The target has
+        `free_before` free bases before the piece, and `free_after` after it.
         """
         at = self.contents.index(piece)
         start = self.contents[at - 1].xend if at else self.xstart
@@ -86,7 +99,11 @@ class Site:
         self.contents[at : at + 1] = parts
 
     def find_point(self, x: int) -> Span:
-        """Return the point of the target at which an x stands, which is beside a neighbour."""
+        """Return the empty span of the target at which something inserted at this x stands.
+
+        That is the end of the left segment. It is the start of the right one if x lies past an
+        inversion, or before the start of the backbone.
+        """
         is_past_inversion = any(piece.xend <= x for piece in self.inversions)
         is_by_right = x < self.left.xstart if self.is_open else is_past_inversion
         y = self.right.ystart if is_by_right else self.left.yend
@@ -94,7 +111,7 @@ class Site:
 
 
 def list_sites(piece: Piece, usual_gap: int) -> list[Site]:
-    """Return the site between each two neighbours of a piece."""
+    """Return a site for each two neighbouring segments of a piece, given its query's usual gap."""
     sites = []
     for (left, right), contents in zip(pairwise(piece.segments), piece.between, strict=True):
         lost = left.on_target(left.yend, right.ystart)
@@ -105,9 +122,10 @@ def list_sites(piece: Piece, usual_gap: int) -> list[Site]:
 def list_open_sites(
     backbone: Piece, before: list[Piece], after: list[Piece], usual_gap: int
 ) -> list[Site]:
-    """Return a site for the pieces beyond each end of a backbone, where there are any.
+    """Return an open site for the pieces `before` a backbone and one for those `after`, if any.
 
-    It is taken to have lost twice its length, which leaves room for an inversion at the very end.
+    Such a site is taken to have lost twice its own length of the target. That leaves room for an
+    inversion at the very end of the query.
     """
     sites = []
     if before:
@@ -122,7 +140,11 @@ def list_open_sites(
 
 
 def list_in_place(piece: Piece, sites: list[Site]) -> Iterator[Span]:
-    """Yield the spans of the target that a piece aligns, itself or by its inversions."""
+    """Yield the target span of each segment of a piece, and of the inversions in it at any depth.
+
+    `sites` must be the piece's own. These spans are the bases that the piece has kept in their
+    place, and that were thus neither deleted nor moved away.
+    """
     yield piece.first.span()
     for site in sites:
         if not site.is_open:

@@ -22,11 +22,19 @@ from fragchain.differences.sites import Site, list_sites
 
 
 def find_sources(backbones: list[Backbone], holders: Holders, copies: Copies) -> None:
-    """Fill in the moves and duplications of all sites, and tell `holders` of the moves."""
+    """Fill in the moves and duplications of all sites, and tell `holders` of the moves.
+
+    The pieces are judged from the heaviest down. Whatever is cut off a piece is queued again, and
+    so are the pieces inside a move.
+    """
+    # Each entry of this heap starts with the key by which it is sorted.
     waiting: list[tuple[tuple[object, ...], Backbone, Site, Piece]] = []
 
     def put_in_line(backbone: Backbone, strays: Iterable[tuple[Site, Piece]]) -> None:
-        """Queue pieces by falling weight. The order of the queries must not settle a tie."""
+        """Queue pieces with their sites, the heaviest first.
+
+        Ties go by position, so that the result does not hang on the order of the queries.
+        """
         for site, piece in strays:
             rank = -piece.weight, piece.span(), site.lost, piece.xstart, backbone.query.number
             heappush(waiting, (rank, backbone, site, piece))
@@ -42,6 +50,7 @@ def find_sources(backbones: list[Backbone], holders: Holders, copies: Copies) ->
         vacated = holders.find_vacated(
             piece.span(), backbone.query.number, least_unrelated(site.usual_gap)
         )
+        # The piece has moved if its source is vacated. If not, it is split, or is a duplication.
         if parts := site.cut_to(piece, vacated):
             core, *cut_off = parts
             site.moves[core] = inner_sites = list_sites(core, site.usual_gap)
@@ -57,7 +66,10 @@ def find_sources(backbones: list[Backbone], holders: Holders, copies: Copies) ->
 
 
 def _list_strays(sites: list[Site]) -> Iterator[tuple[Site, Piece]]:
-    """Yield each site with its *strays*, the contents that are no inversions, at any depth."""
+    """Yield each *stray* with its site. A stray is a piece in a site that is no inversion.
+
+    The strays inside inversions are yielded too, but not the units of a merged tandem array.
+    """
     for site in sites:
         for piece in site.contents:
             if piece in site.inversions:
@@ -67,7 +79,10 @@ def _list_strays(sites: list[Site]) -> Iterator[tuple[Site, Piece]]:
 
 
 def _find_long_site(piece: Piece) -> int | None:
-    """Return the y of a piece's first long site. No event is listed inside a duplication."""
+    """Return the y at which a piece's first long site starts, or None if it has no such site.
+
+    No event is listed inside a duplication, so a copy is split there and judged in two parts.
+    """
     for left, right in pairwise(piece.segments):
         if max(right.xstart - left.xend, right.ystart - left.yend) >= settings.LONGEST_SITE_IN_COPY:
             return left.yend
@@ -75,7 +90,7 @@ def _find_long_site(piece: Piece) -> int | None:
 
 
 def _explains_gain(site: Site, piece: Piece) -> bool:
-    """Tell whether a piece is a real part of what its site gained."""
+    """Tell whether a piece is enough of its site's gain to be more than a chance likeness."""
     if site.is_open:
         return piece.weight >= settings.LEAST_PART
     # A stretch that has merely diverged may look like a relative, but the site has gained nothing.

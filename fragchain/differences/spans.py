@@ -1,4 +1,4 @@
-"""Intervals of sequences, and sets of them."""
+"""Holds intervals of sequences, and finds those that overlap."""
 
 from __future__ import annotations
 
@@ -9,18 +9,20 @@ from typing import NamedTuple
 
 
 class Span(NamedTuple):
-    """An interval on the forward strand of a sequence."""
+    """A span is a 0-based, half-open interval on the forward strand of a sequence."""
 
+    #: This is the index of the sequence among the queries, or among the targets.
     sequence: int
     start: int
     end: int
 
     @property
     def size(self) -> int:
+        """Return the number of bases in the span."""
         return self.end - self.start
 
     def shared_with(self, other: Span) -> int:
-        """Return the count of bases that both have."""
+        """Return the number of bases that lie in both spans."""
         overlaps = (
             self.sequence == other.sequence and other.start < self.end and self.start < other.end
         )
@@ -44,27 +46,34 @@ class Span(NamedTuple):
         return parts
 
     def widened(self, margin: int) -> Span:
+        """Return the span with `margin` more bases at each end, even past its sequence's ends."""
         return Span(self.sequence, self.start - margin, self.end + margin)
 
     def shifted(self, distance: int) -> Span:
+        """Return the span moved to the right by `distance`, or to the left if that is negative."""
         return Span(self.sequence, self.start + distance, self.end + distance)
 
 
 class SpanIndex:
-    """Spans that may overlap, each with a number that tells whose it is."""
+    """An index holds spans that may overlap, and finds those that overlap a given span.
+
+    Each span comes with a number, its *owner*. That is a query, or whatever else the caller needs.
+    """
 
     def __init__(self, owned: Iterable[tuple[Span, int]]) -> None:
+        """Start with these pairs of a span and its owner."""
         # Spans of like size are sorted together, so that a search knows how far back to look.
         # Their counts of bits are rounded up to 3, 7, 11 and so on, which keeps the classes few.
         self._by_size_bits: dict[int, list[tuple[Span, int]]] = defaultdict(list)
         self.add(sorted(owned))
 
     def add(self, owned: Iterable[tuple[Span, int]]) -> None:
+        """Add these pairs of a span and its owner."""
         for span, owner in owned:
             insort(self._by_size_bits[span.size.bit_length() | 3], (span, owner))
 
     def owners(self, span: Span) -> list[tuple[Span, int]]:
-        """Return the spans that share a base with this one, and their owners."""
+        """Return each indexed span that shares a base with `span`, together with its owner."""
         found = []
         for bits, owned in self._by_size_bits.items():
             first = bisect_left(owned, ((span.sequence, span.start - (1 << bits)),))
@@ -73,9 +82,9 @@ class SpanIndex:
         return found
 
     def overlapping(self, span: Span) -> list[Span]:
-        """Return the spans that share a base with this one."""
+        """Return the indexed spans that share a base with `span`."""
         return [other for other, _ in self.owners(span)]
 
     def count_bases(self, span: Span) -> int:
-        """Return the bases that this span shares with the others, added up over those."""
+        """Return the bases that `span` shares with each indexed span, added up over all of them."""
         return sum(map(span.shared_with, self.overlapping(span)))

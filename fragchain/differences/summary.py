@@ -15,16 +15,19 @@ def summarise(anchors: Anchors, backbones: list[Backbone], coverage: Coverage) -
     absent = {name: size for name, size in anchors.unanchored.items() if name not in named}
     names = [*anchors.query_names, *absent]
     lengths = np.append(anchors.query_lengths, np.array([*absent.values()], np.int64))
+    # Each query has a row of target, strand, start and end, which stays NONE without a backbone.
     place = np.full((len(names), 4), NONE)
     for backbone in backbones:
         target, start, end = backbone.on_target(backbone.piece.span())
-        if backbone.circle and end > backbone.circle.target_length:  # it runs through the origin
+        # A backbone that runs through the origin of a circle is given as the whole circle.
+        if backbone.circle and end > backbone.circle.target_length:
             start, end = 0, backbone.circle.target_length
         is_reverse = backbone.piece.first.is_turned != backbone.query.is_reverse
         place[backbone.query.number] = target, is_reverse, start, end
 
+    # A shard knows the names of other shards' queries too, and those get no row.
     is_listed = np.bincount(anchors.query, minlength=len(names)) > 0
-    for at in np.flatnonzero(~is_listed).tolist():  # a shard knows the names of other shards too
+    for at in np.flatnonzero(~is_listed).tolist():
         is_listed[at] = names[at] in anchors.unanchored
     rows = np.flatnonzero(is_listed)
     blocks, bases, matches, columns = np.pad(coverage, ((0, 0), (0, len(absent))))[:, rows]

@@ -21,7 +21,8 @@ _TERMS = ("open", "mismatch", "indel")
 def load_costs(source: GlocalCosts | Input | None, decimal_mark: str = "auto") -> GlocalCosts:
     """Return the costs that a file holds, or the built-in ones for None or "default".
 
-    Costs that are given as an object are returned as they are.
+    Costs that are given as an object are returned as they are. `decimal_mark` is the value of
+    `--decimal-mark`, which settles how a number such as 1,234 is read.
     """
     if isinstance(source, GlocalCosts):
         return source

@@ -27,7 +27,7 @@ from fragchain.writers.rows.values import list_values
 
 
 def format_chains(chains: MultiChainTable, emit: str) -> Sheet:
-    """Return the sheet of `--emit anchors`, `chains` or `backtrace`."""
+    """Return the columns of PAF, ready to print, for `--emit anchors`, `chains` or `backtrace`."""
     anchors, others = chains.anchors, chains.anchors.genomes - 1
     rows, start, end = find_spans(chains, emit)
     seq = anchors.seq[rows]

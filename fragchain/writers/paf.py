@@ -153,6 +153,7 @@ def _print_cigars(paths: Paths, query_span: Ints, target_span: Ints, out: Texts)
             while block < stop:  # Print the gap before the block, and then the block.
                 at = print_operation(paths.query[block] - query_done, _INSERTION, out.data, at)
                 at = print_operation(paths.target[block] - target_done, _DELETION, out.data, at)
+                # Blocks that touch and have the same letter make one operation.
                 size, after = join_blocks(paths, block, stop, True)
                 at = print_operation(size, paths.letters[block], out.data, at)
                 query_done, target_done = paths.query[block] + size, paths.target[block] + size

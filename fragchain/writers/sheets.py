@@ -1,4 +1,7 @@
-"""Picks the rows and the format that the options ask for, and returns the `Sheet` to print."""
+"""Picks the rows and the format that the options ask for, and returns the `Sheet` to print.
+
+A sheet holds the header and the columns of an output, which `render.py` turns into text.
+"""
 
 from importlib import import_module
 from types import ModuleType

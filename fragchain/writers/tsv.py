@@ -18,7 +18,10 @@ def format_records(records: Records, anchors: Anchors, header: Header) -> Sheet:
 
 
 def format_events(events: Events, anchors: Anchors, header: Header) -> Sheet:
-    """Return a sheet with a line for each event."""
+    """Return a sheet, which is columns ready to print, with a line for each event.
+
+    Every format takes `anchors`, but TSV needs nothing from them.
+    """
     return format_table(events.table(), header.is_wanted)
 
 

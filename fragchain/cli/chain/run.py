@@ -76,7 +76,9 @@ class ChainRun:
             """Return the bytes to write: the chained records of the input, or new rows."""
             if originals:
                 return originals.copy(chains.members.anchor)
-            return job.format_chains(chains, (given["target_seqs"], given["query_seqs"]))
+            # These two paths are not read here. The header of a delta file names them.
+            genome_paths = given["target_seqs"], given["query_seqs"]
+            return job.format_chains(chains, genome_paths)
 
         # --to input copies records unchanged, so `originals` has to remember the input.
         with Originals() if job.output.to == "input" else nullcontext() as originals:

@@ -111,7 +111,11 @@ def _add_rows(rows: Lines, place_of: dict[str, int], table: TableBuilder) -> Non
 
 
 def _read_side(fields: dict[str, Field], names: Names, start: str, end: str) -> Side:
-    """Return the spans in the columns named `start` and `end`, on the side that `names` is for."""
+    """Return where the rows lie on the query or on the target, from their `fields` by column name.
+
+    `names` numbers the sequences of that side. Its `side`, "query" or "target", is also the column
+    that names each row's sequence. The positions are in the columns named `start` and `end`.
+    """
     return Side(
         names.encode(fields[names.side]), fields[start].integers(start), fields[end].integers(end)
     )

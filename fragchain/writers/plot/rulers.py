@@ -100,7 +100,11 @@ class Ruler:
         self.names = [_label_sequence(names[code], self.is_turned[code]) for code in order.tolist()]
 
     def _cut_to_regions(self, regions: Sequence[Region], code_of: dict[str, int]) -> Ints:
-        """Set `low` and `high` to the regions, and return the regions' sequences in order."""
+        """Set `low` and `high` to the regions, and return the regions' sequences in order.
+
+        `code_of` gives the index of each sequence that has an anchor. A region with no end reaches
+        to the end of its sequence.
+        """
         for name, start, end in regions:
             if name not in code_of:
                 raise UsageError(

@@ -1,4 +1,4 @@
-"""Chains as strokes. A stroke is a stretch of a block that keeps to one diagonal.
+"""Chains as strokes. A stroke is a stretch of a colinear block that keeps to one diagonal.
 
 It is drawn as one straight line, however many anchors it has. A long indel or a long gap starts a
 new stroke:
@@ -58,7 +58,12 @@ class Strokes(NamedTuple):
 
 
 def join_into_strokes(matches: Matches, block: Ints, chain: Ints, identity: Floats) -> Strokes:
-    """Return the strokes of some chained matches, given each one's block, chain and identity."""
+    """Join neighbouring matches of the chains into strokes, and return those.
+
+    The three arrays have a value for each match. `block` numbers its colinear block, counting on
+    through all the chains, and no stroke leaves its block. `chain` and `identity` are as in
+    `Strokes`.
+    """
     order = np.lexsort((matches.x.start, block))
     x, y, reverse = matches.take(order)
     x_gap = x.start[1:] - x.end[:-1].astype(np.int64)

@@ -15,6 +15,9 @@ def list_values(chains: ChainTable | MultiChainTable, emit: str) -> Table:
 
     The first has a row for each member of a chain, and the second for each chain. The last two
     have a row for each anchor of the input. Chains and anchors are numbered from 1.
+
+    `best` is the score of the best chain that ends in an anchor, and `prev` is the anchor before it
+    in that chain. `slack` and `optimal` tell how near the anchor is to an optimal chain.
     """
     members = chains.members
     if emit == "anchors":
