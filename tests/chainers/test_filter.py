@@ -89,7 +89,7 @@ def test_the_forecast_starts_at_once_and_ends_at_all(flag, monkeypatch):
         yield
         shares.append(share_done())
 
-    monkeypatch.setattr(import_module("fragchain.api.filter_anchors"), "watched", watched)
+    monkeypatch.setattr(import_module("fragchain.api.filter_anchors"), "note_if_slow", watched)
     kept(random_hits(random.Random(1), 90), **{flag: True})
     assert 0 < shares[0] <= 0.2
     assert shares[1] == 1

@@ -99,7 +99,7 @@ def _mark_descendants(prev: Indexes, is_marked: Bools) -> None:
         is_marked[box] |= is_marked[max(prev[box], 0)] & (prev[box] != NONE)
 
 
-def peeler(
+def make_chain_taker(
     family: Any, kdtree: Any, start_alone: Callable[..., None]
 ) -> Callable[[Any, Any, Trace, Goal], tuple[Paths, Bools]]:
     """Return the function that does one round with repairs for a family of chainers.

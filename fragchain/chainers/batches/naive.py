@@ -12,7 +12,7 @@ from fragchain.chainers.batches.trace import Trace
 from fragchain.native.jit import kernel
 
 
-def naive_chainer(family: Any, start_alone: Callable[..., None]) -> Callable[..., Trace]:
+def make_naive_chainer(family: Any, start_alone: Callable[..., None]) -> Callable[..., Trace]:
     """Return the naive chainer of a family, as a function `chain(batch, link)`.
 
     `family` is the family's module `link`. It defines the types `Link` and `Boxes`, the function

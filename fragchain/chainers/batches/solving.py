@@ -42,7 +42,7 @@ class Method(NamedTuple):
     chainer: Callable[[Any], Trace]
     #: The chainer's scores are this many times the true ones.
     scale: float
-    #: This comes from `repairer`. It is None if the family does not offer `--top`.
+    #: This comes from `load_chain_taker`. It is None if the family does not offer `--top`.
     take_chains: TakeChains | None = None
     #: This returns what a chain pays for ending in each box of a batch. None means no cost.
     closing: Callable[[Any], Floats] | None = None
@@ -51,7 +51,7 @@ class Method(NamedTuple):
     shortcut: Callable[[Any], Paths | None] | None = None
 
 
-def repairer(family: str, link: object) -> TakeChains:
+def load_chain_taker(family: str, link: object) -> TakeChains:
     """Return the `take_chains` of a `Method`, for the family whose package is named `family`.
 
     The work is done by that package's module `repair`, under the costs in `link`. The module is

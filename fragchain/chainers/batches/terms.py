@@ -14,7 +14,7 @@ UNLIMITED = 2**62
 _MAX_DECIMALS = 6
 
 
-def whole_terms(terms: list[float]) -> tuple[list[float], float]:
+def scale_to_whole_numbers(terms: list[float]) -> tuple[list[float], float]:
     """Return the terms times the least power of ten that makes them all whole, and that power.
 
     The terms [0.05, 2] give [5, 200] and 100. If no power serves, return them as they are, and 1.
@@ -27,10 +27,10 @@ def whole_terms(terms: list[float]) -> tuple[list[float], float]:
     return [float(term) for term in terms], 1.0
 
 
-def scaled_gap(model: Model) -> tuple[float, float, float, float, float, int]:
+def scale_gap_costs(model: Model) -> tuple[float, float, float, float, float, int]:
     """Return the scaled costs mismatch, indel, open and log, then the scale and the longest gap."""
     gap = model.gap
-    (mismatch, indel, open_), scale = whole_terms([gap.mismatch, gap.indel, gap.open])
+    (mismatch, indel, open_), scale = scale_to_whole_numbers([gap.mismatch, gap.indel, gap.open])
     max_gap = UNLIMITED if model.max_gap is None else min(model.max_gap, UNLIMITED)
     return mismatch, indel, open_, float(gap.log) * scale, scale, max_gap
 

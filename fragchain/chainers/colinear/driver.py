@@ -11,7 +11,7 @@ To add a chainer, put a module into this folder, and list its name among the alg
 from functools import partial
 from importlib import import_module
 
-from fragchain.chainers.batches.solving import Method, Progress, repairer, solve
+from fragchain.chainers.batches.solving import Method, Progress, load_chain_taker, solve
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import compute_closing_costs, make_link
 from fragchain.chainers.colinear.members import describe_members
@@ -37,7 +37,7 @@ def chain_colinear(
     method = Method(
         chainer=partial(algorithm.chain, link=link),
         scale=link.scale,
-        take_chains=repairer(_PACKAGE, link),  # This finds the further chains for --top.
+        take_chains=load_chain_taker(_PACKAGE, link),  # This finds the further chains for --top.
         closing=partial(compute_closing_costs, link=link) if link.global_ends else None,
         shortcut=partial(shortcut, link=link) if shortcut else None,
     )

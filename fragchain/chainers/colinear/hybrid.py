@@ -135,7 +135,7 @@ def _outranks(best: Floats, one: int, other: int) -> bool:
     return (score > other_score) | ((score == other_score) & (one > other))
 
 
-_add_step = staircase.adder(_outranks)
+_add_step = staircase.make_add_helper(_outranks)
 
 
 @helper

@@ -40,7 +40,7 @@ from fragchain.chainers.structures.kdtree import (
     lay_out,
     leaf_count,
     new_stack,
-    promising_on_top,
+    put_higher_bound_on_top,
 )
 from fragchain.native.arrays import Floats, Floats2D, Indexes, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
@@ -289,7 +289,7 @@ def improve(tree: Tree, link: Link, boxes: Boxes, trace: Trace, box: int) -> Non
                 stack.bound[depth + side] = (
                     _bound_node(tree, link, child, query, best - score) + score
                 )
-            depth = promising_on_top(stack, depth)
+            depth = put_higher_bound_on_top(stack, depth)
     trace.best[box] = best
 
 

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.chainers.batches.terms import scaled_gap, trimmed_score
+from fragchain.chainers.batches.terms import scale_gap_costs, trimmed_score
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.model import Model
@@ -58,7 +58,7 @@ class Boxes(NamedTuple):
 
 def make_link(model: Model) -> Link:
     """Return the model's rules for a link, in the form that kernels take."""
-    return Link(*scaled_gap(model), model.overlap, model.global_ends)
+    return Link(*scale_gap_costs(model), model.overlap, model.global_ends)
 
 
 def boxes_of(batch: Groups, link: Link) -> Boxes:

@@ -18,7 +18,7 @@ from importlib import import_module
 
 import numpy as np
 
-from fragchain.chainers.batches.solving import Method, Progress, repairer, solve
+from fragchain.chainers.batches.solving import Method, Progress, load_chain_taker, solve
 from fragchain.chainers.multi.groups import MultiGroups
 from fragchain.chainers.multi.link import Boxes, Link, boxes_of, link_cost, link_of
 from fragchain.model import Model
@@ -40,7 +40,7 @@ def chain_k_way(
     """
     link = link_of(model, anchors.genomes)
     engine = import_module(f"{_PACKAGE}.{'naive' if model.algo == 'naive' else model.engine}")
-    method = Method(partial(engine.chain, link=link), link.scale, repairer(_PACKAGE, link))
+    method = Method(partial(engine.chain, link=link), link.scale, load_chain_taker(_PACKAGE, link))
     found, rows = solve(MultiGroups.of(anchors), method, model, backtrace, threads, progress)
 
     # Treat each chain as a group of its own, and price its links for the output.

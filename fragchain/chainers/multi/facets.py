@@ -41,7 +41,12 @@ from fragchain.chainers.batches.terms import UNLIMITED
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi.layout import index_slots, lay_out
 from fragchain.chainers.multi.link import Boxes, Link, link_cost
-from fragchain.chainers.structures.kdtree import Stack, leaf_count, new_stack, promising_on_top
+from fragchain.chainers.structures.kdtree import (
+    Stack,
+    leaf_count,
+    new_stack,
+    put_higher_bound_on_top,
+)
 from fragchain.native.arrays import (
     NONE,
     Bools,
@@ -249,7 +254,7 @@ def _search(tree: _Tree, link: Link, start: Ints, gain: float) -> tuple[float, i
             for side in range(2):
                 stack.node[uint64(depth + side)] = 2 * node + side
                 stack.bound[uint64(depth + side)] = _bound_node(tree, link, 2 * node + side)
-            depth = promising_on_top(stack, depth)
+            depth = put_higher_bound_on_top(stack, depth)
     return gain, before, opened
 
 

@@ -36,7 +36,12 @@ import numpy as np
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi.layout import index_slots, lay_out
 from fragchain.chainers.multi.link import Boxes, Link, has_pair_terms, link_cost
-from fragchain.chainers.structures.kdtree import Stack, leaf_count, new_stack, promising_on_top
+from fragchain.chainers.structures.kdtree import (
+    Stack,
+    leaf_count,
+    new_stack,
+    put_higher_bound_on_top,
+)
 from fragchain.native.arrays import Floats, Indexes, Ints, Ints2D, Ints3D
 from fragchain.native.jit import helper
 
@@ -272,6 +277,6 @@ def improve(tree: Tree, link: Link, boxes: Boxes, trace: Trace, box: int) -> int
             for side in range(2):
                 child = stack.node[depth + side] = _child_entry(entry, side)
                 stack.bound[depth + side] = _bound_entry(tree, link, child, start, gain)
-            depth = promising_on_top(stack, depth)
+            depth = put_higher_bound_on_top(stack, depth)
     trace.best[box] = gain + boxes.score[box]
     return opened

@@ -23,7 +23,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from fragchain.chainers.batches.terms import scaled_gap
+from fragchain.chainers.batches.terms import scale_gap_costs
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.multi.groups import MultiGroups
 from fragchain.model import Model
@@ -57,7 +57,7 @@ class Link(NamedTuple):
 
 def link_of(model: Model, genomes: int) -> Link:
     """Return the terms of the model's gap cost for this many genomes."""
-    mismatch, indel, open_, log, scale, max_gap = scaled_gap(model)
+    mismatch, indel, open_, log, scale, max_gap = scale_gap_costs(model)
     free = Link(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, scale, max_gap)
     if model.gap_model == "consensus":
         return free._replace(sum_rate=indel)

@@ -26,7 +26,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.chainers.batches.terms import trimmed_score, whole_terms
+from fragchain.chainers.batches.terms import scale_to_whole_numbers, trimmed_score
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
 from fragchain.model.glocal_costs import CASES, GlocalCosts
@@ -62,7 +62,9 @@ def link_of(costs: GlocalCosts | None, overlap: bool) -> Link:
     for case in CASES:
         cost = given.cases.get(case)
         terms += (0, 0, math.inf) if cost is None else (cost.mismatch, cost.indel, cost.open)
-    (*terms, jump), scale = whole_terms([*terms, math.inf if given.jump is None else given.jump])
+    (*terms, jump), scale = scale_to_whole_numbers(
+        [*terms, math.inf if given.jump is None else given.jump]
+    )
     return Link(np.reshape(terms, (len(CASES), -1)), jump, scale, overlap, is_tile=costs is None)
 
 

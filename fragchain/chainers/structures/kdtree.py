@@ -42,7 +42,7 @@ def new_stack() -> Stack:
 
 
 @helper
-def promising_on_top(stack: Stack, at: int) -> int:
+def put_higher_bound_on_top(stack: Stack, at: int) -> int:
     """Order the entries `at` and `at + 1` so that the higher bound is opened first.
 
     Return the depth of the stack with those two on top.

@@ -51,7 +51,7 @@ def best_at_most(stairs: Staircase, key: int) -> int:
     return stairs.holder[uint64(bitset.at_most(stairs.steps, key))]
 
 
-def adder(
+def make_add_helper(
     outranks: Callable[[Context, int, int], bool],
 ) -> Callable[[Staircase, int, int, Context], None]:
     """Return a helper that adds an anchor to a staircase.

@@ -151,7 +151,7 @@ def _has_higher_total(total: Floats, one: int, other: int) -> bool:
     return total[one] > total[other]
 
 
-_add_to_stairs = staircase.adder(_has_higher_total)
+_add_to_stairs = staircase.make_add_helper(_has_higher_total)
 
 
 @helper
