@@ -59,7 +59,8 @@ def _time_command(words, files, finder_seconds):
         return f"stopped at {limit:.0f} s{noted}"
     if process.returncode:
         sys.exit(f"fragchain {words} failed")
-    return f"{seconds:.1f} s ({seconds / finder_seconds:.2f}){noted}"
+    ratio = f" ({seconds / finder_seconds:.2f})" if finder_seconds else ""
+    return f"{seconds:.1f} s{ratio}{noted}"
 
 
 def time_costly_options():

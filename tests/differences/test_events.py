@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import fragchain
-from tests.conftest import needs
 from tests.makers import history, simulate
 from tests.makers.cases import random_anchors
 from tests.twins import colinear as plain
@@ -137,7 +136,6 @@ def test_any_chain_gives_events_that_lie_on_its_sequences():
         assert ((e.tstart >= 0) & (e.tstart <= e.tend) & (e.tend <= anchors.tend.max())).all()
 
 
-@needs("mummer")
 @pytest.mark.parametrize("divergence", [0.01, 0.05])
 def test_planted_events_are_found(tmp_path, divergence):
     rng = np.random.default_rng(3)
