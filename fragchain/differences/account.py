@@ -89,10 +89,11 @@ class Account:
     def totals(self) -> tuple[int, int, float]:
         """Return the aligned bases of all queries, their total length, and their identity.
 
-        The total length is 0 if any length is unknown. The identity runs from 0 to 1.
+        The total length is 0 if any length is unknown. The identity is the share of the alignment's
+        columns, gaps included, that are matches.
         """
         lengths = self.summary().qlength
-        _, bases, matches, columns = np.sum(self._coverage, axis=1)
+        _blocks, bases, matches, columns = np.sum(self._coverage, axis=1)
         total = 0 if NONE in lengths else int(lengths.sum())
         return int(bases), total, min(matches / max(columns, 1), 1)
 

@@ -10,6 +10,7 @@ query has there, and a *loss* is one that only the target has:
     deletion       any other loss, unless those bases have moved
 
 Gains are spans of x. That is the position on the query, negated if the query is mostly reversed.
+A *piece* is a colinear series of segments. `__init__.py` defines the other words of this folder.
 """
 
 import math
@@ -154,7 +155,10 @@ def _index_unknown(names: Sequence[str], runs: Mapping[str, Ints]) -> SpanIndex:
 
 
 def _kind_of(site: Site, piece: Piece) -> int:
-    """Return the kind of event of a piece that the site lists as moved, inverted or duplicated."""
+    """Return the kind of event of a piece that the site lists as moved, inverted or duplicated.
+
+    A move is inverted if the piece lies on the other strand than the site's left flank.
+    """
     if piece in site.moves:
         return kinds.MOVE if piece.first.is_turned == site.left.is_turned else kinds.INVERTED_MOVE
     return kinds.INVERSION if piece in site.inversions else kinds.DUPLICATION

@@ -6,6 +6,9 @@
 
 If several pieces come from one place that has lost its bases, the heaviest is the move. A piece
 that could have come from several places gets no source, and stays a part of its site's insertion.
+
+A *site* is the gap between two aligned segments of a query. Its *contents* are the *pieces*, or
+colinear alignments, that lie in it on the query. A piece's *weight* is its count of aligned bases.
 """
 
 from collections.abc import Iterable, Iterator
@@ -26,6 +29,9 @@ def find_sources(backbones: list[Backbone], holders: Holders, copies: Copies) ->
 
     The pieces are judged from the heaviest down. Whatever is cut off a piece is queued again, and
     so are the pieces inside a move.
+
+    `holders` knows which bases of the target are still aligned in their own place, and so whether a
+    source is vacated. `copies` knows how many places of the target resemble a stretch of a query.
     """
     # Each entry of this heap starts with the key by which it is sorted.
     waiting: list[tuple[tuple[object, ...], Backbone, Site, Piece]] = []

@@ -14,7 +14,7 @@ from fragchain.writers.rows.records import Records
 
 
 def format_records(records: Records, anchors: Anchors, header: Header) -> Sheet:
-    """Return a sheet with a line for each record, which is named after its query."""
+    """Return a sheet with a line for each anchor, block or chain, named after its query."""
     return _format_lines(records.place, Column(records.place.query, anchors.query_names), anchors)
 
 

@@ -13,7 +13,7 @@ from fragchain.writers.rows.records import Records
 
 
 def format_records(records: Records, anchors: Anchors, header: Header) -> Sheet:
-    """Return a sheet with a line for each record."""
+    """Return a sheet with a line for each record, which is an anchor, a block or a chain."""
     return format_table(records.tabulate(anchors), header.is_wanted)
 
 

@@ -39,7 +39,11 @@ def chain2dim_job(mode, mums):
 
 
 def compare_with_chain2dim():
-    """Print the times of fragchain and chain2dim, and check that their scores agree."""
+    """Print the times of fragchain and chain2dim, and check that their scores agree.
+
+    The input is all matches of 12 bases or more between two bacteria. chain2dim's "-global" charges
+    nothing for gaps, as hybrid does, and its "-local" charges the cost `SEPARABLE`.
+    """
     large = inputs.enterobacteria(12)
     groups = inputs.chain2dim_groups(large)
 

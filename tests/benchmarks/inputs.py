@@ -98,7 +98,10 @@ def bases_of(path):
 
 
 def fasta(name, sequences):
-    """Return a FASTA file of the sequences. A checksum in its name keeps old anchors from it."""
+    """Return a FASTA file of the sequences.
+
+    Its name has a checksum, so that the saved anchors of other sequences are never reused for it.
+    """
     text = b"".join(
         b">%s\n%s\n" % (title.encode(), BASES[bases].tobytes())
         for title, bases in sequences.items()
@@ -290,7 +293,11 @@ def reads(count, each=10):
 
 
 def one_group(count):
-    """Return PAF for one contig, whose length grows with `count`. 1% lie on the diagonal."""
+    """Return PAF for `count` anchors, in whole millions, that are all chained as one group.
+
+    They lie on one strand of two sequences of about 2 · `count` bases. One in a hundred lies on the
+    diagonal, and the others are scattered at random.
+    """
 
     def blocks():
         """Yield the columns of the file, a block of rows at a time."""

@@ -30,6 +30,7 @@ _TIMED_OUT = 124
 
 def time_glocal():
     """Print the times of glocal and tile beside chain2dim, and check glocal against naive."""
+    # The numbers are the least lengths of the matches. naive is too slow for the large input.
     large, small = inputs.enterobacteria(12), inputs.enterobacteria(16)
     variants = [
         f"-a {algo} --emit chains"

@@ -20,7 +20,8 @@ def order_borders(xstart: Ints, xend: Ints, bounds: Ints) -> tuple[Indexes, Inde
     - `by_start` lists each group's boxes in order of their starts.
     - `ended[i]` is the first box of the group that has not yet ended when `by_start[i]` starts.
     - `columns[g]` counts the columns of group g. A column is a run of ends together with the run
-      of starts that follows it. The first column has no ends.
+      of starts that follows it. The first column has no ends. These are the columns of the table
+      that `--algo dp` and `--algo hybrid` fill.
 
     The intervals 0-2, 3-4 and 1-5 give `by_start` [0, 2, 1], `ended` [0, 0, 1] and 2 columns.
     """

@@ -41,7 +41,8 @@ _PRECISION = 2.0**-38
 class _TurnedGroups(Groups):
     """This presents the anchors with both axes reversed, so that starts and ends change places."""
 
-    #: If this is set, the plane's far corner becomes its origin. Otherwise the origin stays.
+    #: If this is set, the plane's far corner becomes its origin. Otherwise the origin stays. That
+    #: corner lies at `width` and `height`, which are the lengths of the query and the target.
     global_ends: bool
 
     def view(self) -> View:

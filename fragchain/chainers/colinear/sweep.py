@@ -101,8 +101,10 @@ def find_best_chains(batch: Groups, link: Link, depths: Ints | None = None) -> P
     """Return only the best chain of each group, without a full trace if possible.
 
     A box's score is needed only while the line is inside the box. So the trace can be a small ring
-    whose slots are reused, unless it must start out with the scores that the input stated. The
-    ring's size is the greatest of the `depths`, which are measured here if they are not given.
+    whose slots are reused, unless it must start out with the scores that the input stated.
+
+    `depths` has a power of two for each group, which bounds how many of its boxes the line is
+    inside at once. The greatest is the ring's size. They are measured here if they are not given.
     """
     ring_size = None
     if batch.anchors.stated_score is None:

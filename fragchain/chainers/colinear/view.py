@@ -142,6 +142,7 @@ def measure_depths(view: View) -> Ints:
     """Return the "depth" of each sorted group, which bounds how many boxes overlap at one x.
 
     The depth is the least power of two, d, such that box b - d has always ended when box b starts.
+    So a sweep can keep its unfinished boxes in a ring of d slots, and find a slot with a bit mask.
     """
     depths = np.empty(len(view.is_mirrored), np.int64)
     _fill_depths(view, depths)

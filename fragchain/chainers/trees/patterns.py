@@ -168,7 +168,8 @@ def _is_matched_from_above(matcher: Matcher, q: int, t: int) -> bool:
         return False
     if matcher.query_label[q_parent] != matcher.target_label[t_parent]:
         return False
-    # The two must stand equally far from their first siblings, or from their last ones.
+    # The two must stand equally far from their first siblings, or from their last ones. A node's
+    # `place` is its index in `children`, where its siblings start at the parent's `first_child`.
     siblings_before = query.place[q] - query.first_child[q_parent]
     siblings_from_here = query.first_child[q_parent + 1] - query.place[q]
     is_level_at_front = siblings_before == target.place[t] - target.first_child[t_parent]

@@ -40,6 +40,7 @@ def plan_given_seed_tasks(
         problem = build_problem(seeds, queries, query, targets, target)
         chosen = np.flatnonzero(choose_seeds(problem))
         in_postorder = chosen[np.argsort(problem.boxes[chosen, QEND])]
+        # The chain keeps only the seeds' indexes, and looks the seeds up if it is asked for them.
         chain = TreeChain(
             queries.names[query],
             targets.names[target],

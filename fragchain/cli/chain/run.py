@@ -80,7 +80,8 @@ class ChainRun:
             genome_paths = given["target_seqs"], given["query_seqs"]
             return job.format_chains(chains, genome_paths)
 
-        # --to input copies records unchanged, so `originals` has to remember the input.
+        # --to input copies records unchanged, so `originals` has to remember the input. It is None
+        # for other formats. The two functions above use it when `job.run` calls them.
         with Originals() if job.output.to == "input" else nullcontext() as originals:
             chains = job.run(terminal, compute, format_result)
         if terminal.is_interactive:
@@ -144,6 +145,7 @@ class ChainRun:
             progress=partial(terminal.show_progress, "chaining"),
             **{name: options[name] for name in (_K_WAY_OPTIONS if k_way else _PAIRWISE_OPTIONS)},
         )
+        # The anchors of a translated search have mixed units: one side counts amino acids.
         can_add_overlap = not (k_way or model.overlap or anchors.mixed_units or options["support"])
         # Further chains from --top may hold the anchors that the best one left out.
         if can_add_overlap and model.top == 1:

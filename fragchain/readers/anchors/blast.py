@@ -49,7 +49,7 @@ _log = logging.getLogger(__name__)
 
 
 def recognises(head: list[str]) -> bool:
-    """Return whether a line is a search program's comment, a header row or a standard row."""
+    """Return whether the first lines hold a search program's comment, header or standard row."""
     return any(
         _PROGRAM_COMMENT.match(line) or _is_header(line) or _is_standard_row(line) for line in head
     )

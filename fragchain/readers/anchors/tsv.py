@@ -30,7 +30,7 @@ _MAX_LISTED = 6
 
 
 def recognises(head: list[str]) -> bool:
-    """Return whether a line is our header, rather than one above PAF or a table of MMseqs2."""
+    """Return whether the first lines hold our header, and not one of PAF or of an MMseqs2 table."""
     for names in map(_split_header, filter(_is_header, head)):
         is_like_paf = len(names) >= _PAF_WIDTH and "score" not in names
         if not (is_like_paf and all(names[at] == name for at, name in _PAF_NAMES.items())):

@@ -1,4 +1,7 @@
-"""Chooses the colour of each stroke, and draws the legend that explains it."""
+"""Chooses the colour of each stroke, and draws the legend that explains it.
+
+A stroke is a stretch of a chain that keeps to one diagonal, and is drawn as one line or ribbon.
+"""
 
 import matplotlib
 import numpy as np

@@ -4,6 +4,8 @@ genome 1  ━━━━━━━━━━━━━━━━━━━━━      B
            │   │    \   /            A ribbon on the minus strand crosses itself.
            │   │    /   \
 genome 2  ━━━━━━━━━━━━━━━━━━━━━
+
+A stroke is a stretch of a chain that keeps to one diagonal.
 """
 
 import numpy as np
