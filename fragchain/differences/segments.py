@@ -59,7 +59,8 @@ class Segment(NamedTuple):
         """Return the parts of the segment before and after a y inside it, cut along its runs."""
         cut = int(np.argmax(self.runs[:, YEND] > y))
         xstart, xend, ystart, yend = self.runs[cut].tolist()
-        y = max(y, ystart)
+        if cut and y <= ystart:  # The y lies in a deletion, which neither part keeps.
+            return self.with_runs(self.runs[:cut]), self.with_runs(self.runs[cut:])
         x = min(xstart + y - ystart, xend - 1)
         before = np.vstack([self.runs[:cut], [xstart, x, ystart, y]])
         after = np.vstack([[x, xend, y, yend], self.runs[cut + 1 :]])
