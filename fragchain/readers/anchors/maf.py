@@ -9,7 +9,8 @@ it, with a name, a start, a size, a strand, the sequence's length and the letter
 the target. Starts are 0-based, but on the minus strand they count along the reverse complement. So
 this alignment becomes q [100 - 60 - 6, 100 - 60) = [34, 40) and t [50, 58), reverse.
 
-If an alignment near the start has more than two rows, the whole file is read as K-way anchors.
+If an alignment near the start has more than two genomes, the whole file is read as K-way anchors.
+A second row of one genome is a paralog, and is left out.
 """
 
 import re
@@ -36,20 +37,24 @@ def read(source: Source, table: TableBuilder) -> None:
     """Add the alignments of a MAF file to `table`, or to its K-way table."""
     source.skip_titles(lambda line: line.split()[:1] == ["a"])
     table.tracker.outline.has_multiline_records = True
-    # The first alignments decide: this becomes the names of the K genomes, or [] for pairs.
-    genomes: list[str] | None = None
+    genomes: list[str] | None = None  # The first alignments decide what these are.
     for block in source.blocks(at_blanks=True, whole_records=b"a"):
         headers, rows, owner = _split_lines(block, table)
         if not len(headers):
             continue
-        row_counts = np.bincount(owner, minlength=len(headers))
         if genomes is None:
             table.tracker.outline.set_preamble(int(headers.number[0]) - 1)
-            is_k_way = row_counts.max() > 2
-            genomes = _find_genomes(rows[owner == np.argmax(row_counts)], table) if is_k_way else []
+            genomes = _find_genomes(rows, owner)
+            if len(genomes) > 2:
+                table.multi.set_genome_count(len(genomes), rows.file, int(rows.number[0]))
         if genomes:
-            _add_k_way(headers, rows, owner, genomes, table)
+            headers, row_of = _select_whole(headers, rows, owner, genomes, table)
+            if len(genomes) > 2:
+                _add_k_way(headers, rows, row_of, table)
+            else:
+                _add_pairs(headers, rows[row_of.ravel()], table)
         else:
+            row_counts = np.bincount(owner, minlength=len(headers))
             headers.require(
                 row_counts <= 2, "a block of over two sequences, long after the start; put it first"
             )
@@ -124,37 +129,51 @@ def _add_pairs(headers: Lines, rows: Lines, table: TableBuilder) -> None:
     )
 
 
-def _find_genomes(rows: Lines, table: TableBuilder) -> list[str]:
-    """Take K from the rows of the widest alignment, and return the names of its genomes.
+def _find_genomes(rows: Lines, owner: Ints) -> list[str]:
+    """Return the names of the genomes, or none if no alignment has more than two rows.
 
-    A row is named `genome.sequence` by convention. If that does not give K different genomes,
-    return K empty names: a row's place in its alignment then tells its genome.
+    A row is named `genome.sequence` by convention, and the alignment with the most genomes tells
+    which there are. If most alignments repeat a genome, the names do not follow that convention.
+    Then return an empty name for each row of the widest: a row's place tells its genome.
     """
-    table.multi.set_genome_count(len(rows), rows.file, int(rows.number[0]))
-    names = [rows.field(_NAME).text(row).partition(".")[0] for row in range(len(rows))]
-    return names if len(set(names)) == len(names) else [""] * len(names)
+    width = np.bincount(owner).max(initial=0)
+    if width <= 2:
+        return []
+    name_index, names = rows.field(_NAME).names("the name")
+    alignments: dict[int, list[str]] = {}
+    for alignment, index in zip(owner.tolist(), name_index.tolist(), strict=True):
+        alignments.setdefault(alignment, []).append(names[index].partition(".")[0])
+    repeating = sum(len(set(genomes)) < len(genomes) for genomes in alignments.values())
+    if 2 * repeating > len(alignments):
+        return [""] * width
+    return max((list(dict.fromkeys(genomes)) for genomes in alignments.values()), key=len)
 
 
-def _add_k_way(
+def _select_whole(
     headers: Lines, rows: Lines, owner: Ints, genomes: list[str], table: TableBuilder
-) -> None:
-    """Add the alignments that have a row for every genome as K-way anchors, and skip the others.
+) -> tuple[Lines, Ints]:
+    """Skip the alignments that lack a genome. Return the others, and their row for each genome.
 
-    `owner` gives each row's alignment, and `genomes` comes from `_find_genomes`. An anchor scores
-    the fewest identical bases that any genome shares with the first.
+    `owner` gives each row's alignment, and `genomes` comes from `_find_genomes`.
     """
     name_index, names = rows.field(_NAME).names("the name")
     row_of = _choose_rows(len(headers), owner, name_index, names, genomes)
     is_partial = (row_of == NONE).any(axis=1)
     has_more_rows = np.bincount(owner, minlength=len(headers)) > len(genomes)
-    headers = table.tracker.skip_rows(headers, "absent-genome", is_partial)
-    row_of = row_of[~is_partial]
     message = "left out further genomes or copies in {count} {rows}"
     table.tracker.warn_later(rows.file, message, has_more_rows[~is_partial])
+    return table.tracker.skip_rows(headers, "absent-genome", is_partial), row_of[~is_partial]
 
+
+def _add_k_way(headers: Lines, rows: Lines, row_of: Ints, table: TableBuilder) -> None:
+    """Add alignments as K-way anchors. `row_of` has each one's row for each genome.
+
+    An anchor scores the fewest identical bases that any genome shares with the first.
+    """
+    name_index, names = rows.field(_NAME).names("the name")
     # Register each distinct combination of name, genome and length only once.
     lengths = rows.field(_LENGTH).counts("the length")
-    genome_of = np.broadcast_to(np.arange(len(genomes)), row_of.shape)
+    genome_of = np.broadcast_to(np.arange(row_of.shape[1]), row_of.shape)
     combinations = np.reshape([name_index[row_of], genome_of, lengths[row_of]], (3, -1))
     distinct, inverse = np.unique(combinations, axis=1, return_inverse=True)
     codes = [
@@ -168,7 +187,8 @@ def _add_k_way(
     for letters in other_genomes:
         counts, _ = cigar.compare_rows(first_genome, letters, keeps_blocks=False)
         identical = np.minimum(identical, counts.identical)
-    start, end, reverse = (column[row_of] for column in _read_spans(rows))
+    start, end, reverse = _read_spans(rows)
+    start, end, reverse = start[row_of], end[row_of], reverse[row_of]
     table.tracker.outline.mark("record", headers)
     table.multi.add(headers, seq, start, end, reverse, match_score=identical)
 
@@ -190,7 +210,6 @@ def _choose_rows(
         genome = np.array(by_name, np.int64)[name_index]
     else:
         genome = np.minimum(row - np.searchsorted(owner, owner), spare)
-    row_of = np.full((alignment_count, spare + 1), NONE)
-    # The last write to a cell wins, so writing backwards keeps a genome's first row.
-    row_of[owner[::-1], genome[::-1]] = row[::-1]
-    return row_of[:, :spare]
+    row_of = np.full((alignment_count, spare + 1), len(row))
+    np.minimum.at(row_of, (owner, genome), row)
+    return np.where(row_of < len(row), row_of, NONE)[:, :spare]

@@ -41,6 +41,7 @@ _HEADER_PLACES = {
     "send": _TEND,
 }
 
+_UNMAPPED = re.compile(r"\t\*\t|^\S+\t\d+$")
 _TABBED_ROW = re.compile(r"[^\t]+(\t[^\t]*){3}\t *[-+*] *(\t[^\t]*){4}")
 _SPACED_ROW = re.compile(r"\S+( +\d+){3} +[-+*] +\S+( +\d+){3} +\S+")
 #: If such a row has tabs, only the identity's decimals tell it from PAF that has lost two columns.
@@ -54,7 +55,7 @@ def recognises(head: list[str]) -> bool:
 
 def read(source: Source, table: TableBuilder) -> None:
     """Add the mapped rows of a PAF file to `table`."""
-    source.skip_titles(lambda line: recognises([line]) or "\t*\t" in line, _HEADER_PLACES)
+    source.skip_titles(lambda line: _UNMAPPED.search(line) or recognises([line]), _HEADER_PLACES)
     head = [line for _, line in source.head]
     # Only miniprot has tags for frameshifts and stop codons.
     table.mixed_units |= any("\tfs:i:" in line and "\tst:i:" in line for line in head)
@@ -73,11 +74,14 @@ def read(source: Source, table: TableBuilder) -> None:
 
 
 def _find_unmapped(rows: Lines) -> Bools:
-    """Flag the rows that have * for the query start, the strand or the target.
+    """Flag the rows that have only a name and a length, or * for the query start, strand or target.
 
     An unmapped row may be too short to have those fields. Its last field then stands in for them.
     """
-    is_unmapped = np.zeros(len(rows), np.bool_)
+    is_unmapped = rows.count == _QUERY_LENGTH + 1
+    if is_unmapped.any():
+        length_index, texts = rows[is_unmapped].field(_QUERY_LENGTH).distinct()
+        is_unmapped[is_unmapped] = np.array([text.isdecimal() for text in texts])[length_index]
     if rows.may_hold(b"*"):
         for at in (_QSTART, _STRAND, _TARGET):
             is_unmapped |= rows.field(np.minimum(rows.count - 1, at)).equals(b"*")

@@ -10,21 +10,26 @@ query's start. So this row becomes t [50, 82) and q [10, 40), reverse, on a quer
 """
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Indexes, Ints
+from fragchain.native.arrays import NONE, Indexes, Ints, offsets_of
 from fragchain.readers.anchors import cigar, paf
 from fragchain.readers.collecting.table import Side, TableBuilder
+from fragchain.readers.text.fields import Field
 from fragchain.readers.text.lines import Lines
 from fragchain.readers.text.source import Source
 from fragchain.readers.text.spreadsheet import WHOLE
+from fragchain.tables.frames import Texts
 
 #: These are the indexes of the fields that we read, and the number of fields before the tags.
 _QUERY, _FLAG, _TARGET, _POSITION, _MAPQ, _CIGAR = range(6)
 _BASES, _WIDTH = 9, 11
 #: These are the bits of the flag that we read.
 _PAIRED, _UNMAPPED, _REVERSE, _SECOND_OF_PAIR = 1, 4, 16, 128
+#: BAM numbers the operations of a CIGAR in this order. The last seven numbers are not used.
+_OPERATIONS = "MIDNSHP=X???????"
 _LINE = re.compile(
     rf"@(HD|SQ|RG|PG|CO)\t|[^\t]+\t{WHOLE}\t[^\t]+\t{WHOLE}\t{WHOLE}\t"
     r"(\*\t|(\d+[MIDNSHP=X])+(\t|\d*$))"
@@ -79,7 +84,7 @@ def _read_target_lengths(lines: Lines, target_lengths: dict[str, int]) -> None:
 def _add_rows(rows: Lines, target_lengths: dict[str, int], table: TableBuilder) -> None:
     """Add mapped rows that have a CIGAR to the table. `target_lengths` comes from the header."""
     flag = rows.field(_FLAG).counts("the flag")
-    cigars = rows.field(_CIGAR)
+    cigars = _read_cigars(rows)
     counts, alignments = cigar.parse(cigars, keeps_blocks=table.options.alignments)
     rows.require(counts.faults == 0, lambda row: f"the CIGAR {cigars.quote(row)} is malformed")
     queries = _encode_queries(rows, flag, table)
@@ -106,6 +111,27 @@ def _add_rows(rows: Lines, target_lengths: dict[str, int], table: TableBuilder) 
         mapq=rows.field(_MAPQ).counts("the mapping quality"),
         alignments=alignments,
     )
+
+
+def _read_cigars(rows: Lines) -> Field:
+    """Return the CIGAR of each row, which a long alignment has in its tag CG:B:I instead.
+
+    BAM has room for only 65,535 operations. With more, the CIGAR column is a mere placeholder, and
+    the tag has a number for each operation: its length times 16, plus its place in `_OPERATIONS`.
+    """
+    cigars = rows.field(_CIGAR)
+    has_tag, lists = rows.tag(b"CG:B:I,", _WIDTH)
+    if not has_tag.any():
+        return cigars
+    numbers, counts = lists.number_lists("a number in the tag CG")
+    operations = [f"{number >> 4}{_OPERATIONS[number & 15]}" for number in numbers.tolist()]
+    spelled = Texts.encode(["".join(operations[i:j]) for i, j in pairwise(offsets_of(counts))])
+    # The CIGARs so spelled are put after the block's own text, and the rows point to them there.
+    start, end = cigars.start.copy(), cigars.end.copy()
+    start[has_tag] = len(cigars.data) + spelled.offsets[:-1]
+    end[has_tag] = len(cigars.data) + spelled.offsets[1:]
+    data = np.append(cigars.data, spelled.data)
+    return Field(cigars.file, cigars.number, cigars.numerals, data, start, end)
 
 
 def _encode_queries(rows: Lines, flag: Ints, table: TableBuilder) -> Indexes:

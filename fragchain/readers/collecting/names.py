@@ -133,8 +133,8 @@ class Names:
         missing = np.flatnonzero(self.lengths == NONE)
         if self.given and len(missing):
             _log.warning(
-                "--%s-seqs lacks %d of the names in the input, such as %s",
-                self.side,
+                "%s lacks %d of the names in the input, such as %s",
+                self._given_in,
                 len(missing),
                 self.names[missing[0]],
             )

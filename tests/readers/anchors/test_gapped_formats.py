@@ -95,3 +95,13 @@ def test_records_that_contradict_themselves(refused, text, line, cause):
 )
 def test_numbers_from_a_spreadsheet(read, row):
     assert read(tabbed(row)) == [("q", 0, 9, "+", "t", 0, 9, 9)]
+
+
+def test_sam_may_have_its_cigar_in_a_tag(run):
+    def line(cigar, tags=""):
+        return f"q\t0\tt\t11\t60\t{cigar}\t*\t0\t0\t*\t*\tNM:i:2{tags}\n"
+
+    in_tag = line("105S102N", "\tCG:B:I,84,800,34,800")
+    plain = line("5S50M2D50M")
+    options = "--emit", "backtrace", "--to", "paf"
+    assert run(*options, stdin=plain + in_tag).out == run(*options, stdin=2 * plain).out != ""

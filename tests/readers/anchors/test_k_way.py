@@ -80,3 +80,14 @@ def test_a_mumemto_match_that_overruns_its_genome_is_cut(caplog):
     (anchor,) = read("10 95,0 +,-", mumemto_lengths=io.BytesIO(LENGTHS.encode()))
     assert anchor.spans == (Span("a2", 35, 40, "+"), Span("b1", 5, 10, "-"))
     assert "1 match" in caplog.text or "1 row" in caplog.text
+
+
+@pytest.mark.parametrize("genomes", ["ab", "abc"])
+def test_a_paralog_in_maf_is_no_further_genome(run, genomes):
+    def block(start, more=""):
+        return "a\n" + "".join(f"s {g}.chr {start} 4 + 900 ACGT\n" for g in genomes) + more + "\n"
+
+    maf = "##maf\n" + block(0) + block(10, "s b.chr 500 4 + 900 ACGT\n") + block(20)
+    done = run("--gap", "none", "--emit", "chains", stdin=maf)
+    assert [(row["anchors"], row["score"]) for row in done.rows] == [("3", "12")]
+    assert "further genomes or copies in 1 " in done.err

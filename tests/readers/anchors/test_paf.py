@@ -63,3 +63,11 @@ def test_a_missing_aligner_score(refused):
 
 def test_lengths_must_agree_with_the_users(refused):
     refused(tabbed(ROW), 1, "but 99 in --query-seqs", query_seqs={"q": 99})
+
+
+@pytest.mark.parametrize("line", [0, 1])
+def test_an_unplaced_query_may_have_only_a_name_and_a_length(run, line):
+    lines = ["a\t900\t0\t100\t+\tb\t900\t10\t110\t95\t100\t60\n"]
+    lines.insert(line, "unplaced\t70\n")
+    rows = run("--emit", "summary", stdin="".join(lines)).rows
+    assert {row["query"]: row["qlength"] for row in rows} == {"a": "900", "unplaced": "70"}
