@@ -89,7 +89,8 @@ def estimate_overlap_loss(chains: ChainTable) -> tuple[int, int]:
     gains = np.zeros(2 * len(chained) + 2, np.int64)
     for first in range(0, len(left_out), _BLOCK):
         _fill_gaps(kept, gather_boxes(left_out[first : first + _BLOCK]), is_rearranged, gains)
-    return int(gains.sum()) * sample_step, covered
+    sampled = int((kept.xend - kept.xstart).sum())
+    return int(gains.sum()) * covered // sampled, covered
 
 
 @helper
