@@ -87,6 +87,7 @@ def make_result(
         mismatches=mismatches,
         gaps=np.diff(blocks.offsets) - 1,
         columns=columns,
+        targets=targets,
         queries=queries,
     )
 

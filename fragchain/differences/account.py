@@ -51,11 +51,14 @@ class _Row(NamedTuple):
 class Account:
     """An account holds each query's backbone and sites, and names their events when first asked."""
 
-    def __init__(self, chains: ChainTable, min_event: int, search: Search) -> None:
+    def __init__(
+        self, chains: ChainTable, min_event: int, search: Search, circles: bool = True
+    ) -> None:
         """Cut the chains into segments, and find each query's backbone and its sites.
 
         Events of fewer than `min_event` bases are not reported. `search` finds the matches in the
         target of short stretches of the queries, and is called only when events are asked for.
+        Without `circles`, each sequence is taken to end where its file ends it, as VCF needs.
         """
         self._anchors = anchors = chains.anchors
         self._min_event, self._copies = min_event, Copies(search)
@@ -68,7 +71,7 @@ class Account:
             rows, block = rows[is_best], block[is_best]
 
         least_site = min(min_event, settings.LEAST_SITE)
-        queries, self._coverage = cut_segments(anchors, rows, block, least_site)
+        queries, self.coverage = cut_segments(anchors, rows, block, least_site)
         if len(rows) < len(anchors):
             add_leftovers(queries, anchors)
         # Where a sequence's length is not known, the furthest end of an anchor stands in.
@@ -78,13 +81,13 @@ class Account:
         )
         #: Each query that has a segment has one backbone here.
         self.backbones = [
-            find_backbone(query, int(query_lengths[query.number]), self._target_lengths)
+            find_backbone(query, int(query_lengths[query.number]), self._target_lengths, circles)
             for query in queries
         ]
 
     def summary(self) -> Summary:
         """Return where each query's backbone lies, and how much of the query is aligned."""
-        return summarise(self._anchors, self.backbones, self._coverage)
+        return summarise(self._anchors, self.backbones, self.coverage)
 
     def totals(self) -> tuple[int, int, float]:
         """Return the aligned bases of all queries, their total length, and their identity.
@@ -93,7 +96,7 @@ class Account:
         columns, gaps included, that are matches.
         """
         lengths = self.summary().qlength
-        _blocks, bases, matches, columns = np.sum(self._coverage, axis=1)
+        _, bases, matches, columns = np.sum(self.coverage, axis=1)
         total = 0 if NONE in lengths else int(lengths.sum())
         return int(bases), total, min(matches / max(columns, 1), 1)
 

@@ -55,10 +55,10 @@ def _on_first_lap(span: Span, length: int) -> Span:
     return span.shifted(-(span.start // length) * length) if length else span
 
 
-def find_backbone(query: Query, query_length: int, target_lengths: Ints) -> Backbone:
-    """Return a query's backbone, with its sites. The lengths tell where a circle would close."""
+def find_backbone(query: Query, query_length: int, target_lengths: Ints, circles: bool) -> Backbone:
+    """Return a query's backbone. The lengths tell where it would close, if `circles` count."""
     pieces, circle = join_segments(query.segments), None
-    if len(pieces) > 1:
+    if circles and len(pieces) > 1:
         circle = open_circle(query, pieces, query_length, target_lengths)
     if circle:
         pieces = join_segments(circle.segments)

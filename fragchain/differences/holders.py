@@ -18,7 +18,7 @@ from fragchain.differences import settings
 from fragchain.differences.backbones import Backbone
 from fragchain.differences.pieces import Piece
 from fragchain.differences.sites import Site, list_in_place
-from fragchain.differences.spans import Span, SpanIndex
+from fragchain.differences.spans import Span, SpanIndex, count_covered
 from fragchain.native.arrays import Ints
 
 
@@ -132,11 +132,6 @@ class Holders:
 
 def cover_twice(backbones: list[Backbone]) -> bool:
     """Tell whether much of the target that the backbones span is spanned by more than one."""
-    covered = twice = 0
-    furthest = Span(0, 0, 0)  # Of the spans so far, this one ends last.
-    for span in sorted(backbone.piece.span() for backbone in backbones):
-        shared = span.shared_with(furthest)
-        covered += span.size - shared
-        twice += shared
-        furthest = max(furthest, span, key=lambda span: (span.sequence, span.end))
-    return twice > settings.TWICE_COVERED_SHARE * covered
+    spans = [backbone.piece.span() for backbone in backbones]
+    covered = count_covered(spans)
+    return sum(span.size for span in spans) - covered > settings.TWICE_COVERED_SHARE * covered

@@ -82,3 +82,24 @@ REPLACEMENT_RATIO = 1.25
 MOST_CONTIG_OVERLAP = 500
 #: The queries are said to cover the target twice if that holds for this share of what they cover.
 TWICE_COVERED_SHARE = 0.2
+
+# Variants ---------------------------------------------------------------------------------------
+
+#: A moved piece of this length is compared base by base. A shorter one, such as a prophage, is
+#: spelled out as a deletion and an insertion, which every reader of VCF understands.
+LEAST_LARGE_PIECE = 100_000
+#: A backbone gives no calls unless one of its blocks has this mapping quality. A contig that is all
+#: repeat may lie on the wrong copy, and the differences between the copies would pass for SNPs.
+LEAST_MAPPING_QUALITY = 10
+#: Nor does a contig whose identity is this far below that of its whole genome. It is a contaminant,
+#: or holds a distant relative of a gene. Contigs that belong are seldom more than 0.1 below.
+MOST_IDENTITY_BELOW_GENOME = 0.15
+#: Changes with fewer matches between them are one cluster. Unrelated bases seldom have this many
+#: matches in a row, even where an aligner was free to seek them.
+LEAST_MATCHES_BETWEEN_CLUSTERS = 10
+#: A cluster pairs unrelated bases if it has this many changes, with fewer than this many matches
+#: for each. Random DNA aligns with about one match for each change, and 25% divergence gives three.
+LEAST_UNRELATED_CHANGES = 8
+UNRELATED_MATCHES_PER_CHANGE = 1.5
+#: Tracks are laid out together until they have this many bases, which bounds the memory.
+BASES_PER_LAYOUT = 4_000_000

@@ -54,6 +54,15 @@ class Span(NamedTuple):
         return Span(self.sequence, self.start + distance, self.end + distance)
 
 
+def count_covered(spans: Iterable[Span]) -> int:
+    """Return how many bases lie in at least one of the spans."""
+    count, furthest = 0, Span(0, 0, 0)
+    for span in sorted(spans):
+        count += span.size - span.shared_with(furthest)
+        furthest = max(furthest, span, key=lambda span: (span.sequence, span.end))
+    return count
+
+
 class SpanIndex:
     """An index holds spans that may overlap, and finds those that overlap a given span.
 

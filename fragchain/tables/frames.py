@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,11 @@ class Texts(NamedTuple):
         marks = np.flatnonzero(np.frombuffer(marked, np.uint8) == 0)
         data = np.frombuffer(marked.replace(b"\0", b""), np.uint8)
         return cls(data, np.append(0, marks - np.arange(len(marks))))
+
+    def decode(self) -> list[str]:
+        """Return the texts as strings."""
+        data, ends = self.data.tobytes(), pairwise(self.offsets.tolist())
+        return [data[start:end].decode(errors="surrogateescape") for start, end in ends]
 
     @classmethod
     def join(cls, parts: Sequence[Texts]) -> Texts:
@@ -136,7 +142,8 @@ def to_pandas(table: Table) -> Any:
         values = column.values.astype(np.int64)
         is_missing = values == column.missing
         if column.names is not None:
-            names = np.array([*column.names, None], object)
+            texts = column.names.decode() if isinstance(column.names, Texts) else column.names
+            names = np.array([*texts, None], object)
             return names[np.where(is_missing, len(names) - 1, values)]
         return pandas.arrays.IntegerArray(values, is_missing) if is_missing.any() else values
 

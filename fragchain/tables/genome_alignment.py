@@ -16,6 +16,7 @@ class AlignmentTable(ChainTable):
     mismatches: Ints
     #: This counts the insertions and deletions of each block, each once whatever its length.
     gaps: Ints
-    #: These two are internal. They give the writers of PAF, SAM and MAF the bases themselves.
+    #: These three are internal. They give the writers and the variants the bases themselves.
     columns: Columns = field(repr=False)
+    targets: Sequences = field(repr=False)
     queries: Sequences = field(repr=False)
