@@ -11,7 +11,7 @@ from fragchain.api.results import GenomeAlignment
 from fragchain.errors import UsageError
 from fragchain.model import options
 from fragchain.native.threads import map_in_order
-from fragchain.readers.sequences.genomes import Genome, read_genome
+from fragchain.readers.sequences.genomes import Genome, name_genome, read_genome
 from fragchain.readers.text.streams import Input
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.sequences import Sequences
@@ -26,6 +26,7 @@ def align(
     shard: str | None = None,
     threads: int | None = None,
     progress: Callable[[str], None] | None = None,
+    name: str | None = None,
 ) -> GenomeAlignment:
     """Align two genomes base by base, through their rearrangements, and return the alignment.
 
@@ -36,7 +37,8 @@ def align(
     Each base of the side that `along` names, "query" or "target", is in at most one block of the
     alignment. `anchors`, a table or a file from another program, take the place of the first
     seeds. `shard="I/N"` aligns only the I-th of N shares of the queries. `progress` is called with
-    the name of each stage.
+    the name of each stage. `name` is what the variants call the query genome. By default that is
+    the name of its file, without the folder and suffixes.
     """
     workers = options.resolve_threads(threads)
     side = options.choice("along", along, options.ALONG)
@@ -52,7 +54,13 @@ def align(
     elif anchors is not None:
         anchors = _read_anchors(anchors, targets, queries, workers)
     table, prober = align_genomes(targets, queries, wanted, anchors, side, workers, report)
-    return GenomeAlignment(**vars(table), prober=prober)
+    return GenomeAlignment(
+        **vars(table),
+        prober=prober,
+        genome=name_genome(query) if name is None else name,
+        threads=workers,
+        is_shard=shard is not None,
+    )
 
 
 def find_anchors(

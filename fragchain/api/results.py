@@ -22,12 +22,15 @@ from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import BlockColumns, ChainTable
 from fragchain.tables.events import START, Events
 from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.genomes import Genomes
 from fragchain.tables.members import Members
 from fragchain.tables.summary import Summary
+from fragchain.tables.variants import CallableStretches, VariantTable
 
 if TYPE_CHECKING:
     from fragchain.aligner.probes import Prober
     from fragchain.differences.account import Account
+    from fragchain.differences.variants.calling import Calls
 
 #: A single chain remembers the `Chains` or `MultiChains` that it came from, and its index there.
 Source = tuple[Any, int]
@@ -192,6 +195,57 @@ class GenomeAlignment(AlignmentTable, Chains):
 
     #: This is internal. It searches the target for other copies of a repeat, for the events.
     prober: Prober | None = field(default=None, repr=False)
+    #: The query genome has this name in the variants and in the table of genomes.
+    genome: str = "query"
+    #: This is internal. The variants are called on so many threads.
+    threads: int = field(default=1, repr=False)
+    #: This is internal. It is set if only some of the queries were aligned.
+    is_shard: bool = field(default=False, repr=False)
+
+    def to_pandas(self, emit: str = "anchors", min_event: int = MIN_EVENT) -> Any:
+        """Return a data frame with the columns that the command writes for this `--emit`."""
+        if emit == "genomes":
+            return self.genomes(min_event).to_pandas()
+        if emit in ("variants", "callable"):
+            return getattr(self, emit)().to_pandas()
+        return super().to_pandas(emit, min_event)
+
+    def variants(self) -> VariantTable:
+        """Return every SNP, indel and structural change, as the records of a VCF."""
+        from fragchain.differences.variants.views import list_variants
+
+        return list_variants(self._calls, self.genome, self.targets)
+
+    def callable(self) -> CallableStretches:
+        """Return the stretches of the target that have a call: its own bases, or a variant."""
+        from fragchain.differences.variants.views import list_callable
+
+        return list_callable(self._calls, self.genome, self.targets)
+
+    def genomes(self, min_event: int = MIN_EVENT) -> Genomes:
+        """Return a row that tells how much of the genome aligns, and counts its differences."""
+        from fragchain.differences.variants.views import sum_up_genome
+
+        length = int(self.queries.lengths.sum())
+        return sum_up_genome(self.reading(min_event), self._calls, self.genome, length)
+
+    @cached_property
+    def _calls(self) -> Calls:
+        """Call the variants, once for all their views."""
+        from fragchain.differences.account import Account
+        from fragchain.differences.variants.calling import call_variants
+
+        if self.along != "query":
+            raise UsageError("variants put each query base in one place; use --along query")
+        if self.is_shard:
+            raise UsageError("--shard cannot apply to variants, which need all queries")
+        account = self.reading(MIN_EVENT)
+        if any(backbone.circle for backbone in account.backbones):
+            account = Account(self, MIN_EVENT, self._search, circles=False)
+        calls = call_variants(account, self.anchors.mapq, self.targets, self.queries, self.threads)
+        if conflicts := np.count_nonzero(calls.is_conflict):
+            _log.warning("contigs disagree about %d of the variants, which get no call", conflicts)
+        return calls
 
     def _search(self, probes: Ints2D) -> Anchors:
         """Return the target's matches of the stretches in `probes`, found from the bases."""

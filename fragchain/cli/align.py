@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -15,6 +16,7 @@ from fragchain.cli.common.parameters import INPUT, OUTPUT
 from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
 from fragchain.model import options
+from fragchain.model.output import Output
 
 #: These formats are written from the bases of the genomes, by the modules of `writers.bases`.
 _BASE_LEVEL_FORMATS = ("paf", "sam", "maf")
@@ -23,6 +25,7 @@ _EXAMPLES = """\b
 Examples:
   fragchain align ref.fa assembly.fa -o out.paf --plot out.png
   fragchain align ref.fa assembly.fa --emit events
+  fragchain align ref.fa assembly.fa --emit variants -o calls.vcf.gz --write callable=seen.bed
   fragchain align ref.fa contigs.fa.gz --emit summary
   fragchain align old.fa new.fa --along target -o old-to-new.chain
 """
@@ -35,13 +38,20 @@ Examples:
 @INPUT.choice("--along", values=options.ALONG, help="Whose bases are each aligned at most once.")
 @OUTPUT.option(
     "--emit",
-    type=click.Choice(["blocks", "events", "summary", "chains", "anchors"], case_sensitive=False),
-    help="A table of the blocks, events, queries or chains. Each block is one anchor.",
+    type=click.Choice(options.ALIGN_EMITS, case_sensitive=False),
+    help="A table of the blocks, events, queries, chains or genomes; a VCF of the variants; or a "
+    "BED of the stretches that have a call. Each block is one anchor.",
+)
+@OUTPUT.option(
+    "--write",
+    metavar="WHAT=FILE",
+    multiple=True,
+    help="Also write this value of --emit, in the format of the file's suffix. May be repeated.",
 )
 @OUTPUT.option(
     "--to",
     type=click.Choice(_FORMATS, case_sensitive=False),
-    help="The output's format.  [default: by the suffix of -o, else tsv with --emit, else paf]",
+    help="The output's format.  [default: by the suffix of -o, else by --emit, else paf]",
 )
 @OUTPUT.option("--cs", is_flag=True, help="Add minimap2's cs tag to PAF or SAM.")
 @parameters.add_job_options
@@ -55,7 +65,7 @@ def align(target: str, query: str, quiet: bool, **given: Any) -> None:
     formats = ["tsv", *(name for name in _FORMATS if name != "tsv")] if given["emit"] else _FORMATS
     given["emit"] = given["emit"] or "blocks"
     job = Job((target, query), [given["anchors"]], given, formats)
-    if given["cs"] and job.output.to not in ("paf", "sam"):
+    if given["cs"] and not any(output.to in ("paf", "sam") for output in job.outputs):
         raise UsageError("--cs applies to --to paf and sam")
 
     def compute() -> fragchain.GenomeAlignment:
@@ -72,7 +82,7 @@ def align(target: str, query: str, quiet: bool, **given: Any) -> None:
             )
 
     with Terminal(quiet) as terminal:
-        alignment = job.run(terminal, compute, lambda result: _format_alignment(result, job))
+        alignment = job.run(terminal, compute, partial(_format_alignment, job))
         if terminal.is_interactive:
             blocks = format_count(len(alignment.anchors), "block")
             sequences = format_count(len(alignment), "sequence")
@@ -80,12 +90,14 @@ def align(target: str, query: str, quiet: bool, **given: Any) -> None:
 
 
 def _format_alignment(
-    alignment: fragchain.GenomeAlignment, job: Job
+    job: Job, alignment: fragchain.GenomeAlignment, output: Output
 ) -> Iterable[bytes | memoryview]:
-    """Return the alignment in the job's output format, as pieces of bytes."""
-    output, given, blocks = job.output, job.given, alignment.members
+    """Return one output of the alignment, as pieces of bytes."""
+    given, blocks = job.given, alignment.members
+    if output.emit in options.CALLED:
+        return _format_calls(alignment, output, given["threads"])
     if output.to not in _BASE_LEVEL_FORMATS:
-        return job.format_chains(alignment, genome_paths=job.files)
+        return job.format_chains(alignment, output, genome_paths=job.files)
     if given["along"] == "query":
         lengths = blocks.qend - blocks.qstart
     else:
@@ -93,3 +105,19 @@ def _format_alignment(
     rows = (lengths >= output.min_block).nonzero()[0]
     writer = import_module(f"fragchain.writers.bases.{output.to}")
     return writer.write(alignment, rows, output.header, given["cs"], given["threads"])
+
+
+def _format_calls(
+    alignment: fragchain.GenomeAlignment, output: Output, threads: int
+) -> Iterable[memoryview]:
+    """Return the variants, the callable stretches or the table of genomes, as pieces of bytes."""
+    from fragchain import writers
+    from fragchain.writers.render import render
+
+    if output.emit == "variants":
+        sheet = writers.sheet_of_variants(alignment.variants(), output)
+    elif output.emit == "callable":
+        sheet = writers.sheet_of_table(alignment.callable().table(), output)
+    else:
+        sheet = writers.sheet_of_table(alignment.genomes(output.min_event).table(), output)
+    return render(sheet, threads)

@@ -4,7 +4,7 @@ import click
 
 import fragchain
 from fragchain.cli.common import parameters
-from fragchain.cli.common.output_files import open_output, refuse_if_input
+from fragchain.cli.common.output_files import open_writer, refuse_if_input
 from fragchain.cli.common.parameters import Section
 from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.model.options import resolve_threads
@@ -56,7 +56,7 @@ def anchors(
     wanted = Output(output, "anchors", to=None, formats=("tsv", "paf", "bed"), no_header=no_header)
     refuse_if_input(output, (target, query))
     with Terminal(quiet) as terminal:
-        with open_output(output) as stream:
+        with open_writer(wanted, threads) as write:
             from fragchain.writers import sheet_of_anchors
             from fragchain.writers.render import render
 
@@ -69,5 +69,5 @@ def anchors(
                 threads=threads,
             )
             terminal.show_writing(output)
-            stream.writelines(render(sheet_of_anchors(found, wanted), threads))
+            write(render(sheet_of_anchors(found, wanted), threads))
         terminal.summarise(format_count(len(found), "anchor"))

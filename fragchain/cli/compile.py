@@ -8,7 +8,10 @@ from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.model.options import resolve_threads
 
 #: The kernels that these packages define or import are compiled.
-_PACKAGES = [f"fragchain.{name}" for name in ("readers", "chainers", "writers", "aligner", "api")]
+_PACKAGES = [
+    f"fragchain.{name}"
+    for name in ("readers", "chainers", "writers", "aligner", "differences", "api")
+]
 _EXAMPLES = """\b
 Examples:
   fragchain compile

@@ -36,6 +36,9 @@ ENGINES = ("auto", "cases", "tree")
 #: These are the values of --emit for `fragchain tree`, and then for `fragchain chain`.
 TREE_EMITS = ("seeds", "chains")
 EMITS = ("anchors", "chains", "backtrace", "blocks", "support", "events", "summary")
+#: `fragchain align` has the bases, and so can emit these views of the called variants too.
+CALLED = ("variants", "callable", "genomes")
+ALIGN_EMITS = ("blocks", "events", "summary", "chains", "anchors", *CALLED)
 
 #: By default, a pattern that two trees share needs this many nodes to be a seed.
 DEFAULT_MIN_SIZE = 3

@@ -7,7 +7,7 @@
 and they return a `Sheet`. To add a format, copy `bed.py` and name the new one in the table of
 formats in `model/`.
 
-    tsv.py  paf.py  bed.py  chain.py  delta.py  vcf.py     the formats
+    tsv.py  paf.py  bed.py  chain.py  delta.py  vcf/       the formats
     k_way_paf.py   PAF for chains among K genomes
     trees.py       TSV for chains between trees
     bases/         PAF, SAM and MAF of `fragchain align`, which show the bases themselves
@@ -17,11 +17,12 @@ formats in `model/`.
     rows/          lays chains out as rows, whatever the format
     paths.py       works out which bases of a row pair up, for PAF, chain and delta
     liftover.py    checks what chain and delta files need
+    names.py       checks the names of sequences for SAM and VCF
+    bgzf.py        compresses what other tools will index
     render.py      prints a `Sheet`
     digits.py      prints numbers inside kernels
 """
 
-from fragchain.writers import tsv
 from fragchain.writers.sheets import (
     needs_blocks,
     sheet_of_anchors,
@@ -29,6 +30,8 @@ from fragchain.writers.sheets import (
     sheet_of_chains,
     sheet_of_events,
     sheet_of_k_way,
+    sheet_of_table,
+    sheet_of_variants,
 )
 
 __all__ = [
@@ -38,5 +41,6 @@ __all__ = [
     "sheet_of_chains",
     "sheet_of_events",
     "sheet_of_k_way",
-    "tsv",
+    "sheet_of_table",
+    "sheet_of_variants",
 ]

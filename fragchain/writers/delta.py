@@ -11,7 +11,12 @@
 Positions count from 1 and include the end, and an alignment starts and ends with a pair of bases.
 Each base of an indel has a line, which says how many columns after the previous one it stands. The
 number is positive for a base of the target and negative for a base of the query. A 0 ends the list.
+
+Between two anchors, both sequences may have bases. If they have the same few, those are written as
+pairs, and show-snps finds the SNPs among them. Any others can only be written as two indels.
 """
+
+import logging
 
 import numpy as np
 
@@ -29,6 +34,11 @@ _NEWLINE, _SPACE, _MINUS = b"\n -"
 #: This many bytes hold the line of an indel's base ("-1" and a newline), the longer lines after a
 #: block, and a row's counts of errors with its final 0.
 _ROOM_PER_GAP_BASE, _ROOM_PER_BLOCK, _ROOM_PER_ROW = 3, 42, 48
+#: A gap of up to this many bases on both sequences is taken to hold only substitutions. In a longer
+#: one, an insertion and a deletion may well cancel out.
+_LONGEST_PAIRED_GAP = 50
+
+_log = logging.getLogger(__name__)
 
 
 def format_records(records: Records, anchors: Anchors, header: Header) -> Sheet:
@@ -41,10 +51,11 @@ def format_records(records: Records, anchors: Anchors, header: Header) -> Sheet:
     place = records.place.take(rows)
     query_start, query_end, target_start, target_end = find_ends(paths, rows)
 
-    # Every column that is not a match counts as an error.
+    # Every column that is not known to match counts as an error.
+    matches = count_matches(paths, records.count_bases().matches)[rows]
+    paths = _pair_even_gaps(paths)
     pairs = count_pairs(paths)[rows]
     gap_bases = (query_end - query_start - pairs) + (target_end - target_start - pairs)
-    matches = count_matches(paths, records.count_bases().matches)[rows]
     errors = np.zeros(len(paths.is_known), np.int64)
     errors[rows] = pairs + gap_bases - matches
 
@@ -57,6 +68,25 @@ def format_records(records: Records, anchors: Anchors, header: Header) -> Sheet:
     ]
     files = " ".join(header.genomes or ("target", "query"))
     return Sheet(columns, f"{files}\nNUCMER\n".encode(errors="surrogateescape"), b" ")
+
+
+def _pair_even_gaps(paths: Paths) -> Paths:
+    """Return the paths with each block grown over a short gap that is as long on both sequences.
+
+    Warn of the other gaps that have bases on both.
+    """
+    on_query = np.roll(paths.query, -1) - paths.query - paths.size
+    on_target = np.roll(paths.target, -1) - paths.target - paths.size
+    is_on_both = np.minimum(on_query, on_target) > 0
+    is_on_both[paths.offsets[paths.offsets > 0] - 1] = False  # No gap follows a row's last block.
+    is_even = is_on_both & (on_query == on_target) & (on_query <= _LONGEST_PAIRED_GAP)
+    if others := np.count_nonzero(is_on_both & ~is_even):
+        _log.warning(
+            "%d gaps between anchors are not aligned, so show-snps will read each as an insertion "
+            "and a deletion; for variants, use fragchain align --emit variants",
+            others,
+        )
+    return paths._replace(size=paths.size + np.where(is_even, on_query, 0))
 
 
 def _put_headings_before(numbers: Ints, place: Place, anchors: Anchors) -> list[str]:

@@ -1,6 +1,6 @@
 """PAF. What the TSV holds beyond PAF's twelve columns goes in tags. It has no header.
 
-q  100  10  40  +  t  200  50  82  29  32  60  cn:i:1 ... cg:Z:10M2D20M  tp:A:P  NM:i:3
+q  100  10  40  +  t  200  50  82  29  32  60  cn:i:1 ... cg:Z:10M2D20M  tp:A:P  NM:i:3  s2:i:0
 """
 
 import logging
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Codes, Ints
+from fragchain.native.arrays import NONE, Bools, Codes, Ints
 from fragchain.native.jit import kernel
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.frames import Column, Place, Table, Texts
@@ -90,7 +90,7 @@ def list_fixed_columns(
 
 
 def list_tags(values: Table, counts: Counts) -> list[Column]:
-    """Return a tag for each of the values, and then the usual tags `tp` and `NM`.
+    """Return a tag for each of the values, and then the usual tags `tp`, `NM` and `s2`.
 
     `tp` is P for primary, or S for secondary if the row is an anchor that no chain took.
     """
@@ -100,7 +100,16 @@ def list_tags(values: Table, counts: Counts) -> list[Column]:
         *(column._replace(prefix=TAGS[name]) for name, column in values.items()),
         Column(is_secondary, "PS", prefix="tp:A:"),
         Column(np.maximum(counts.columns - counts.matches, 0), prefix="NM:i:"),
+        mark_primary(~is_secondary),
     ]
+
+
+def mark_primary(is_primary: Bools) -> Column:
+    """Return the tag `s2:i:0` for the primary rows. paftools.js takes all others for secondary.
+
+    minimap2 gives the score of the second best chain there, and 0 if it reports none.
+    """
+    return Column(np.where(is_primary, 0, NONE), prefix="s2:i:")
 
 
 def fill_in_lengths(lengths: Ints, seq: Codes, end: Codes) -> Ints:

@@ -10,8 +10,10 @@ from fragchain.model.output import Output
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import BlockColumns, ChainTable
 from fragchain.tables.events import Events
-from fragchain.tables.frames import Column
+from fragchain.tables.frames import Column, Table
+from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.multi_chains import MultiChainTable
+from fragchain.tables.variants import VariantTable
 from fragchain.writers.render import Header, Sheet
 from fragchain.writers.rows.k_way import tabulate_k_way
 from fragchain.writers.rows.pairwise import list_anchors, list_blocks, list_rows
@@ -47,9 +49,25 @@ def sheet_of_blocks(
     return _load_format(output.to).format_records(records, chains.anchors, header)
 
 
-def sheet_of_events(events: Events, anchors: Anchors, output: Output) -> Sheet:
-    """Return the sheet of `--emit events`. `anchors` gives the sequences' names and lengths."""
-    return _load_format(output.to).format_events(events, anchors, Header(output.header))
+def sheet_of_events(events: Events, chains: ChainTable, output: Output) -> Sheet:
+    """Return the sheet of `--emit events`, which were read from these chains."""
+    header, format = Header(output.header), _load_format(output.to)
+    if output.to == "vcf":
+        targets = chains.targets if isinstance(chains, AlignmentTable) else None
+        return format.format_events(events, chains.anchors, header, targets)
+    return format.format_events(events, chains.anchors, header)
+
+
+def sheet_of_variants(variants: VariantTable, output: Output) -> Sheet:
+    """Return the sheet of `--emit variants`, which only VCF and TSV can hold."""
+    if output.to == "vcf":
+        return _load_format("vcf").format_variants(variants, Header(output.header))
+    return format_table(variants.table(), output.header)
+
+
+def sheet_of_table(table: Table, output: Output) -> Sheet:
+    """Return the sheet of a plain table. As BED it has the same columns, and no header."""
+    return format_table(table, output.header and output.to == "tsv")
 
 
 def sheet_of_k_way(chains: MultiChainTable, output: Output) -> Sheet:

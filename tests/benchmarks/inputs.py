@@ -22,6 +22,7 @@ WORK = ROOT / ".bench"
 #: These Debian packages have the programs and genomes.
 PACKAGES = (
     "mummer genometools ragout-examples kleborate-examples smalt-examples minimap2 last-align "
+    "samtools bcftools "
     "lastz time"
 )
 
@@ -53,7 +54,7 @@ def require_tools():
     """Stop with advice if a program or a genome is missing."""
     missing = [
         tool
-        for tool in ("mummer", "nucmer", "gt", "minimap2", "lastal", "lastz", "time")
+        for tool in ("mummer", "nucmer", "gt", "minimap2", "lastal", "lastz", "bcftools", "time")
         if not shutil.which(tool)
     ]
     missing += [str(path) for path in _GENOMES.values() if not path.exists()]

@@ -12,6 +12,7 @@ from tests.benchmarks import (
     ordered_trees,
     rearrangements,
     scale,
+    variants,
 )
 
 #: docs/benchmarks.md gives these names in brackets.
@@ -22,6 +23,7 @@ SECTIONS = {
     "real": eukaryotes.judge_real_eukaryotes,
     "large": alignment.time_large_genomes,
     "naming": alignment.time_reading_events,
+    "variants": variants.compare_callers,
     "matches": alignment.compare_with_mummer,
     "events": alignment.judge_events_from_anchors,
     "peer": colinear.compare_with_chain2dim,

@@ -1,5 +1,6 @@
 """`--emit events` and `summary`, and the warning about overlaps."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -63,7 +64,7 @@ def test_bcftools_reads_and_indexes_the_vcf(run, tmp_path):
     query = "bcftools view -Oz -o e.gz e.vcf 2>&1; bcftools index e.gz 2>&1; bcftools query -f"
     assert shell(f"{query} '%POS %END %ALT %SVLEN %QNAME\\n' e.gz", tmp_path).splitlines() == [
         "1000 1000 <INS> 300 q%3B%3D1",
-        "3000 6100 <INV> 3000 q%3B%3D1",
+        "3000 6100 <INV> 3100 q%3B%3D1",
         "3500 3600 <DEL> -100 q%3B%3D1",
     ]
 
@@ -147,3 +148,12 @@ def test_what_cannot_be_done(run, args, cause):
 def test_the_plot_names_the_events(run):
     run("--emit", "events", "--plot", "p.svg", stdin=PAF)
     assert all(f"{kind} (1)" in Path("p.svg").read_text() for kind in ("inversion", "deletion"))
+
+
+def test_the_warning_of_overlaps_does_not_grow_with_the_count_of_chains(run):
+    def warning(targets):
+        spans = "0 1000 + t{} 9000 0 1000", "900 1900 + t{} 9000 900 1900"
+        rows = (f"q 9000 {span.format(n)} 1000 1000 60" for n in range(targets) for span in spans)
+        return re.findall(r"\d+%", run(stdin=tabbed("\n".join(rows))).err)
+
+    assert warning(4000) == warning(100) != []

@@ -37,8 +37,8 @@ def test_tsv(run, emit, wanted):
 
 def test_paf_has_a_record_for_each_other_genome(run):
     assert run(*COST, "--emit", "chains", "--to", "paf", stdin=INPUT).out == tabbed("""
-        b 54 0 32 + a 30 0 30 20 32 255 cn:i:1 na:i:2 sc:f:16 gn:i:2 tp:A:P NM:i:12
-        c 100 70 100 - a 30 0 30 20 30 255 cn:i:1 na:i:2 sc:f:16 gn:i:3 tp:A:P NM:i:10
+        b 54 0 32 + a 30 0 30 20 32 255 cn:i:1 na:i:2 sc:f:16 gn:i:2 tp:A:P NM:i:12 s2:i:0
+        c 100 70 100 - a 30 0 30 20 30 255 cn:i:1 na:i:2 sc:f:16 gn:i:3 tp:A:P NM:i:10 s2:i:0
     """)
 
 

@@ -50,7 +50,7 @@ def test_paf_holds_a_mixed_chain_as_its_blocks(glocal):
     assert paf == glocal("--emit", "blocks", "--to", "paf").out
     assert paf.splitlines(keepends=True)[1] == tabbed(
         "q 4000 2000 3000 - t 7000 2000 3000 1000 1000 255 "
-        "cn:i:1 bn:i:2 na:i:1 sc:f:1000 ev:Z:inversion tt:f:2955 tp:A:P NM:i:0"
+        "cn:i:1 bn:i:2 na:i:1 sc:f:1000 ev:Z:inversion tt:f:2955 tp:A:P NM:i:0 s2:i:0"
     )
 
 

@@ -8,6 +8,14 @@ def text(rng, size, letters="ACGT"):
     return "".join(rng.choices(letters, k=size))
 
 
+def with_microsatellites(rng, size):
+    """Return random bases with a short tandem repeat every few hundred, where indels can move."""
+    parts = []
+    while sum(map(len, parts)) < size:
+        parts += [text(rng, rng.randint(1, 600)), text(rng, rng.randint(1, 5)) * rng.randint(1, 15)]
+    return "".join(parts)[:size]
+
+
 def mutated(rng, source, rate):
     """Return a copy in which this share of the bases are redrawn, lost, added to or made N."""
 

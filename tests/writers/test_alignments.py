@@ -32,7 +32,7 @@ def lifted(text):
 def by_cigar(line):
     fields = line.split("\t")
     (q0, q1), (t0, t1) = map(int, fields[2:4]), map(int, fields[7:9])
-    columns = "".join(int(n) * kind for n, kind in re.findall(r"(\d+)([MID])", fields[-3][5:]))
+    columns = "".join(int(n) * kind for n, kind in re.findall(r"(\d+)([MID])", fields[-4][5:]))
     assert len(columns) == int(fields[10]) >= columns.count("M") >= int(fields[9])
     assert [len(columns) - columns.count(gap) for gap in "DI"] == [q1 - q0, t1 - t0]
     anchor = alignments.Anchor("q", q0, q1, fields[4], "t", t0, t1, 0)
@@ -72,7 +72,7 @@ def test_the_text_of_a_chain(run):
         "chain 30 t 90 + 5 40 q 100 - 20 60 1\n8\t2\t0\n12\t3\t10\n10\n\n"
     )
     assert (
-        run("--to", "paf", "--emit", "chains", stdin=paf).out.split()[-3] == "cg:Z:8M2D12M10I3D10M"
+        run("--to", "paf", "--emit", "chains", stdin=paf).out.split()[-4] == "cg:Z:8M2D12M10I3D10M"
     )
 
 

@@ -1,5 +1,7 @@
 """Each --emit in each format, on an input small enough to work out by hand."""
 
+import re
+
 import pytest
 
 from tests.conftest import EXAMPLES, tabbed
@@ -50,11 +52,9 @@ WANTED = {
 
 @pytest.mark.parametrize(("emit", "to"), WANTED)
 def test_output(run, emit, to):
-    assert run(*OPTIONS, "--emit", emit, "--to", to, stdin=INPUT) == (
-        0,
-        tabbed(WANTED[emit, to]),
-        "",
-    )
+    # Each primary record of PAF ends with one more tag, for which the lines above have no room.
+    wanted = re.sub(r"(tp:A:P\tNM:i:\d+)", r"\1\ts2:i:0", tabbed(WANTED[emit, to]))
+    assert run(*OPTIONS, "--emit", emit, "--to", to, stdin=INPUT) == (0, wanted, "")
 
 
 @pytest.mark.parametrize(("emit", "to"), WANTED)

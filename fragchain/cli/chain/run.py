@@ -20,6 +20,7 @@ from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.options import OUTPUTS
+from fragchain.model.output import Output
 from fragchain.native.pace import NOTE
 
 if TYPE_CHECKING:
@@ -72,13 +73,15 @@ class ChainRun:
             with job.stats.time_stage("chain"):
                 return self._find_chains(anchors, terminal)
 
-        def format_result(chains: Chains | MultiChains) -> Iterable[bytes | memoryview]:
+        def format_result(
+            chains: Chains | MultiChains, output: Output
+        ) -> Iterable[bytes | memoryview]:
             """Return the bytes to write: the chained records of the input, or new rows."""
             if originals:
                 return originals.copy(chains.members.anchor)
             # These two paths are not read here. The header of a delta file names them.
             genome_paths = given["target_seqs"], given["query_seqs"]
-            return job.format_chains(chains, genome_paths)
+            return job.format_chains(chains, output, genome_paths)
 
         # --to input copies records unchanged, so `originals` has to remember the input. It is None
         # for other formats. The two functions above use it when `job.run` calls them.

@@ -5,11 +5,12 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import fragchain
-from fragchain.cli.common.output_files import open_output, refuse_if_input
+from fragchain.cli.common.delta_header import name_plain_fasta
+from fragchain.cli.common.output_files import open_output, open_writer, refuse_if_input
 from fragchain.cli.common.stats import Stats
 from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
@@ -26,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 class Job:
-    """Takes care of the three outputs of a run: the data (-o), the --plot and the --stats."""
+    """Takes care of the outputs of a run: the data (-o and --write), the --plot and the --stats."""
 
     def __init__(
         self,
@@ -46,35 +47,32 @@ class Job:
         self.given = given
         self.stats = Stats()
         given["threads"] = options.resolve_threads(given["threads"])
-        self.output = Output(
-            given["output"],
-            given["emit"],
-            given["to"],
-            formats,
-            no_header=given["no_header"],
-            min_event=given["min_event"],
-            min_block=given["min_block"],
-        )
+        shared = {name: given[name] for name in ("no_header", "min_event", "min_block")}
+        self.output = Output(given["output"], given["emit"], given["to"], formats, **shared)
         given["to"] = self.output.to
-        _check_shard(given)
-        if given["emit"] == "summary" and given["along"] == "target":
-            raise UsageError("--emit summary has a row for each query, so it needs --along query")
+        # A further output is a table, unless its name says otherwise.
+        table_first = sorted(formats, key=lambda name: name != "tsv")
+        further = map(_parse_write, given.get("write", ()))
+        #: The main output comes first.
+        self.outputs = [self.output]
+        self.outputs += [Output(path, emit, None, table_first, **shared) for emit, path in further]
+        _check_emits([output.emit for output in self.outputs], given)
         self.plot = _parse_plot_options(given)
-        outputs = [given[name] for name in ("output", "plot", "stats") if given[name] is not None]
-        _check_paths([*files, *side_files], outputs)
+        paths = [*(output.path for output in self.outputs), given["plot"], given["stats"]]
+        _check_paths([*files, *side_files], [path for path in paths if path is not None])
 
     def run(
         self,
         terminal: Terminal,
         compute: Callable[[], Result],
-        format_result: Callable[[Result], Iterable[bytes | memoryview]],
+        format_result: Callable[[Result, Output], Iterable[bytes | memoryview]],
     ) -> Result:
         """Call `compute`, write all the outputs, and return the chains that it gave.
 
-        `format_result` turns the chains into the bytes of the main output. All files are opened
+        `format_result` turns the chains into the bytes of one output. All files are opened
         before the work, so that a bad path fails at once. Each gets its name only when complete.
         """
-        path, to = self.given["output"], self.output.to
+        path, to = self.output.path, self.output.to
         if to != "input" and infer_format(path) not in (None, to):
             _log.warning("%s gets %s, as --to says, whatever its name promises", path, to)
         with ExitStack() as stack:
@@ -82,14 +80,15 @@ class Job:
                 None if name is None else stack.enter_context(open_output(name))
                 for name in (self.given["plot"], self.given["stats"])
             )
-            # If a reader such as `head` closes the pipe, the other two files are still written.
-            with suppress(BrokenPipeError), open_output(path) as data_file:
-                chains = compute()
-                # The plot is drawn first, so that no data is written if drawing fails.
-                picture = self._draw_plot(chains, self.plot, terminal) if self.plot else b""
-                with self.stats.time_stage("write"):
-                    terminal.show_writing(path)
-                    data_file.writelines(format_result(chains))
+            threads = self.given["threads"]
+            writers = [stack.enter_context(open_writer(o, threads)) for o in self.outputs]
+            chains = compute()
+            # The plot is drawn first, so that no data is written if drawing fails.
+            picture = self._draw_plot(chains, self.plot, terminal) if self.plot else b""
+            with self.stats.time_stage("write"):
+                for output, write in zip(self.outputs, writers, strict=True):
+                    terminal.show_writing(output.path)
+                    write(format_result(chains, output))
             if plot_file:
                 plot_file.write(picture)
             if stats_file:
@@ -98,9 +97,9 @@ class Job:
         return chains
 
     def format_chains(
-        self, chains: Chains | MultiChains, genome_paths: Sequence[str]
+        self, chains: Chains | MultiChains, output: Output, genome_paths: Sequence[str]
     ) -> Iterable[memoryview]:
-        """Return the rows that --emit asks for, in the output's format, as pieces of bytes.
+        """Return the rows of one output, in its format, as pieces of bytes.
 
         `genome_paths` name the files of the target and the query. The header of a delta file
         gives them, if both are known.
@@ -108,17 +107,16 @@ class Job:
         from fragchain import writers
         from fragchain.writers.render import render
 
-        output = self.output
-        genomes = tuple(map(os.path.abspath, genome_paths)) if all(genome_paths) else ()
+        genomes: tuple[str, ...] = ()
+        if output.to == "delta" and all(genome_paths):
+            genomes = name_plain_fasta(genome_paths)
         # A sheet describes the rows and their columns, and `render` turns it into text.
         if not isinstance(chains, fragchain.Chains):
             sheet = writers.sheet_of_k_way(chains, output)
         elif output.emit == "events":
-            sheet = writers.sheet_of_events(chains.events(output.min_event), chains.anchors, output)
+            sheet = writers.sheet_of_events(chains.events(output.min_event), chains, output)
         elif output.emit == "summary":
-            sheet = writers.tsv.format_table(
-                chains.summary(output.min_event).table(), output.header
-            )
+            sheet = writers.sheet_of_table(chains.summary(output.min_event).table(), output)
         elif writers.needs_blocks(chains, output):
             sheet = writers.sheet_of_blocks(
                 chains, chains.blocks(output.min_event), output, genomes
@@ -165,15 +163,29 @@ class Job:
         return lines
 
 
-def _check_shard(given: dict[str, Any]) -> None:
-    """Raise `UsageError` if --shard is malformed, or if another option needs all the queries."""
+def _parse_write(value: str) -> tuple[str, str]:
+    """Return the kind of row and the path that a value of --write names."""
+    emit, _, path = value.partition("=")
+    if not path:
+        raise UsageError(f"--write takes WHAT=FILE, such as events=events.tsv, not {value!r}")
+    return options.choice("write", emit, options.ALIGN_EMITS), path
+
+
+def _check_emits(emits: list[str], given: dict[str, Any]) -> None:
+    """Raise `UsageError` if --min-block, --shard or --along does not suit these kinds of row."""
+    if given["min_block"] is not None and "blocks" not in emits:
+        raise UsageError("--min-block applies to --emit blocks; for events use --min-event")
     if given["shard"] is not None:
         options.parse_shard(given["shard"])
-        for option, value in ("along", "target"), ("emit", "events"):
-            if given[option] == value:
-                raise UsageError(
-                    f"--shard cannot apply to --{option} {value}, which needs all queries"
-                )
+        need_all = ["--along target"] if given["along"] == "target" else []
+        need_all += [f"--emit {emit}" for emit in emits if emit in ("events", *options.CALLED)]
+        if need_all:
+            raise UsageError(f"--shard cannot apply to {need_all[0]}, which needs all queries")
+    for emit in emits if given["along"] == "target" else ():
+        if emit == "summary":
+            raise UsageError("--emit summary has a row for each query, so it needs --along query")
+        if emit in options.CALLED:
+            raise UsageError(f"--emit {emit} puts each query base in one place; use --along query")
 
 
 def _parse_plot_options(given: dict[str, Any]) -> Plot | None:
@@ -190,7 +202,7 @@ def _check_paths(inputs: Sequence[str | None], outputs: Sequence[str]) -> None:
     Also refuse to read standard input twice. An input that was not given is None.
     """
     if len({os.path.realpath(path) for path in outputs}) < len(outputs):
-        raise UsageError("-o, --plot and --stats each need a place of their own")
+        raise UsageError("-o, --write, --plot and --stats each need a place of their own")
     options.refuse_stdin_twice(inputs)
     for path in outputs:
         refuse_if_input(path, inputs)

@@ -9,14 +9,16 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import IO, Any
 
 from fragchain.cli.common.signals import cleaning_up
 from fragchain.errors import UsageError
-from fragchain.model.output import infer_compression
+from fragchain.model.output import Output, infer_compression
+
+Pieces = Iterable[bytes | memoryview]
 
 #: Paths that start like this stand for files that the shell has already opened.
 _DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
@@ -33,6 +35,28 @@ def refuse_if_input(path: str, inputs: Iterable[str | None]) -> None:
         with suppress(OSError):  # A missing input is left for its reader to report.
             if os.path.samestat(os.stat(path), os.fstat(0) if name == "-" else os.stat(name)):
                 raise UsageError(f"the output {path} is also an input; choose another name")
+
+
+@contextmanager
+def open_writer(output: Output, threads: int) -> Iterator[Callable[[Pieces], None]]:
+    """Yield a function that adds pieces of bytes to an output.
+
+    If a reader such as `head` closes the pipe, the rest of this output is dropped without a word,
+    and the run's other files are still written.
+    """
+    opened = _open_file(output.path) if output.is_bgzf else open_output(output.path)
+    with suppress(BrokenPipeError), opened as file:
+
+        def write(pieces: Pieces) -> None:
+            """Write the pieces, compressing them first if the output is BGZF."""
+            with suppress(BrokenPipeError):
+                file.writelines(bgzf.compress(pieces, threads) if output.is_bgzf else pieces)
+
+        if output.is_bgzf:
+            from fragchain.writers import bgzf
+        yield write
+        if output.is_bgzf:
+            file.write(bgzf.end_of_file())
 
 
 @contextmanager

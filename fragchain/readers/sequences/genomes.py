@@ -27,6 +27,11 @@ from fragchain.tables.sequences import (
 Genome = Input | bytes | Mapping[str, Any] | Iterable[Any] | Any
 
 _BASES = re.compile(r"[ACGTUNRYSWKMBDHVX\s]+", re.IGNORECASE)
+#: These are the usual suffixes of a genome's file. Other dots, as in GCF_000005845.2, stay.
+_SUFFIXES = re.compile(
+    r"(\.(fa|fas|fasta|fna|fsa|mfa|seq|gb|gbk|gbff|genbank|txt))?(\.(gz|bgz|bz2|xz|zst))?$",
+    re.IGNORECASE,
+)
 #: A sequence is called a protein if more than this share of it are letters that only proteins use.
 _PROTEIN_SHARE = 0.05
 #: A shorter sequence counts as this long in that test, so that one stray letter makes no protein.
@@ -63,6 +68,15 @@ def read_genome(source: Genome, side: str) -> Sequences:
     if empty:
         _log.warning("%s: %d of its sequences are empty, such as %s", file, len(empty), empty[0])
     return Sequences.of(records, side == "query")
+
+
+def name_genome(source: Genome) -> str:
+    """Return a genome's name: that of its file without folder and suffixes, or else "query"."""
+    path = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
+    if not os.path.isfile(path) or path.startswith("/dev/"):  # A pipe's name says nothing.
+        return "query"
+    name = _SUFFIXES.sub("", os.path.basename(path))
+    return re.sub(r"\s", "_", name) or "query"
 
 
 def _describe_unknown_format(head: bytes) -> str:

@@ -11,7 +11,7 @@ from fragchain.native.arrays import Ints
 from fragchain.tables.frames import Column, constant_column, text_column
 from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.writers.bases.operations import format_cigars, format_cs_strings
-from fragchain.writers.paf import Catalog, list_fixed_columns
+from fragchain.writers.paf import Catalog, list_fixed_columns, mark_primary
 from fragchain.writers.render import Sheet, render
 from fragchain.writers.rows.pairwise import place_anchors
 from fragchain.writers.rows.records import Counts
@@ -32,6 +32,7 @@ def write(
     columns.append(text_column(format_cigars(alignment, rows, threads), prefix="cg:Z:"))
     if with_cs:
         columns.append(text_column(format_cs_strings(alignment, rows, threads), prefix="cs:Z:"))
+    columns.append(mark_primary(np.ones(len(rows), np.bool_)))
     return render(Sheet(columns), threads)
 
 

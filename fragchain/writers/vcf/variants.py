@@ -1,0 +1,69 @@
+"""Variants as VCF 4.3, with their alleles spelled out.
+
+#CHROM  POS  ID  REF      ALT    QUAL  FILTER  INFO                                 FORMAT  q
+t       101  .   G        T      .     PASS    .                                    GT      1
+t       500  .   ACG...T  A      .     PASS    SVTYPE=DEL;SVLEN=-53;KIND=deletion   GT      1
+t       900  .   C        <INV>  .     PASS    SVTYPE=INV;SVLEN=600;END=1500;...    GT      1
+"""
+
+import numpy as np
+
+from fragchain.native.arrays import NONE
+from fragchain.tables.frames import Column, constant_column, text_column
+from fragchain.tables.variants import Structure, VariantTable
+from fragchain.writers.render import Header, Sheet
+from fragchain.writers.vcf.header import define_info, escape, format_header
+
+_DEFINITIONS = (
+    'FILTER=<ID=PASS,Description="All filters passed">',
+    'FILTER=<ID=conflict,Description="Contigs disagree, so no genome has a call of ALT">',
+    'ALT=<ID=INV,Description="Inversion, to be applied after the records inside it">',
+    define_info("SVTYPE", "1", "String", "INS, DEL, REPL (both alike in length), INV or BND"),
+    define_info("SVLEN", "A", "Integer", "Length of ALT less that of REF, or of an inversion"),
+    define_info("END", "1", "Integer", "Last base of an inversion"),
+    define_info("KIND", ".", "String", "Kinds of the events that the record spells out"),
+    define_info("SOURCE", ".", "String", "Where bases were copied or moved from, as name:from-to"),
+    define_info("MATEID", ".", "String", "The breakend that this one is joined to"),
+    define_info("SVINSSEQ", ".", "String", "Bases between this breakend and its mate"),
+    'FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">',
+)
+
+
+def format_variants(variants: VariantTable, header: Header) -> Sheet:
+    """Return a sheet with a line for each record."""
+    count, structures = len(variants), variants.structures
+    # Only the structural records have an ID or INFO. The others show their missing value, ".".
+    detail = np.full(count, NONE)
+    detail[list(structures)] = np.arange(len(structures))
+    infos = [_format_info(s, int(variants.tstart[row]) + 1) for row, s in structures.items()]
+    columns = [
+        Column(variants.target, variants.target_names),
+        Column(variants.tstart + 1),
+        Column(detail, [structure.id or "." for structure in structures.values()]),
+        text_column(variants.ref),
+        text_column(variants.alt),
+        constant_column(".", count),
+        Column(variants.genotypes.max(axis=1) > 0, ["conflict", "PASS"]),
+        Column(detail, infos),
+        constant_column("GT", count),
+        *map(Column, variants.genotypes.T),
+    ]
+    text = format_header(
+        variants.target_names, variants.target_lengths, _DEFINITIONS, variants.genomes
+    )
+    return Sheet(columns, text if header.is_wanted else b"")
+
+
+def _format_info(structure: Structure, position: int) -> str:
+    """Return the INFO of a structural record at this POS."""
+    svtype, svlen, kinds, sources, _, mate_id, inserted = structure
+    values = {
+        "SVTYPE": svtype,
+        "SVLEN": svlen,
+        "END": position + (svlen or 0) if svtype == "INV" else None,
+        "KIND": ",".join(kind.replace(" ", "_") for kind in kinds),
+        "SOURCE": ",".join(f"{escape(name)}:{start + 1}-{end}" for name, start, end in sources),
+        "MATEID": mate_id,
+        "SVINSSEQ": inserted,
+    }
+    return ";".join(f"{key}={value}" for key, value in values.items() if value not in (None, ""))
