@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain, pairwise, takewhile
 from threading import Event
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -40,6 +40,15 @@ def map_in_order(
     finally:
         # Do not wait for the threads, because one may be blocked on reading a pipe.
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def run_both(
+    one: Callable[[], Item], other: Callable[[], Result], threads: int
+) -> tuple[Item, Result]:
+    """Return the results of two tasks, which run side by side if there is more than one thread."""
+    tasks: list[Callable[[], Any]] = [one, other]
+    first, second = map_in_order(lambda task: task(), tasks, threads)
+    return first, second
 
 
 def map_in_batches(

@@ -10,6 +10,8 @@ What the readers make:
     axes.py              the anchors as seen from the query or from the target
     multi_anchors.py     anchors among K genomes
     sequences.py         DNA as an array of codes
+    packed_sequences.py  a target, in half a byte for each base
+    stored_sequences.py  queries whose bases wait in a stream
     trees.py             ordered trees
     seeds.py             seeds between two trees, and chains of them
 
@@ -22,6 +24,8 @@ What the chainers, the aligner and `differences` make:
     columns.py           the bases behind such an alignment
     events.py            inversions, translocations, insertions and so on
     summary.py           where each query lies
+    variants.py          the records of a VCF, and the stretches that have a call
+    genomes.py           the counts of each genome's differences
 
 What the tables share:
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fragchain.native.arrays import Bytes, Ints
-from fragchain.native.intrinsics import WIDTH, count_bits, differences
+from fragchain.native.intrinsics import WIDTH, count_bits
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import Packed, compare_bases
 
 
 class Columns(NamedTuple):
@@ -17,7 +18,7 @@ class Columns(NamedTuple):
     """
 
     query_codes: Bytes
-    target_codes: Bytes
+    target_codes: Packed
     offsets: Ints  #: Alignment i has the blocks from `offsets[i]` up to `offsets[i + 1]`.
     query: Ints  #: Each block starts here in `query_codes`.
     target: Ints  #: Each block starts here in `target_codes`.
@@ -25,16 +26,16 @@ class Columns(NamedTuple):
 
 
 @helper
-def mask_differences(one: Bytes, at: int, other: Bytes, other_at: int, size: int) -> int:
-    """Return a mask in which bit i is set if `one[at + i]` differs from `other[other_at + i]`.
+def mask_differences(one: Bytes, at: int, other: Packed, other_at: int, size: int) -> int:
+    """Return a mask with bit i set if `one[at + i]` differs from the base at `other_at + i`.
 
     The mask covers the first `size` pairs, and at most WIDTH. Both arrays are read WIDTH codes far
     whatever the size, so they need that much padding.
     """
-    return differences(one, at, other, other_at) & (-1 if size >= WIDTH else (1 << size) - 1)
+    return compare_bases(one, at, other, other_at) & (-1 if size >= WIDTH else (1 << size) - 1)
 
 
-def count_differences(one: Bytes, other: Bytes, at: Ints, other_at: Ints, size: Ints) -> Ints:
+def count_differences(one: Bytes, other: Packed, at: Ints, other_at: Ints, size: Ints) -> Ints:
     """Return the number of mismatches in each gapless block.
 
     Block i compares `size[i]` codes, from `at[i]` in `one` and from `other_at[i]` in `other`.
@@ -46,7 +47,7 @@ def count_differences(one: Bytes, other: Bytes, at: Ints, other_at: Ints, size: 
 
 @kernel
 def _add_differences(
-    one: Bytes, other: Bytes, at: Ints, other_at: Ints, size: Ints, counts: Ints
+    one: Bytes, other: Packed, at: Ints, other_at: Ints, size: Ints, counts: Ints
 ) -> None:
     """Add each block's mismatches to `counts`, comparing WIDTH pairs of codes at a time."""
     for i in range(len(size)):

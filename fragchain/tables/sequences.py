@@ -1,7 +1,8 @@
 """DNA sequences as one array of codes, a byte for each base.
 
 A, C, G and T or U are 0 to 3, so that 3 - code is the complement, and a transition flips the bit
-of value 2. N and the other IUPAC letters keep their ASCII codes.
+of value 2. N and the other IUPAC letters keep their ASCII codes. In a packed target they have
+*short codes* from 4 up instead, so an uncertain base of a query never equals one of the target.
 """
 
 from __future__ import annotations
@@ -25,14 +26,12 @@ SOFT_MASKED = 0x80
 #: These are the IUPAC letters for uncertain bases, and the complement of each.
 _AMBIGUOUS, _AMBIGUOUS_COMPLEMENTS = b"NRYSWKMBDHV", b"NYRSWMKVHDB"
 _N, _FILLER = b"N@"
-#: ASCII sets this bit in a lower-case letter.
-_LOWER_CASE = 0x20
 #: Shorter runs of N are uncertain bases, and longer ones stand for sequence that is missing.
-_LEAST_RUN = 10
+LEAST_UNKNOWN_RUN = 10
 #: This much filler follows each sequence, so that no vector read reaches into the next one.
 SPACER = WIDTH
 #: This much filler lies at both ends of all the codes, so that no vector read leaves the array.
-_MARGIN = 4 * WIDTH
+MARGIN = 4 * WIDTH
 
 
 def _make_code_table() -> Bytes:
@@ -52,12 +51,13 @@ def _make_translation(old: bytes, new: bytes) -> Bytes:
 
 
 CODE_OF = _make_code_table()
-#: This maps a code to its letter in upper case.
-LETTER_OF = _make_translation(bytes(range(BASES)) + _AMBIGUOUS.lower(), b"ACGT" + _AMBIGUOUS)
-#: This maps the code of an uncertain base to its complement, in the same case.
-_COMPLEMENT_OF = _make_translation(
-    _AMBIGUOUS + _AMBIGUOUS.lower(), _AMBIGUOUS_COMPLEMENTS + _AMBIGUOUS_COMPLEMENTS.lower()
-)
+#: These are the short codes of the uncertain bases. The filler gets the last one, 15.
+_SHORT_AMBIGUOUS = bytes(range(BASES, BASES + len(_AMBIGUOUS)))
+SHORT_CODE_OF = _make_translation(_AMBIGUOUS + bytes([_FILLER]), _SHORT_AMBIGUOUS + bytes([15]))
+#: This maps a code, short or not, to its letter.
+LETTER_OF = _make_translation(bytes(range(BASES)) + _SHORT_AMBIGUOUS, b"ACGT" + _AMBIGUOUS)
+#: This maps the code of an uncertain base to its complement.
+_COMPLEMENT_OF = _make_translation(_AMBIGUOUS, _AMBIGUOUS_COMPLEMENTS)
 
 
 class Record(NamedTuple):
@@ -73,31 +73,40 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sequences:
-    """Holds a genome. Sequence i is `codes[start[i]:start[i] + lengths[i]]`.
-
-    Filler lies between the sequences and at both ends. A query has its N, other IUPAC letters and
-    filler in lower case and a target has them in upper case, so that they never match.
-    """
+class SequenceList:
+    """Lists sequences that lie in one array of codes, with filler between them and at both ends."""
 
     names: Sequence[str]
-    codes: Bytes
-    start: Ints
+    start: Ints  #: Each sequence starts at this place of the codes.
     lengths: Ints
     #: This maps a name to the long runs of N in that sequence, as rows of start and end.
     unknown: dict[str, Ints]
-    #: This lists the soft-masked stretches in order, as rows of a start and an end in `codes`.
+    #: This lists the soft-masked stretches in order, as rows of a start and an end in the codes.
     masked: Ints2D
 
+    def __len__(self) -> int:
+        """Return the number of sequences."""
+        return len(self.names)
+
+    def locate(self, places: Ints) -> Ints:
+        """Return the index of the sequence that holds each place of the codes."""
+        return np.searchsorted(self.start, places, "right") - 1
+
+
+@dataclass(frozen=True)
+class Sequences(SequenceList):
+    """Holds a genome, or a batch of its sequences, with a byte for each base."""
+
+    codes: Bytes
+
     @classmethod
-    def of(cls, records: Sequence[Record], is_query: bool) -> Sequences:
+    def of(cls, records: Sequence[Record]) -> Sequences:
         """Return the records laid end to end, with their runs of N and masked stretches noted."""
         lengths = np.array([record.size() for record in records], np.int64)
-        case_bit = _LOWER_CASE if is_query else 0
-        filler = np.full(_MARGIN, _FILLER | case_bit, np.uint8)
+        filler = np.full(MARGIN, _FILLER, np.uint8)
         parts = [part for record in records for part in (*record.parts, filler[:SPACER])]
         codes = np.concatenate([filler, *parts, filler])
-        start = _MARGIN + offsets_of(lengths + SPACER)[:-1]
+        start = MARGIN + offsets_of(lengths + SPACER)[:-1]
         unknown, masked = {}, [np.empty((0, 2), np.int64)]
         for record, first, size in zip(records, start.tolist(), lengths.tolist(), strict=True):
             sequence = codes[first : first + size]
@@ -108,21 +117,12 @@ class Sequences:
                 highest = sequence.max()
             if highest >= BASES:  # The sequence has N or other uncertain bases.
                 unknown[record.name] = find_unknown_runs(sequence)
-                sequence[sequence > _FILLER] |= case_bit
         names = [record.name for record in records]
-        return cls(names, codes, start, lengths, unknown, np.concatenate(masked))
-
-    def __len__(self) -> int:
-        """Return the number of sequences."""
-        return len(self.names)
+        return cls(names, start, lengths, unknown, np.concatenate(masked), codes)
 
     def __getitem__(self, index: int) -> Bytes:
         """Return the codes of one sequence, as a view."""
         return self.codes[self.start[index] : self.start[index] + self.lengths[index]]
-
-    def locate(self, places: Ints) -> Ints:
-        """Return the index of the sequence that holds each position in `codes`."""
-        return np.searchsorted(self.start, places, "right") - 1
 
 
 def encode(letters: bytes) -> Bytes:
@@ -144,7 +144,7 @@ def has_only_bases(codes: Bytes) -> bool:
 def find_unknown_runs(codes: Bytes) -> Ints:
     """Return a row of start and end for each long run of N."""
     runs = _runs_of(codes == _N)
-    return runs[runs[:, 1] - runs[:, 0] >= _LEAST_RUN]
+    return runs[runs[:, 1] - runs[:, 0] >= LEAST_UNKNOWN_RUN]
 
 
 def _masked_runs(codes: Bytes) -> Ints2D:
@@ -181,7 +181,5 @@ def _reverse_and_complement_bases(codes: Bytes, out: Bytes) -> bool:
         code = codes[np.uint64(len(codes) - 1 - at)]
         out[np.uint64(at)] = code ^ 3 if code < BASES else code
         # The tests are joined by & and not by `and`, so that the loop has no branch.
-        is_not_n = code | _LOWER_CASE != _N | _LOWER_CASE
-        is_not_filler = code | _LOWER_CASE != _FILLER | _LOWER_CASE
-        needs_more |= (code >= BASES) & is_not_n & is_not_filler
+        needs_more |= (code >= BASES) & (code != _N) & (code != _FILLER)
     return needs_more == 0

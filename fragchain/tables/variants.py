@@ -53,8 +53,8 @@ class VariantTable:
 
     def table(self) -> frames.Table:
         """Return the columns of `--emit variants --to tsv`. Each genome's genotypes come last."""
-        detail = np.full(len(self), NONE)
-        detail[list(self.structures)] = np.arange(len(self.structures))
+        structure_of_row = np.full(len(self), NONE)
+        structure_of_row[list(self.structures)] = np.arange(len(self.structures))
         kinds = [",".join(structure.kinds) or "." for structure in self.structures.values()]
         tend = self.tstart + np.diff(self.ref.offsets)
         for row, structure in self.structures.items():
@@ -66,8 +66,8 @@ class VariantTable:
             "tend": frames.Column(tend),
             "ref": frames.text_column(self.ref),
             "alt": frames.text_column(self.alt),
-            "svtype": frames.Column(detail, [s.svtype for s in self.structures.values()]),
-            "event": frames.Column(detail, kinds),
+            "svtype": frames.Column(structure_of_row, [s.svtype for s in self.structures.values()]),
+            "event": frames.Column(structure_of_row, kinds),
             **{
                 f"gt_{genome}": frames.Column(genotypes)
                 for genome, genotypes in zip(self.genomes, self.genotypes.T, strict=True)
@@ -81,7 +81,7 @@ class VariantTable:
 
 @dataclass(frozen=True, eq=False)
 class CallableStretches:
-    """The stretches of the target for which a genome has the same bases, or a called variant."""
+    """Lists the stretches where a genome has the target's own bases, or a called variant."""
 
     target: Codes  #: This is an index into `target_names`.
     tstart: Ints
