@@ -27,6 +27,7 @@ from fragchain.errors import DataError, FragchainError, UsageError
 
 if TYPE_CHECKING:
     from fragchain.api.align import align, find_anchors
+    from fragchain.api.alignment_run import IndexedTarget
     from fragchain.api.chain import chain
     from fragchain.api.chain_multi import MultiChain, MultiChains, chain_multi
     from fragchain.api.chain_trees import chain_trees
@@ -48,6 +49,7 @@ __version__ = "0.1.0"
 _MODULE_OF = {
     "align": "fragchain.api.align",
     "find_anchors": "fragchain.api.align",
+    "IndexedTarget": "fragchain.api.alignment_run",
     "chain": "fragchain.api.chain",
     "chain_multi": "fragchain.api.chain_multi",
     "MultiChains": "fragchain.api.chain_multi",
@@ -81,6 +83,7 @@ __all__ = [
     "GapCost",
     "GenomeAlignment",
     "GlocalCosts",
+    "IndexedTarget",
     "MultiAnchors",
     "MultiChain",
     "MultiChains",

@@ -22,7 +22,8 @@ These words are used throughout:
 
 | file | job |
 |---|---|
-| `genomes.py` | the whole run; start reading here |
+| `genomes.py` | the whole way for one batch of queries; start reading here |
+| `target.py`, `memory.py` | the indexed target, and the check that the memory can hold it |
 | `settings.py` | every tuned number, with its reason |
 | `rounds.py` | the loop above |
 | `seeds/` | finds hits: gapless matches |

@@ -1,4 +1,18 @@
-"""Chooses among the hits of each stretch, by the exact glocal chain with overlaps."""
+"""Chooses among the hits of each stretch, by the exact glocal chain with overlaps.
+
+One chain runs on one thread. So a long stretch is cut into *sections*, at hits that every best
+chain must have:
+
+    hits     ━━━━━  ━━━━━━━━━━━━━━━━━━━━━━━━━━ ━━━━━━━
+               ━━━━━━━━━├─────── tail ───────┤   ━━━━━━
+
+A hit's *tail* is the part that lies beyond the ends of all earlier hits on the query. The hit is
+*sure* if no later hit overlaps it, and its tail scores more than two jumps cost.
+
+A chain without a sure hit would gain by jumping to it and away again. The hit therefore ends the
+best chain of all that lies before it, and starts the best chain of all that lies after. It takes
+part in both sections, and their chains together are exactly the best chain of the stretch.
+"""
 
 import numpy as np
 
@@ -11,7 +25,7 @@ from fragchain.chainers.rearranged import chain_along
 from fragchain.model import Model
 from fragchain.model.gap_costs import GapCost
 from fragchain.model.glocal_costs import CASES, GlocalCosts
-from fragchain.native.arrays import NONE
+from fragchain.native.arrays import NONE, Ints
 from fragchain.tables.anchors import Anchors
 
 #: A flank scores more than any jump costs, so that a stretch's flanks are always in its chain.
@@ -39,14 +53,18 @@ def chain_hits(
         np.ones(flank_count, np.int64),
         np.full(flank_count, _FLANK_SCORE),
     )
-    everything = Hits.joined([hits, flanks])
-    stretch = np.concatenate([stretch, left, right])
+    sure = hits.take(_choose_cuts(hits, stretches.start[stretch], links.jump))
+    everything = Hits.joined([hits, flanks, sure])
+    stretch = np.concatenate([stretch, left, right, stretches.locate(sure.query)])
+    section = stretch + np.searchsorted(sure.query + sure.size, everything.query, "right")
+    section[len(section) - len(sure.size) :] += 1  # The copy of a sure hit opens the next section.
 
-    # To the chainer, each stretch is a query of its own, which starts at its left flank.
+    # To the chainer, each section is a query of its own. It counts from its stretch's left flank.
+    count = len(has_hits) + len(sure.size)
     qstart = everything.query - (stretches.start[stretch] - 1)
     target, tstart, reverse = pair.target_positions(everything.target, everything.size)
     anchors = Anchors.of_matches(
-        (stretch, qstart, [""] * len(has_hits), np.full(len(has_hits), NONE)),
+        (section, qstart, [""] * count, np.full(count, NONE)),
         (target, tstart, pair.target.names, pair.target.lengths),
         everything.size,
         reverse,
@@ -60,6 +78,23 @@ def chain_hits(
     score = members.score.astype(np.int64)
     trimmed = Hits(chosen.query + cut, chosen.target + cut, chosen.size - cut, score)
     return trimmed.take(members.anchor < len(hits.size))
+
+
+def _choose_cuts(hits: Hits, stretch_start: Ints, jump: float) -> Ints:
+    """Return the rows of the sure hits at which to cut, in query order.
+
+    `stretch_start` has the start of each hit's stretch. From there on, each `SECTION_BASES` have
+    at most one cut.
+    """
+    order = np.argsort(hits.query, kind="stable")
+    start, size = hits.query[order], hits.size[order]
+    end = start + size
+    tail = end - np.maximum(start, np.append(0, np.maximum.accumulate(end)[:-1]))
+    is_sure = np.append(start[1:] >= end[:-1], True) & (tail * hits.score[order] > 2 * jump * size)
+    rows = order[is_sure]
+    offset = hits.query[rows] - stretch_start[rows]
+    window_start = hits.query[rows] - offset % settings.SECTION_BASES
+    return rows[(np.diff(window_start, prepend=NONE) != 0) & (offset >= settings.SECTION_BASES)]
 
 
 def _make_glocal_costs(links: LinkCosts) -> GlocalCosts:

@@ -9,13 +9,14 @@ from fragchain.aligner.pair import Pair
 from fragchain.aligner.seeds.matches import find_matches
 from fragchain.aligner.stretches import Stretches
 from fragchain.tables.anchors import Anchors
+from fragchain.tables.packed_sequences import PackedSequences
 from fragchain.tables.sequences import Sequences
 
 _log = logging.getLogger(__name__)
 
 
 def find_exact_anchors(
-    targets: Sequences,
+    targets: PackedSequences,
     queries: Sequences,
     min_length: int | None,
     max_copies: int | None,

@@ -1,6 +1,5 @@
-"""Aligns two genomes, from their sequences to the result."""
+"""Aligns a batch of queries to the target, from their sequences to the result."""
 
-import logging
 from collections.abc import Callable
 
 import numpy as np
@@ -14,52 +13,90 @@ from fragchain.aligner.finishing.polishing import polish
 from fragchain.aligner.given import convert_anchors
 from fragchain.aligner.orientation import orient
 from fragchain.aligner.pair import Pair
-from fragchain.aligner.probes import Prober
-from fragchain.aligner.records import make_blocks, make_records
+from fragchain.aligner.records import Records, make_blocks, make_records
 from fragchain.aligner.result import make_result
 from fragchain.aligner.rounds import Placement
-from fragchain.aligner.seeds.anywhere import build_sparse_index
-from fragchain.native.arrays import Ints
+from fragchain.aligner.seeds.index import Index
+from fragchain.aligner.target import Target
+from fragchain.native.arrays import Bools, Ints
 from fragchain.tables.anchors import Anchors
-from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.genome_alignment import AlignedBatch
+from fragchain.tables.packed_sequences import PackedSequences
 from fragchain.tables.sequences import Sequences
 
-_log = logging.getLogger(__name__)
+#: This is called with the name of each stage.
+Progress = Callable[[str], None]
 
 
-def align_genomes(
-    targets: Sequences,
+def align_along_query(
+    target: Target,
     queries: Sequences,
     wanted: Ints,
     anchors: Anchors | None,
-    along: str,
     threads: int,
-    progress: Callable[[str], None],
-) -> tuple[AlignmentTable, Prober]:
-    """Return the alignment of the queries whose indexes are `wanted`, and a prober of the target.
+    progress: Progress,
+) -> AlignedBatch:
+    """Return the alignment of the queries whose indexes are `wanted`. Each base is used once.
 
-    `along` names the side whose bases are each aligned at most once. If that is the target, all
-    queries must be wanted. With `anchors`, only the sequences that have one are aligned.
+    A query's alignment does not depend on the others in its batch.
     """
     oriented, was_turned = orient(queries)
-    if along == "query":
-        pair, chosen = Pair(targets, oriented), wanted
-    else:
-        pair, chosen = Pair(oriented, targets), np.arange(len(targets))
+    pair = Pair(target.sequences, oriented)
+    records = _align(pair, target.seeds, wanted, anchors, "query", was_turned, threads, progress)
+    del pair, oriented  # The result needs the memory of this copy of the queries.
+    return make_result(records, target.sequences, queries, "query", wanted, was_turned)
+
+
+def align_along_target(
+    targets: Sequences,
+    queries: Sequences,
+    anchors: Anchors | None,
+    threads: int,
+    progress: Progress,
+) -> AlignedBatch:
+    """Return the alignment in which each base of the target is used once.
+
+    The two genomes swap roles for that, so it is the user's query that gets the index.
+    """
+    oriented, was_turned = orient(queries)
+    progress("indexing")
+    indexed, index = Target.of(PackedSequences.of([oriented]), threads)
+    del oriented
+    pair, every_target = Pair(indexed, targets), np.arange(len(targets))
+    records = _align(pair, index, every_target, anchors, "target", was_turned, threads, progress)
+    del pair, indexed, index
+    packed, every_query = PackedSequences.of([targets]), np.arange(len(queries))
+    return make_result(records, packed, queries, "target", every_query, was_turned)
+
+
+def _align(
+    pair: Pair,
+    index: Index,
+    chosen: Ints,
+    anchors: Anchors | None,
+    along: str,
+    was_turned: Bools,
+    threads: int,
+    progress: Progress,
+) -> Records:
+    """Return the records of the `chosen` sequences of the pair's query.
+
+    `along` is "query" if the pair's query is the user's query, and "target" if the genomes have
+    swapped roles. `was_turned` flags the user's queries that `orient` reverse complemented. If
+    `anchors` are given, only the sequences that have one are aligned.
+    """
     given = None
     if anchors is not None:
         given = convert_anchors(pair, anchors, along, was_turned)
         owner = pair.query.locate(given.query)
         chosen = np.intersect1d(chosen, owner)
         given = given.take(np.isin(owner, chosen))
-
-    progress("indexing")
-    index = build_sparse_index(pair, threads)
     placement = Placement(pair, index, chosen, threads)
     runs = placement.run_rounds(given, progress)
+    rates = placement.rates()
+    del placement  # It holds all the hits.
 
     progress("polishing")
-    rates = placement.rates()
     scores = rates.scores(settings.LEAST_DIVERGENCE)
     runs = settle_junctions(pair, runs, scores, threads)
     runs = polish(pair, runs, rates, along == "query", threads)
@@ -67,12 +104,4 @@ def align_genomes(
     is_young = find_young(pair, blocks, rates.divergence)
     is_old_repeat = find_repeats(pair, index, blocks, ~is_young, scores, threads)
     quality = rate_blocks(pair, index, blocks, is_old_repeat, scores, threads)
-    records = make_records(pair, blocks, quality, along, was_turned)
-    if not blocks.total():
-        why = "the sequences share nothing beyond chance and old repeats"
-        _log.warning("no alignments, as %s", why if len(wanted) else "no query is left to align")
-
-    # Along the target, the index holds the user's queries, so the prober cannot use it.
-    indexed = (pair, index) if along == "query" else None
-    prober = Prober(targets, oriented, was_turned, indexed, threads)
-    return make_result(records, targets, queries, along, wanted), prober
+    return make_records(pair, blocks, quality, along, was_turned)

@@ -15,7 +15,7 @@ from fragchain.tables.alignments import Alignments
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import Axis, axes
 from fragchain.tables.columns import count_differences
-from fragchain.tables.sequences import Sequences
+from fragchain.tables.sequences import SequenceList
 
 OTHER_SEQUENCES = "do the anchors come from other sequences, or are TARGET and QUERY swapped?"
 
@@ -72,7 +72,7 @@ def convert_anchors(pair: Pair, anchors: Anchors, along: str, was_turned: Bools)
     return Hits(*places, size, score).take(~is_wrong[anchor] & (score > 0))
 
 
-def _find_sequences(axis: Axis, sequences: Sequences) -> Ints:
+def _find_sequences(axis: Axis, sequences: SequenceList) -> Ints:
     """Return the sequence of each anchor on one side, or raise `DataError` if one does not fit."""
     index_of = {name: index for index, name in enumerate(sequences.names)}
     found = np.array([index_of.get(name, NONE) for name in axis.names], np.int64)[axis.seq]

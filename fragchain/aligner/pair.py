@@ -7,7 +7,8 @@ runs forward on both sides:
     query    ──────▶          target    ──────▶ ◀──────
                                         plus     minus
 
-A *place* is an index into one of those two arrays, which hold all sequences of a genome.
+A *place* counts along one of those two lines, each of which has all sequences of a genome. The
+minus strand takes no memory, for `native/packed.py` works it out from the plus strand.
 """
 
 from __future__ import annotations
@@ -18,30 +19,28 @@ import numpy as np
 
 from fragchain.aligner.intervals import mirror_starts
 from fragchain.native.arrays import Bools, Bytes, Ints
-from fragchain.tables.sequences import Sequences, reverse_complement
+from fragchain.native.packed import Packed
+from fragchain.tables.packed_sequences import PackedSequences
+from fragchain.tables.sequences import Sequences
 
 
 class Codes(NamedTuple):
     """The codes are the bases of both genomes, in the form that kernels take."""
 
     query: Bytes
-    #: The plus strand is followed by the minus strand.
-    target: Bytes
+    target: Packed
 
 
 class Pair:
     """A pair holds the query, and the target with both of its strands."""
 
-    def __init__(self, target: Sequences, query: Sequences) -> None:
-        """Copy the target's bases, and append their reverse complement."""
+    def __init__(self, target: PackedSequences, query: Sequences) -> None:
+        """Put the two together, without copying either."""
         self.target = target
         self.query = query
         #: The minus strand starts at this place, which is the length of one strand.
-        self.half = len(target.codes)
-        both_strands = np.empty(2 * self.half, np.uint8)
-        both_strands[: self.half] = target.codes
-        reverse_complement(target.codes, both_strands[self.half :])
-        self.codes = Codes(query.codes, both_strands)
+        self.half = target.codes.half
+        self.codes = Codes(query.codes, target.codes)
         ends = target.start + target.lengths
         #: Each strand of each target sequence starts and ends at these places, in rising order.
         self.strand_start = np.concatenate([target.start, 2 * self.half - ends[::-1]])

@@ -1,4 +1,7 @@
-"""Turns records into the `AlignmentTable` that the writers and the events read."""
+"""Turns records into the tables that the writers and the events read."""
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -6,22 +9,30 @@ from fragchain.aligner import settings
 from fragchain.aligner.finishing.gaps import slide_gaps
 from fragchain.aligner.paths import Paths, Runs
 from fragchain.aligner.records import Records
-from fragchain.native.arrays import NONE, Ints, offsets_of
+from fragchain.native.arrays import NONE, Bools, Ints, offsets_of
 from fragchain.native.intrinsics import WIDTH
 from fragchain.tables.alignments import Alignments
 from fragchain.tables.anchors import Anchors, Positions, choose_position_type
+from fragchain.tables.chains import ChainTable
 from fragchain.tables.columns import Columns, count_differences
-from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.genome_alignment import AlignedBatch, AlignmentTable
 from fragchain.tables.members import Members
+from fragchain.tables.packed_sequences import PackedSequences
 from fragchain.tables.sequences import Sequences, reverse_complement
 
 
 def make_result(
-    records: Records, targets: Sequences, queries: Sequences, along: str, wanted: Ints
-) -> AlignmentTable:
+    records: Records,
+    targets: PackedSequences,
+    queries: Sequences,
+    along: str,
+    wanted: Ints,
+    was_turned: Bools,
+) -> AlignedBatch:
     """Return the alignment, with a chain for each sequence of the side that `along` names.
 
     `wanted` are the queries that the run was about. Those with no record are listed as unaligned.
+    `was_turned` flags the queries that `orient` turned.
     """
     query, target, count = records.query, records.target, len(records.reverse)
     columns = _lay_out_columns(records, targets, queries)
@@ -68,31 +79,71 @@ def make_result(
         target_unknown=targets.unknown,
     )
 
-    # The anchors of one sequence form a chain, in which links cost nothing.
-    sequence = query.sequence if along == "query" else target.sequence
+    return AlignedBatch(
+        **vars(_make_chains(anchors, along)),
+        mismatches=mismatches,
+        gaps=np.diff(blocks.offsets) - 1,
+        targets=targets,
+        was_turned=was_turned,
+        columns=columns,
+        queries=queries,
+    )
+
+
+def join_results(parts: list[AlignmentTable]) -> AlignmentTable:
+    """Return one alignment of all the batches of a genome's queries."""
+    if len(parts) == 1:
+        return parts[0]
+    batches = [part.anchors for part in parts]
+    first_query = offsets_of(np.array([len(batch.query_names) for batch in batches]))
+    copied = (
+        "target reverse stated_score matches columns mapq stated_identity gapless query_lengths"
+    )
+    columns: dict[str, Any] = {
+        name: np.concatenate([getattr(batch, name) for batch in batches]) for name in copied.split()
+    }
+    anchors = replace(
+        batches[0],
+        **columns,
+        query=np.concatenate([b.query + n for b, n in zip(batches, first_query, strict=False)]),
+        positions=Positions._make(np.concatenate([b.positions for b in batches], axis=1)),
+        query_names=[name for batch in batches for name in batch.query_names],
+        alignments=Alignments.joined([batch.alignments for batch in batches if batch.alignments]),
+        unanchored={name: n for batch in batches for name, n in batch.unanchored.items()},
+        query_unknown={name: n for batch in batches for name, n in batch.query_unknown.items()},
+    )
+    return AlignmentTable(
+        **vars(_make_chains(anchors, "query")),
+        mismatches=np.concatenate([part.mismatches for part in parts]),
+        gaps=np.concatenate([part.gaps for part in parts]),
+        targets=parts[0].targets,
+        was_turned=np.concatenate([part.was_turned for part in parts]),
+    )
+
+
+def _make_chains(blocks: Anchors, along: str) -> ChainTable:
+    """Return a chain of the blocks of each sequence that `along` names. Its links cost nothing."""
+    count, score = len(blocks), blocks.score
+    sequence = blocks.query if along == "query" else blocks.target
     chain_offsets = np.append(np.flatnonzero(np.diff(sequence, prepend=NONE)), count)
     score_before = np.append(0, np.cumsum(score))
     chain_start = chain_offsets[:-1].repeat(np.diff(chain_offsets))
     running_total = score_before[1:] - score_before[chain_start]
     rows = np.arange(count, dtype=np.int32)
-    return AlignmentTable(
+    qstart, qend, tstart, tend = blocks.positions.take(rows)
+    return ChainTable(
         algo="align",
         scores=np.diff(score_before[chain_offsets]),
         offsets=chain_offsets,
         backtrace=None,
-        anchors=anchors,
-        members=Members(rows, *spans, score, np.zeros(count), running_total),
+        anchors=blocks,
+        members=Members(rows, qstart, qend, tstart, tend, score, np.zeros(count), running_total),
         along=along,
         block_offsets=np.arange(count + 1),
-        mismatches=mismatches,
-        gaps=np.diff(blocks.offsets) - 1,
-        columns=columns,
-        targets=targets,
-        queries=queries,
     )
 
 
-def _lay_out_columns(records: Records, targets: Sequences, queries: Sequences) -> Columns:
+def _lay_out_columns(records: Records, targets: PackedSequences, queries: Sequences) -> Columns:
     """Return the records' runs, placed on the target's codes and on a copy of their query bases.
 
     The copy of a reverse record is its reverse complement, so that all runs go forward on both.

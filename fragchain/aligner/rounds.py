@@ -26,12 +26,12 @@ from fragchain.aligner.evidence.pieces import cut_pieces
 from fragchain.aligner.evidence.repeats import find_repeats, find_young
 from fragchain.aligner.pair import Pair
 from fragchain.aligner.paths import Paths, Runs
-from fragchain.aligner.seeds.anywhere import find_dense_hits, find_sparse_hits
+from fragchain.aligner.seeds.anywhere import find_dense_hits, find_repeat_hits, find_sparse_hits
 from fragchain.aligner.seeds.hits import Hits
 from fragchain.aligner.seeds.index import Index
 from fragchain.aligner.seeds.nearby import find_nearby_hits
 from fragchain.aligner.stretches import Stretches
-from fragchain.native.arrays import Bools, Floats, Ints, Ints2D
+from fragchain.native.arrays import NONE, Bools, Floats, Ints, Ints2D
 
 
 class Placement:
@@ -74,7 +74,10 @@ class Placement:
         self._align_chain(stretches, chained, scores)
 
     def _search_beside_flanks(self, stretches: Stretches) -> None:
-        """Search the stretches beside their flanks, and again what each pass leaves of them."""
+        """Search the stretches beside their flanks, which are the alignments at their two ends.
+
+        Search again what each pass leaves of them.
+        """
         for _ in range(settings.MOST_NEARBY_PASSES):
             if not len(stretches.start):
                 break
@@ -90,8 +93,13 @@ class Placement:
         stretches = self._unaligned.take(length >= settings.LEAST_STRAY_STRETCH)
         if not len(stretches.start):
             return stretches
-        dense = find_dense_hits(self._pair, stretches, self._threads)
-        hits = Hits.joined([dense, Hits.joined(self._hits_seen).inside(stretches)])
+        pair, threads = self._pair, self._threads
+        is_unplaced = (stretches.before == NONE) & (stretches.after == NONE)
+        needs_dense = is_unplaced | self._is_distant(stretches.start)
+        needs_dense |= pair.half <= settings.MOST_BASES_FOR_DENSE_SEEDS
+        dense = find_dense_hits(pair, stretches.take(needs_dense), threads)
+        sparse = find_repeat_hits(pair, self._index, stretches.take(~needs_dense), threads)
+        hits = Hits.joined([dense, sparse, *(seen.inside(stretches) for seen in self._hits_seen)])
         chained = chain_hits(self._pair, stretches, hits, settings.STRAY_LINKS, self._threads)
         return self._align_chain(
             stretches, chained, self._make_later_scores(), takes_young_repeats=True
@@ -103,7 +111,10 @@ class Placement:
         return hits._replace(score=np.where(self._is_distant(hits.query), capped, hits.score))
 
     def _make_later_scores(self) -> Ints2D:
-        """Return a row of scores for each query that suits what its backbone left."""
+        """Return a row of scores for each query that suits what its backbone left.
+
+        The scores are set for a multiple of the query's divergence, and for at least `least`.
+        """
         least = settings.LEAST_LATER_DIVERGENCE
         return self.rates().scores(least, settings.DIVERGENCE_BETWEEN_HITS)
 

@@ -7,6 +7,14 @@ Tables of scores hold eighths of a nat. `__init__.py` explains the words.
 
 from typing import NamedTuple
 
+# Batches ----------------------------------------------------------------------------------------
+
+#: Queries are aligned in batches of at least this many bases, which keep all threads busy.
+LEAST_BATCH_BASES = 1 << 25
+#: A batch may need a pass over the whole target, so it grows with the target. A query as long as
+#: the target has at most this many batches.
+MOST_BATCHES_PER_TARGET = 32
+
 # Seeds ------------------------------------------------------------------------------------------
 # A seed's weight is the count of bases that must match. Each weight here is added to that at which
 # a seed has one chance match on each strand of the sequence searched.
@@ -33,6 +41,9 @@ MOST_SPARSE_SAMPLE_BITS = 4
 FULLY_SEEDED_BASES = 1 << 22
 #: The dense seeds are thinned further until the target has about 2^26, which take 0.5 GB.
 MOST_DENSE_SEED_BITS = 26
+#: In a target of more bases than this, the dense seeds are hardly denser than the sparse ones. A
+#: close query then does without them, which spares its batch a pass over the whole target.
+MOST_BASES_FOR_DENSE_SEEDS = 1 << 27
 #: A seed is followed to this many of its copies. That covers the 7 rRNA operons of E. coli, and
 #: keeps the work in a satellite linear.
 MOST_COPIES = 8
@@ -66,6 +77,9 @@ LEAST_MATCHES_BEYOND_CHANCE = 4
 #: this share of the better hit's score, or scores 200 bases. Weaker ones never make the chain.
 COVERED_HIT_SHARE = 0.25
 COVERED_HIT_SCORE = 200
+#: In a large target, only one in this many seeds is looked up under a hit that scores 200. Most
+#: find that hit again, or other copies of a transposon. A rival that could win has many seeds.
+COVERED_SEED_STEP = 4
 #: A covered hit grows by at most this many bases. In a satellite, every diagonal would otherwise
 #: grow through the whole array.
 COVERED_HIT_REACH = 1024
@@ -129,6 +143,8 @@ STEP_BACK_SHARE = 0.5
 #: A turn or a step back also pays for distance and shift, so the nearer of two sources is taken.
 TURN_DISTANCE = 0.01
 TURN_SHIFT = 0.02
+#: A stretch is chained in sections of about this many bases. Their hits fit the processor's cache.
+SECTION_BASES = 1 << 17
 #: A hit is cut back to its stretch, and is dropped if fewer than this many bases are left.
 LEAST_HIT_REMAINDER = 15
 

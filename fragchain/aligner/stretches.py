@@ -52,7 +52,7 @@ class Stretches(NamedTuple):
         return Runs(query, target, np.zeros_like(query)).take(target != NONE)
 
     def without(self, runs: Runs) -> Stretches:
-        """Return what these runs leave of the stretches, with the runs as new flanks."""
+        """Return the parts of the stretches that these runs leave out, flanked by the runs."""
         start = np.append(self.start, runs.query + runs.size)
         before = np.append(self.before, runs.target + runs.size)
         end = np.append(self.end, runs.query)

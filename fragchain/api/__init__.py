@@ -8,6 +8,7 @@ filter_anchors.py   `filter_anchors`
 read_anchors.py     `read_anchors` and `read_multi_anchors`
 read_trees.py       `read_trees`
 
+alignment_run.py    `IndexedTarget`, and the run that streams a query past a target
 anchor_arrays.py    turns a caller's arrays or data frame into a table of anchors
 results.py          the results of `chain` and `align`, with the methods that users call
 """

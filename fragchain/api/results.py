@@ -24,13 +24,14 @@ from fragchain.tables.events import START, Events
 from fragchain.tables.genome_alignment import AlignmentTable
 from fragchain.tables.genomes import Genomes
 from fragchain.tables.members import Members
+from fragchain.tables.stored_sequences import StoredSequences
 from fragchain.tables.summary import Summary
 from fragchain.tables.variants import CallableStretches, VariantTable
 
 if TYPE_CHECKING:
     from fragchain.aligner.probes import Prober
     from fragchain.differences.account import Account
-    from fragchain.differences.variants.calling import Calls
+    from fragchain.differences.variants.calls import Calls
 
 #: A single chain remembers the `Chains` or `MultiChains` that it came from, and its index there.
 Source = tuple[Any, int]
@@ -195,6 +196,8 @@ class GenomeAlignment(AlignmentTable, Chains):
 
     #: This is internal. It searches the target for other copies of a repeat, for the events.
     prober: Prober | None = field(default=None, repr=False)
+    #: This is internal. It has the bases of the queries, for the variants.
+    queries: StoredSequences | None = field(default=None, repr=False)
     #: The query genome has this name in the variants and in the table of genomes.
     genome: str = "query"
     #: This is internal. The variants are called on so many threads.
@@ -214,7 +217,13 @@ class GenomeAlignment(AlignmentTable, Chains):
         """Return every SNP, indel and structural change, as the records of a VCF."""
         from fragchain.differences.variants.views import list_variants
 
-        return list_variants(self._calls, self.genome, self.targets)
+        return list_variants(self._calls.join_regions(), self.genome, self.targets)
+
+    def variants_in_parts(self) -> Iterator[VariantTable]:
+        """Yield the records of `variants`, a region of the target at a time. This is internal."""
+        from fragchain.differences.variants.views import list_variants
+
+        return (list_variants(region, self.genome, self.targets) for region in self._calls)
 
     def callable(self) -> CallableStretches:
         """Return the stretches of the target that have a call: its own bases, or a variant."""
@@ -226,7 +235,7 @@ class GenomeAlignment(AlignmentTable, Chains):
         """Return a row that tells how much of the genome aligns, and counts its differences."""
         from fragchain.differences.variants.views import sum_up_genome
 
-        length = int(self.queries.lengths.sum())
+        length = int(self.anchors.query_lengths.sum())
         return sum_up_genome(self.reading(min_event), self._calls, self.genome, length)
 
     @cached_property
@@ -242,10 +251,8 @@ class GenomeAlignment(AlignmentTable, Chains):
         account = self.reading(MIN_EVENT)
         if any(backbone.circle for backbone in account.backbones):
             account = Account(self, MIN_EVENT, self._search, circles=False)
-        calls = call_variants(account, self.anchors.mapq, self.targets, self.queries, self.threads)
-        if conflicts := np.count_nonzero(calls.is_conflict):
-            _log.warning("contigs disagree about %d of the variants, which get no call", conflicts)
-        return calls
+        assert self.queries
+        return call_variants(account, self.anchors.mapq, self.targets, self.queries, self.threads)
 
     def _search(self, probes: Ints2D) -> Anchors:
         """Return the target's matches of the stretches in `probes`, found from the bases."""

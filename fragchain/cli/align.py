@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import sys
+from contextlib import ExitStack
 from functools import partial
 from importlib import import_module
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any
 
 import click
 
 import fragchain
 from fragchain.cli.common import parameters
 from fragchain.cli.common.job import Job
+from fragchain.cli.common.output_files import Pieces
 from fragchain.cli.common.parameters import INPUT, OUTPUT
 from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
 from fragchain.model import options
 from fragchain.model.output import Output
 
+if TYPE_CHECKING:
+    from fragchain.tables.genome_alignment import AlignedBatch
+
+#: The bases of a query, and its variants, go to a temporary file if they take more bytes than this.
+_MOST_STORED_IN_MEMORY = 1 << 26
 #: These formats are written from the bases of the genomes, by the modules of `writers.bases`.
 _BASE_LEVEL_FORMATS = ("paf", "sam", "maf")
 _FORMATS = (*_BASE_LEVEL_FORMATS, "tsv", "delta", "chain", "bed", "vcf")
@@ -61,27 +68,16 @@ def align(target: str, query: str, quiet: bool, **given: Any) -> None:
     Reads FASTA or GenBank, plain or compressed; one may be -, for standard input. It needs no
     options, from strains of one species to human and mouse.
     """
-    # The first format is the default, and --emit asks for a table.
+    # The first format in the list is the default. That is TSV if --emit is given, and else PAF.
     formats = ["tsv", *(name for name in _FORMATS if name != "tsv")] if given["emit"] else _FORMATS
     given["emit"] = given["emit"] or "blocks"
     job = Job((target, query), [given["anchors"]], given, formats)
     if given["cs"] and not any(output.to in ("paf", "sam") for output in job.outputs):
         raise UsageError("--cs applies to --to paf and sam")
 
-    def compute() -> fragchain.GenomeAlignment:
-        """Read the two genomes, and return their alignment."""
-        with job.stats.time_stage("align"):
-            return fragchain.align(
-                parameters.mark_as_file(target),
-                parameters.mark_as_file(query),
-                anchors=given["anchors"],
-                along=given["along"],
-                shard=given["shard"],
-                threads=given["threads"],
-                progress=terminal.show_progress,
-            )
-
-    with Terminal(quiet) as terminal:
+    with Terminal(quiet) as terminal, ExitStack() as stack:
+        store = stack.enter_context(_open_store()) if _needs_bases(job, terminal) else None
+        compute = partial(_align, job, terminal, store)
         alignment = job.run(terminal, compute, partial(_format_alignment, job))
         if terminal.is_interactive:
             blocks = format_count(len(alignment.anchors), "block")
@@ -89,35 +85,76 @@ def align(target: str, query: str, quiet: bool, **given: Any) -> None:
             terminal.summarise(f"{blocks} on {sequences}", *job.describe_findings(alignment))
 
 
-def _format_alignment(
-    job: Job, alignment: fragchain.GenomeAlignment, output: Output
-) -> Iterable[bytes | memoryview]:
-    """Return one output of the alignment, as pieces of bytes."""
-    given, blocks = job.given, alignment.members
-    if output.emit in options.CALLED:
-        return _format_calls(alignment, output, given["threads"])
-    if output.to not in _BASE_LEVEL_FORMATS:
-        return job.format_chains(alignment, output, genome_paths=job.files)
+def _needs_bases(job: Job, terminal: Terminal) -> bool:
+    """Tell whether the run may ask for events or variants, which need the queries' bases again."""
+    is_streamed = all(output.to in _BASE_LEVEL_FORMATS for output in job.outputs)
+    return not is_streamed or job.plot is not None or terminal.is_interactive
+
+
+def _open_store() -> IO[bytes]:
+    """Return a stream that moves from memory to a temporary file when it grows large."""
+    from tempfile import SpooledTemporaryFile
+
+    return SpooledTemporaryFile(_MOST_STORED_IN_MEMORY)
+
+
+def _align(job: Job, terminal: Terminal, store: IO[bytes] | None) -> fragchain.GenomeAlignment:
+    """Align the genomes and return the result. Write PAF, SAM and MAF as each batch is done."""
+    from fragchain.api.alignment_run import AlignmentRun
+
+    given = job.given
+    streamed = [output for output in job.outputs if output.to in _BASE_LEVEL_FORMATS]
+    has_more_to_write = len(job.outputs) > 1 or given["plot"] or given["stats"]
+    is_first = True
+
+    def write_batch(batch: AlignedBatch) -> bool:
+        """Write a batch, and tell whether anybody wants the next one."""
+        nonlocal is_first
+        has_reader = True
+        for output in streamed:
+            if output.path == "-" and sys.stdout and sys.stdout.isatty():
+                terminal.show_writing("-")
+            has_reader = job.writers[output](_format_batch(batch, output, is_first, given))
+        is_first = False
+        return has_reader or bool(has_more_to_write)
+
+    with job.stats.time_stage("align"):
+        target, query = map(parameters.mark_as_file, job.files)
+        keywords = {name: given[name] for name in ("anchors", "along", "shard", "threads")}
+        run = AlignmentRun(target, query, **keywords, progress=terminal.show_bases, store=store)
+        run.align(write_batch)
+        return run.finish()
+
+
+def _format_batch(
+    batch: AlignedBatch, output: Output, is_first: bool, given: dict[str, Any]
+) -> Pieces:
+    """Return the PAF, SAM or MAF of one batch. The first one has the header."""
+    blocks = batch.members
     if given["along"] == "query":
         lengths = blocks.qend - blocks.qstart
     else:
         lengths = blocks.tend - blocks.tstart
     rows = (lengths >= output.min_block).nonzero()[0]
     writer = import_module(f"fragchain.writers.bases.{output.to}")
-    return writer.write(alignment, rows, output.header, given["cs"], given["threads"])
+    return writer.write(batch, rows, output.header and is_first, given["cs"], given["threads"])
 
 
-def _format_calls(
-    alignment: fragchain.GenomeAlignment, output: Output, threads: int
-) -> Iterable[memoryview]:
-    """Return the variants, the callable stretches or the table of genomes, as pieces of bytes."""
+def _format_alignment(job: Job, alignment: fragchain.GenomeAlignment, output: Output) -> Pieces:
+    """Yield what is left to write of one output once all queries are aligned."""
     from fragchain import writers
     from fragchain.writers.render import render
 
+    threads = job.given["threads"]
     if output.emit == "variants":
-        sheet = writers.sheet_of_variants(alignment.variants(), output)
+        for number, variants in enumerate(alignment.variants_in_parts()):
+            sheet = writers.sheet_of_variants(variants, output)
+            yield from render(sheet._replace(header=b"") if number else sheet, threads)
     elif output.emit == "callable":
-        sheet = writers.sheet_of_table(alignment.callable().table(), output)
-    else:
-        sheet = writers.sheet_of_table(alignment.genomes(output.min_event).table(), output)
-    return render(sheet, threads)
+        yield from render(writers.sheet_of_table(alignment.callable().table(), output))
+    elif output.emit == "genomes":
+        yield from render(
+            writers.sheet_of_table(alignment.genomes(output.min_event).table(), output)
+        )
+    elif output.to not in _BASE_LEVEL_FORMATS:
+        yield from job.format_chains(alignment, output, genome_paths=job.files)

@@ -4,7 +4,6 @@ import errno
 import gc
 import math
 import os
-import resource
 import sys
 from contextlib import suppress
 from typing import NoReturn
@@ -22,6 +21,7 @@ from fragchain.cli.filter import filter_
 from fragchain.cli.tree import tree
 from fragchain.errors import FragchainError, UsageError
 from fragchain.native import allocator
+from fragchain.native.memory import find_ulimit
 
 #: These are the exit statuses for bad input or a failing system, and for bad options.
 BAD_DATA = 1
@@ -89,12 +89,6 @@ def run(args: list[str] | None = None) -> int:
     return 0
 
 
-def _get_memory_limit() -> float:
-    """Return the bytes of memory that `ulimit` allows this process, which may be infinite."""
-    limits = (resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA))
-    return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=math.inf)
-
-
 def _is_lack_of_memory(error: Exception) -> bool:
     """Return True if a lack of memory is the likely cause of the error.
 
@@ -103,7 +97,7 @@ def _is_lack_of_memory(error: Exception) -> bool:
     """
     if isinstance(error, OSError) and error.errno:
         return error.errno == errno.ENOMEM
-    return _get_memory_limit() < math.inf and not isinstance(error, ModuleNotFoundError)
+    return find_ulimit() < math.inf and not isinstance(error, ModuleNotFoundError)
 
 
 def _fail(message: str, status: int) -> int:
@@ -122,7 +116,7 @@ def main() -> NoReturn:
     # numpy asks for huge pages. They gain little here, and a busy machine is slow to supply them.
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     allocator.share_among_threads()
-    has_memory = _get_memory_limit() >= _LEAST_MEMORY
+    has_memory = find_ulimit() >= _LEAST_MEMORY
     status = run_until_signal(run) if has_memory else _fail(_TOO_LITTLE_MEMORY, BAD_DATA)
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):  # A stream that was closed at the start is None.

@@ -11,7 +11,8 @@ from Bio.bgzf import BgzfWriter
 
 from fragchain.native.threads import map_in_order
 
-#: A block has this many bytes, as in htslib. Then it fits 64 kB even if it does not shrink.
+#: A block holds this many bytes of input, as in htslib. Its compressed form then keeps to BGZF's
+#: limit of 64 KiB, even if the input does not shrink.
 _BLOCK = 0xFF00
 _BLOCKS_PER_TASK = 16
 #: zlib's usual level 6 makes a VCF a fifth smaller than this does, but takes five times as long.

@@ -216,17 +216,15 @@ def _fill_step(
     """Fill the band on one antidiagonal. Return the highest score, and the i of its cell."""
     first, last = table.first_cell[uint64(step)], min(task.query_room, step)
     goes_right = task.direction > 0
-    # As i rises along an antidiagonal, j falls. So one sequence is read up and the other down.
-    rising = codes.query if goes_right else codes.target
-    falling = codes.target if goes_right else codes.query
     top, leader = LOWEST, first
     for i in range(first, min(first + task.width, last + 1), LANES):
+        # As i rises along an antidiagonal, j falls. So one sequence is read up and the other down.
         j = step - i
-        rising_place = task.query + i - 1 if goes_right else task.target - j
-        falling_place = task.target + j - 1 if goes_right else task.query - i
+        query_start = task.query + i - 1 if goes_right else task.query - i - (LANES - 1)
+        target_start = task.target + j - LANES if goes_right else task.target - j
         trace_index = step * task.width + i - first
-        lanes = Lanes(i, rising_place, falling_place, trace_index, min(last - i, LANES))
-        found = fill_lanes(table.cells, rows, lanes, rising, falling, table.trace, scores)
+        lanes = Lanes(i, query_start, target_start, goes_right, trace_index, min(last - i, LANES))
+        found = fill_lanes(table.cells, rows, lanes, codes.query, codes.target, table.trace, scores)
         if found // LANES > top:
             top, leader = found // LANES, i + found % LANES
     # The next steps read one cell beyond each edge of what was filled, so mark those unreachable.

@@ -21,6 +21,7 @@ from llvmlite import ir
 from fragchain.aligner.bases.scores import Scores
 from fragchain.native.intrinsics import address, load, spread
 from fragchain.native.jit import intrinsic
+from fragchain.native.packed import emit_read, emit_reversal
 
 LANES = 32
 #: This is the lowest score that a cell's 16 bits can hold. It marks a cell that cannot be reached.
@@ -52,12 +53,15 @@ class Rows(NamedTuple):
 
 
 class Lanes(NamedTuple):
-    """The lanes are 32 neighbouring cells. The first four fields locate the first of them."""
+    """The lanes are 32 neighbouring cells of one antidiagonal."""
 
-    i: int
-    rising_place: int
-    falling_place: int
-    trace_index: int
+    i: int  #: This is the i of the first lane.
+    #: The lanes' bases start at these places. If the alignment goes right, the query's are in the
+    #: order of the lanes and the target's in reverse. If it goes left, it is the other way round.
+    query_start: int
+    target_start: int
+    goes_right: bool
+    trace_index: int  #: The first lane's trace goes here.
     #: Any lanes after this one lie outside the table, and cannot hold the highest score.
     last_lane: int
 
@@ -68,22 +72,20 @@ def fill_lanes(
     cells: Any,
     rows: Any,
     lanes: Any,
-    rising: Any,
-    falling: Any,
+    query: Any,
+    target: Any,
     trace: Any,
     scores: Any,
 ) -> Any:
     """Write the lanes' scores and trace. Return the highest score times `LANES`, plus its lane.
 
-    `rows` are `Rows` in the array `cells`, `lanes` are `Lanes`, and `scores` are `Scores`. From one
-    lane to the next, the sequence `rising` is read forwards and the sequence `falling` backwards.
+    `rows` are `Rows` in the array `cells`, `lanes` are `Lanes`, and `scores` are `Scores`. `query`
+    has a byte for each base, and `target` is packed.
     """
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         """Write the instructions. The arguments of `fill_lanes` are the types of `arguments`."""
-        cells_data, row_starts, lane_fields, rising_data, falling_data, trace_data, costs = (
-            arguments
-        )
+        cells_data, row_starts, lane_fields, query_data, target_data, trace_data, costs = arguments
 
         def unpack(kind: Any, value: Any) -> Any:
             """Return the fields of a compiled named tuple, as a named tuple of that kind."""
@@ -123,12 +125,14 @@ def fill_lanes(
         score_of: Any = Scores._make(map(in_all_lanes, unpack(Scores, costs)))
 
         # Score the pair of bases in each lane.
-        rising_bases = load(context, builder, rising, rising_data, first.rising_place, _BYTES)
-        lowest_place = builder.sub(first.falling_place, first.i.type(LANES - 1))
-        falling_bases = load(context, builder, falling, falling_data, lowest_place, _BYTES)
-        backwards = ir.VectorType(ir.IntType(32), LANES)([*range(LANES)][::-1])
-        falling_bases = builder.shuffle_vector(falling_bases, falling_bases, backwards)
-        change = builder.xor(rising_bases, falling_bases)
+        query_bases = load(context, builder, query, query_data, first.query_start, _BYTES)
+        query_bases = builder.select(
+            first.goes_right, query_bases, emit_reversal(builder, query_bases)
+        )
+        target_bases = emit_read(
+            context, builder, target, target_data, first.target_start, LANES, first.goes_right
+        )
+        change = builder.xor(query_bases, target_bases)
         is_same = builder.icmp_unsigned("==", change, _BYTES(None))
         is_transition = builder.icmp_unsigned("==", change, _BYTES([_TRANSITION_BIT] * LANES))
         mismatch = builder.select(is_transition, score_of.transition, score_of.transversion)
@@ -165,4 +169,4 @@ def fill_lanes(
         scaled_top = builder.mul(builder.sext(top, first.i.type), first.i.type(LANES))
         return builder.add(scaled_top, builder.zext(top_lane, first.i.type))
 
-    return types.int64(cells, rows, lanes, rising, falling, trace, scores), generate
+    return types.int64(cells, rows, lanes, query, target, trace, scores), generate

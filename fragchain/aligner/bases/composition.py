@@ -10,21 +10,16 @@ import math
 from fragchain.aligner import settings
 from fragchain.aligner.bases.scores import UNITS_PER_NAT, Scores
 from fragchain.aligner.pair import Codes
-from fragchain.native.arrays import Bytes
 from fragchain.native.intrinsics import WIDTH, count_bits, mask_equal_bytes
 from fragchain.native.jit import helper
+from fragchain.native.packed import mask_equal_bases
 from fragchain.tables.sequences import BASES
 
 
 @helper
-def _count_base(codes: Bytes, start: int, size: int, base: int) -> int:
-    """Return how often `base` occurs among the `size` bases from `start` on."""
-    count = 0
-    for done in range(0, size, WIDTH):
-        # Each base has one bit. The mask drops the bits past the end, and -1 keeps all.
-        in_range = -1 if size - done >= WIDTH else (1 << (size - done)) - 1
-        count += count_bits(mask_equal_bytes(codes, start + done, base) & in_range)
-    return count
+def _count_first(marks: int, size: int) -> int:
+    """Return how many of the lowest `size` bits are set. The size may be below 0 or over 64."""
+    return count_bits(marks if size >= WIDTH else marks & ((1 << max(size, 0)) - 1))
 
 
 @helper
@@ -47,8 +42,13 @@ def adjust_scores(
     # Work out how much more often than usual a random query base equals a random target base.
     equal_pairs = 0
     for base in range(BASES):
-        in_query = _count_base(codes.query, query_start, query_size, base)
-        equal_pairs += in_query * _count_base(codes.target, target_start, target_size, base)
+        in_query = in_target = 0
+        for done in range(0, max(query_size, target_size), WIDTH):
+            marks = mask_equal_bytes(codes.query, query_start + done, base)
+            in_query += _count_first(marks, query_size - done)
+            marks = mask_equal_bases(codes.target, target_start + done, base)
+            in_target += _count_first(marks, target_size - done)
+        equal_pairs += in_query * in_target
     extra_matches = max(equal_pairs / (query_size * target_size) - 1 / BASES, 0.0)
     match_odds = math.exp(scores.match / UNITS_PER_NAT)
     mismatch_odds = math.exp(scores.transversion / UNITS_PER_NAT)

@@ -19,6 +19,7 @@ from fragchain.aligner.paths import Paths, Runs
 from fragchain.native.arrays import Floats, Ints, Ints2D
 from fragchain.native.intrinsics import WIDTH, trailing_zeros
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import base_at
 from fragchain.tables.columns import mask_differences
 from fragchain.tables.sequences import is_transition
 
@@ -145,7 +146,7 @@ def _count_substitutions(codes: Codes, runs: Runs, transitions: Ints, transversi
                 at = trailing_zeros(marks)
                 marks &= marks - 1
                 found = is_transition(
-                    codes.query[uint64(query + at)], codes.target[uint64(target + at)]
+                    codes.query[uint64(query + at)], base_at(codes.target, target + at)
                 )
                 # Adding the flag avoids a branch that the processor could not predict.
                 transitions[run] += found
@@ -194,7 +195,7 @@ def get_scores(table: Ints2D, row: int) -> Scores:
 @helper
 def score_pair(codes: Codes, query: int, target: int, scores: Scores) -> int:
     """Return the score of aligning the bases at these two places."""
-    one, other = codes.query[uint64(query)], codes.target[uint64(target)]
+    one, other = codes.query[uint64(query)], base_at(codes.target, target)
     if one == other:
         return scores.match
     return scores.transition if is_transition(one, other) else scores.transversion

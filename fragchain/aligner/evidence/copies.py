@@ -22,7 +22,9 @@ from fragchain.aligner.seeds.growing import BACKWARD, FORWARD, estimate_chance_s
 from fragchain.aligner.seeds.index import Index, find_copy_from, locate_copy, look_up, unpack_place
 from fragchain.aligner.seeds.words import list_words
 from fragchain.native.arrays import Ints, Ints2D, cut_evenly
+from fragchain.native.intrinsics import WIDTH
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import unpack
 from fragchain.native.threads import map_in_batches
 
 
@@ -119,11 +121,11 @@ def find_copies(
     count, longest = len(strand), int((padded.end - padded.start).max(initial=0))
     copies = Copies(*np.zeros((3, count, settings.RIVALS), np.int64))
     within = within or Intervals(np.zeros(count, np.int64), np.full(count, pair.half))
-    itself = Codes(pair.codes.target, pair.codes.target)
 
     def search(batch: tuple[int, int]) -> None:
         """Fill in the copies of one batch of windows."""
         scratch = np.empty(longest + 1, np.int64)
+        itself = Codes(np.empty(longest + 3 * WIDTH, np.uint8), pair.codes.target)
         _search_windows(itself, index, padded, within, batch, scratch, copies)
 
     map_in_batches(search, count, threads)
@@ -144,14 +146,17 @@ def _search_windows(
 ) -> None:
     """Look up the seeds of each window in the batch, and note its best copies in `copies`.
 
-    `itself` has the target on both sides, so that `grow` compares the target with itself. Only the
-    copies in a window's interval `within` count.
+    Each window is unpacked into the query of `itself`, so that `grow` compares the target with
+    itself. Only the copies in a window's interval `within` count.
     """
+    both_strands = 2 * itself.target.half
     for window in range(*batch):
         start, end = windows.start[window], windows.end[window]
-        last_seed = end - index.pattern.span
-        seed_count = list_words(itself.target, start, last_seed + 1, start, index.pattern, scratch)
-        seeds = scratch[:seed_count]
+        # Vector reads pass both ends of the window, so it gets a margin.
+        origin = start - WIDTH
+        unpack(itself.target, origin, end + WIDTH, itself.query)
+        stop_seed = end - origin - index.pattern.span + 1
+        seeds = scratch[: list_words(itself.query, WIDTH, stop_seed, WIDTH, index.pattern, scratch)]
         for at in range(len(seeds)):
             first, stop = every_copy = look_up(index, seeds, at)
             if stop - first < 2:  # The seed occurs only in the window itself.
@@ -163,11 +168,11 @@ def _search_windows(
             # If there are many copies, try a few that are evenly spread. Each seed tries others.
             stride = max(-(-count // settings.MOST_COPIES), 1)
             for copy in range(first + own_place % stride, first + count, stride):
-                place = locate_copy(index, seeds[at], index.words[uint64(copy)], len(itself.target))
+                place = locate_copy(index, seeds[at], index.words[uint64(copy)], both_strands)
                 if abs(place - own_place) >= settings.LEAST_RIVAL_SHIFT:
-                    drop = settings.HIT_DROP
-                    _, ahead = grow(itself, own_place, place, end - own_place, drop, FORWARD)
-                    _, behind = grow(itself, own_place, place, own_place - start, drop, BACKWARD)
+                    own, drop = own_place - origin, settings.HIT_DROP
+                    _, ahead = grow(itself, own, place, end - own_place, drop, FORWARD)
+                    _, behind = grow(itself, own, place, own_place - start, drop, BACKWARD)
                     _offer_copy(copies, window, own_place, place - own_place, ahead + behind)
 
 

@@ -51,7 +51,7 @@ def choose_pieces(
 ) -> Bools:
     """Flag the pieces to keep, given the evidence of each in nats."""
     stretch = stretches.locate(pieces.query_start)
-    whole_area = len(pair.codes.target) * (stretches.end - stretches.start)[stretch].astype(float)
+    whole_area = 2 * pair.half * (stretches.end - stretches.start)[stretch].astype(float)
     stands_alone = ~is_old_repeat & (evidence >= np.log(whole_area) + settings.ALONE_MARGIN)
 
     # The flanks join in as pieces of no length that are kept already.

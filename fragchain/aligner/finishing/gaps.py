@@ -11,6 +11,7 @@ from numpy import uint64
 
 from fragchain.aligner import settings
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import base_at
 from fragchain.tables.columns import Columns
 from fragchain.tables.sequences import is_transition
 
@@ -64,7 +65,7 @@ def _price_pair(columns: Columns, places: tuple[int, int], offset: int) -> int:
     """Return the cost of pairing the bases that lie `offset` after a query and a target place."""
     query, target = places
     one = columns.query_codes[uint64(query + offset)]
-    other = columns.target_codes[uint64(target + offset)]
+    other = base_at(columns.target_codes, target + offset)
     if one == other:
         return 0
     return _TRANSITION_COST if is_transition(one, other) else _MISMATCH_COST

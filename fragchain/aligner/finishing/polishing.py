@@ -6,10 +6,12 @@ band can lose its way there too. Either leaves a run of mismatches that are not 
 A better alignment of a window cannot stray far from the diagonal, as its gaps alone would cost more
 than the present one loses (Ukkonen's bound). The band is made that wide, so the result is the
 window's optimum, unless the bound is over `WIDEST_DETOUR`. Two rare kinds of place are left as they
-are: a window whose scores would overflow the band's table, and an insertion longer than a seam.
+are: a window whose scores would overflow the band's table, and an insertion that fills the whole
+window around a seam.
 
-A long window is aligned in tiles. Each must end where the old alignment did, so it may take a gap
-back to the wrong diagonal, which the next tile undoes. Aligning across each seam removes both.
+A long window is aligned in tiles, which meet at *seams*. A tile must end where the old alignment
+did, so it may take a gap back to the wrong diagonal, and the next tile then takes a gap away from
+it. Aligning a short window across each seam removes both gaps.
 """
 
 import numpy as np
@@ -28,8 +30,8 @@ from fragchain.tables.columns import Columns
 def polish(pair: Pair, runs: Runs, rates: Rates, minus_is_backwards: bool, threads: int) -> Runs:
     """Return the runs with their crowded windows realigned.
 
-    With `minus_is_backwards`, windows on the minus strand are aligned from their end. Ties then
-    fall the same way along the target, whichever strand a query is on.
+    If `minus_is_backwards` is set, windows on the minus strand are aligned from their end. Ties
+    then fall the same way along the target, whichever strand a query is on.
     """
     scores = rates.scores(settings.LEAST_DIVERGENCE)
     is_close = rates.divergence <= settings.MOST_DIVERGENCE_FOR_FIXED_SCORES
@@ -88,7 +90,7 @@ def _cut_away(runs: Runs, windows: Spans) -> Runs:
 def _bound_diagonals(windows: Paths, current_score: Ints, scores: Ints2D) -> tuple[Ints, Ints]:
     """Return the lowest and highest diagonal that a better alignment of each window can reach.
 
-    They count from that of the window's start.
+    The window starts on diagonal 0.
     """
     spans, runs, first_runs = windows.spans(), windows.runs, windows.offsets[:-1]
     query_size = spans.query_end - spans.query_start

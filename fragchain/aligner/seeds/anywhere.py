@@ -16,37 +16,49 @@ from fragchain.aligner import settings
 from fragchain.aligner.pair import Pair
 from fragchain.aligner.seeds import words
 from fragchain.aligner.seeds.hits import Hits, Rules, find_hits
-from fragchain.aligner.seeds.index import Index, build_index
+from fragchain.aligner.seeds.index import Index, build_index, make_filter
 from fragchain.aligner.stretches import Stretches
+from fragchain.tables.packed_sequences import PackedSequences
 from fragchain.tables.sequences import BASES
 
 #: The target's composition is judged by about this many of its bases.
 _COMPOSITION_SAMPLE = 1 << 16
 
 
-def build_sparse_index(pair: Pair, threads: int) -> Index:
+def build_sparse_index(target: PackedSequences, threads: int) -> Index:
     """Return the index of the target's sparse seeds."""
-    sample_bits = max(pair.half.bit_length() - settings.SPARSE_SEED_BITS, 1)
+    size = target.codes.half
+    sample_bits = max(size.bit_length() - settings.SPARSE_SEED_BITS, 1)
     sample_bits = min(sample_bits, settings.MOST_SPARSE_SAMPLE_BITS)
-    is_large = pair.half > settings.LARGE_TARGET_BASES
+    is_large = size > settings.LARGE_TARGET_BASES
     extra = settings.LARGE_SPARSE_EXTRA_WEIGHT if is_large else settings.SPARSE_EXTRA_WEIGHT
-    weight = _find_unique_weight(pair) + extra
-    return build_index(pair, words.make_spaced_pattern(weight, sample_bits, pair.half), threads)
+    pattern = words.make_spaced_pattern(_find_unique_weight(size) + extra, sample_bits, size)
+    return build_index(target, pattern, threads)
 
 
 def find_sparse_hits(pair: Pair, index: Index, stretches: Stretches, threads: int) -> Hits:
     """Return the hits of those sparse seeds that have few copies."""
-    return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=False), threads)
+    rules = _choose_rules(pair, takes_repeats=False)
+    if pair.half > settings.LARGE_TARGET_BASES:
+        rules = rules._replace(thinning_score=settings.COVERED_HIT_SCORE)
+    return find_hits(pair, index, stretches, rules, threads)
+
+
+def find_repeat_hits(pair: Pair, index: Index, stretches: Stretches, threads: int) -> Hits:
+    """Return the hits of the sparse seeds, repeats included."""
+    return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=True), threads)
 
 
 def find_dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
     """Return the hits of the dense seeds, repeats included."""
+    if not len(stretches.start):
+        return Hits.joined([])
     least_sample_bits = int(pair.half > settings.FULLY_SEEDED_BASES)
     sample_bits = max(pair.half.bit_length() - settings.MOST_DENSE_SEED_BITS, least_sample_bits)
-    weight = _find_unique_weight(pair) + settings.DENSE_EXTRA_WEIGHT
+    weight = _find_unique_weight(pair.half) + settings.DENSE_EXTRA_WEIGHT
     pattern = words.make_spaced_pattern(weight, sample_bits, pair.half)
-    index = build_index(pair, pattern, threads, only_for=stretches)
-    return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=True), threads)
+    index = build_index(pair.target, pattern, threads, make_filter(pair, pattern, stretches))
+    return find_repeat_hits(pair, index, stretches, threads)
 
 
 def find_probe_hits(pair: Pair, index: Index, probes: Stretches, threads: int) -> Hits:
@@ -59,7 +71,7 @@ def find_probe_hits(pair: Pair, index: Index, probes: Stretches, threads: int) -
 def _choose_rules(pair: Pair, takes_repeats: bool) -> Rules:
     """Return rules that let through about as many chance hits whatever the target's composition."""
     # Work out how often two unrelated bases of the target's composition match.
-    sample = pair.target.codes[:: pair.half // _COMPOSITION_SAMPLE + 1]
+    sample = pair.target.take(np.arange(0, pair.half, pair.half // _COMPOSITION_SAMPLE + 1))
     a, c, g, t = np.bincount(sample, minlength=BASES)[:BASES] + 1
     gc_share = (c + g) / (a + c + g + t)
     chance_match = min((gc_share**2 + (1 - gc_share) ** 2) / 2, settings.MOST_CHANCE_MATCH)
@@ -75,6 +87,6 @@ def _choose_rules(pair: Pair, takes_repeats: bool) -> Rules:
     )
 
 
-def _find_unique_weight(pair: Pair) -> float:
+def _find_unique_weight(target_size: int) -> float:
     """Return the weight of a seed that has one chance match on each strand of the target."""
-    return math.log(max(pair.half, settings.LEAST_TARGET_BASES), 4)
+    return math.log(max(target_size, settings.LEAST_TARGET_BASES), 4)

@@ -6,8 +6,9 @@ The filler between sequences matches nothing, so a match stops at the end of its
 import math
 
 from fragchain.aligner.pair import Codes
-from fragchain.native.intrinsics import WIDTH, differences, leading_zeros, trailing_zeros
+from fragchain.native.intrinsics import WIDTH, leading_zeros, trailing_zeros
 from fragchain.native.jit import helper
+from fragchain.native.packed import compare_bases
 
 #: These are the values of `is_forward`.
 FORWARD, BACKWARD = True, False
@@ -37,7 +38,7 @@ def grow(
     while True:
         # Compare the next 64 pairs. Each set bit of `marks` is a mismatch.
         step = done if is_forward else -done - WIDTH
-        marks = differences(codes.query, query + step, codes.target, target + step)
+        marks = compare_bases(codes.query, query + step, codes.target, target + step)
         while marks:
             # The score peaks just before each mismatch.
             if is_forward:

@@ -84,6 +84,8 @@ class Rules(NamedTuple):
     most_copies: int = settings.MOST_COPIES
     #: A job takes no further seed once it has this many hits.
     most_hits: int = NO_LIMIT
+    #: Under a hit with this score, only one seed in `COVERED_SEED_STEP` is looked up.
+    thinning_score: int = NO_LIMIT
 
 
 class Workspace(NamedTuple):
@@ -155,19 +157,22 @@ def search_job(
             return
         seed = seeds[uint64(at)]
         query = start + unpack_place(index, seed)
+        is_covered = query + index.pattern.span <= cover_end
+        if is_covered and cover_score >= rules.thinning_score and at % settings.COVERED_SEED_STEP:
+            continue
         first, stop = look_up(index, seeds, at)
         # If the seed has many copies, take none, or the few nearest to where the flanks point.
         if stop - first > rules.most_copies:
             if not rules.takes_repeats:
                 continue
-            expected = _predict_place(jobs, job, query, len(codes.target))
+            expected = _predict_place(jobs, job, query, 2 * codes.target.half)
             nearest = find_copy_from(index, (first, stop), expected)
             first = max(first, min(nearest - rules.most_copies // 2, stop - rules.most_copies))
             stop = first + rules.most_copies
 
         for copy in range(first, stop):
             # Leave out a seed that lies in a hit already grown, or that has no matches around it.
-            target = locate_copy(index, seed, index.words[uint64(copy)], len(codes.target))
+            target = locate_copy(index, seed, index.words[uint64(copy)], 2 * codes.target.half)
             diagonal = target - (query - start)
             slot = space.grown[uint64((diagonal ^ diagonal >> _SLOT_BITS) % (1 << _SLOT_BITS))]
             if slot[_DIAGONAL] == diagonal and slot[_JOB_NUMBER] == job and slot[_GROWN_TO] > query:

@@ -16,17 +16,28 @@ from numpy import uint64
 
 from fragchain.aligner.pair import Pair
 from fragchain.aligner.seeds.jobs import JOB, cut_jobs
-from fragchain.aligner.seeds.words import WORD_BITS, Pattern, list_words
+from fragchain.aligner.seeds.words import (
+    UNPACKED_BASES,
+    WORD_BITS,
+    Pattern,
+    list_target_words,
+    list_words,
+    make_unpacking_room,
+)
 from fragchain.aligner.stretches import Stretches
+from fragchain.native.allocator import release_freed
 from fragchain.native.arrays import Bytes, Ints
 from fragchain.native.intrinsics import prefetch, trailing_zeros
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import Packed
 from fragchain.native.threads import map_in_order
+from fragchain.tables.packed_sequences import PackedSequences
 
 #: Each look-up prefetches the memory for the look-up this many ahead, so that it arrives in time.
-_PREFETCH_LEAD = 12
-#: The words of this many bases stay in the first-level cache.
-_CACHED_BASES = 1 << 12
+_PREFETCH_LEAD = 16
+#: An index has at least this many buckets if it has the words for them. Beyond that, buckets get
+#: fuller, until each holds four to eight words. Those lie side by side, and cost little more time.
+_MANY_BUCKETS_BITS, _FULL_BUCKET_BITS = 22, 2
 #: Up to this many words are searched faster one by one than by halving.
 _FEW_WORDS = 8
 #: A filter has 2^3 bits in each byte, and at least 2^14 bytes.
@@ -46,32 +57,33 @@ class Index(NamedTuple):
 
 
 def build_index(
-    pair: Pair, pattern: Pattern, threads: int, only_for: Stretches | None = None
+    target: PackedSequences, pattern: Pattern, threads: int, seed_filter: Bytes | None = None
 ) -> Index:
-    """Return the target's index. With `only_for`, omit most seeds that those stretches lack."""
-    no_filter = np.empty(0, np.uint8)
-    seed_filter = no_filter if only_for is None else _make_filter(pair, pattern, only_for)
-    first, stop = int(pair.strand_start[0]), int(pair.strand_end[len(pair.target) - 1])
+    """Return the target's index. With a filter, omit the seeds that do not pass it."""
+    bits = np.empty(0, np.uint8) if seed_filter is None else seed_filter
+    first, stop = int(target.start[0]), int(target.start[-1] + target.lengths[-1])
 
     def list_job(start: int) -> Ints:
         """Return the words of up to `JOB` places from `start` on that pass the filter."""
-        out = np.empty(JOB + 1, np.int64)
+        out, room = np.empty(JOB + 1, np.int64), make_unpacking_room()
         end = min(start + JOB, stop)
-        count = _list_filtered_words(pair.codes.target, start, end, pattern, seed_filter, out)
-        return out[:count].copy()
+        return out[
+            : _list_filtered_words(target.codes, start, end, pattern, bits, room, out)
+        ].copy()
 
-    parts = map_in_order(list_job, range(first, stop, JOB), threads)
-    words = np.concatenate([np.empty(0, np.int64), *parts])
+    words = np.concatenate([*map_in_order(list_job, range(first, stop, JOB), threads)])
+    release_freed()
     words.sort()
-    # There is a bucket for every one or two words, as far as the keys have bits for that.
-    bucket_bits = min(max(len(words).bit_length() - 1, 1), WORD_BITS - pattern.place_bits)
+    word_bits = len(words).bit_length() - 1
+    bucket_bits = max(min(word_bits, _MANY_BUCKETS_BITS), word_bits - _FULL_BUCKET_BITS, 1)
+    bucket_bits = min(bucket_bits, WORD_BITS - pattern.place_bits)
     heads = np.zeros((1 << bucket_bits) + 1, np.int64)
     index = Index(pattern, words, heads, WORD_BITS - bucket_bits)
     _find_heads(index)
     return index
 
 
-def _make_filter(pair: Pair, pattern: Pattern, stretches: Stretches) -> Bytes:
+def make_filter(pair: Pair, pattern: Pattern, stretches: Stretches) -> Bytes:
     """Return a filter of the stretches' seeds, so large that at most about one bit in 16 is set."""
     seed_count = int((stretches.end - stretches.start).sum()) >> pattern.sample_bits
     key_bits = WORD_BITS - pattern.place_bits
@@ -103,16 +115,22 @@ def _set_bits(
 
 @kernel
 def _list_filtered_words(
-    codes: Bytes, start: int, stop: int, pattern: Pattern, seed_filter: Bytes, out: Ints
+    target: Packed,
+    start: int,
+    stop: int,
+    pattern: Pattern,
+    seed_filter: Bytes,
+    room: Bytes,
+    out: Ints,
 ) -> int:
     """Write the words from `start` up to `stop` that pass the filter, and return their count.
 
-    An empty filter lets all words pass.
+    An empty filter lets all words pass. `room` comes from `make_unpacking_room`.
     """
     kept = 0
-    for first in range(start, stop, _CACHED_BASES):
-        end = min(first + _CACHED_BASES, stop)
-        listed = kept + list_words(codes, first, end, 0, pattern, out[kept:])
+    for first in range(start, stop, UNPACKED_BASES):
+        end = min(first + UNPACKED_BASES, stop)
+        listed = kept + list_target_words(target, first, end, pattern, room, out[kept:])
         if not len(seed_filter):
             kept = listed
         # Copy every word, and count it if its bit is set. Adding the bit avoids a branch.

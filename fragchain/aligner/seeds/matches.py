@@ -52,7 +52,7 @@ def find_matches(
 ) -> Runs:
     """Return the matches of both strands, with the limits that `fragchain.find_anchors` takes."""
     pattern, limits = _choose_seeds(pair, min_length, max_copies)
-    index = build_index(pair, pattern, threads)
+    index = build_index(pair.target, pattern, threads)
     query_pattern = pattern._replace(stride=1)
 
     def search(jobs: Stretches) -> tuple[Ints2D, int]:
@@ -145,7 +145,7 @@ def _search_jobs(
             query = start + unpack_place(index, seed)
             for copy in range(first, stop):
                 # Skip a seed that lies in the match which was last found on its diagonal.
-                target = locate_copy(index, seed, index.words[uint64(copy)], len(codes.target))
+                target = locate_copy(index, seed, index.words[uint64(copy)], 2 * codes.target.half)
                 slot = seen[uint64((target - query) & (_SLOTS - 1))]
                 if slot[_DIAGONAL] == target - query and slot[_MATCH_END] > query:
                     continue

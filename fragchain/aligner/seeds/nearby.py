@@ -23,10 +23,15 @@ from fragchain.aligner.seeds.growing import estimate_chance_score
 from fragchain.aligner.seeds.hits import Hits, Rules, Workspace, collect_hits, search_job
 from fragchain.aligner.seeds.index import Index
 from fragchain.aligner.seeds.jobs import cut_batches
-from fragchain.aligner.seeds.words import WORD_BITS, list_words
+from fragchain.aligner.seeds.words import (
+    WORD_BITS,
+    list_target_words,
+    make_unpacking_room,
+)
 from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Bools, Bytes, Ints
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import Packed
 from fragchain.native.threads import map_in_order
 
 
@@ -100,7 +105,7 @@ def _search_batch(codes: Codes, windows: _Windows, size_bits: int) -> Hits:
     pattern = words.make_spaced_pattern(weight, 0, size)._replace(place_bits=WORD_BITS - key_bits)
     heads = np.empty((1 << key_bits) + 1, np.int64)
     index = Index(pattern, np.empty(size, np.int64), heads, pattern.place_bits)
-    unsorted = np.empty(size + 1, np.int64)
+    scratch = np.empty(size + 1, np.int64), make_unpacking_room()
 
     # The seed's own bases match, and so do a quarter of the other tested pairs.
     chance_matches = weight + (settings.NEARBY_TESTED_PAIRS - weight) / 4
@@ -110,28 +115,35 @@ def _search_batch(codes: Codes, windows: _Windows, size_bits: int) -> Hits:
         least_matches=round(chance_matches + settings.LEAST_MATCHES_BEYOND_CHANCE),
         least_score=round(estimate_chance_score(size * settings.BASES_PER_CHANCE_HIT)),
     )
-    return collect_hits(
-        lambda space: _search_windows(codes, windows, index, unsorted, rules, space)
-    )
+    return collect_hits(lambda space: _search_windows(codes, windows, index, scratch, rules, space))
 
 
 @kernel
 def _search_windows(
-    codes: Codes, windows: _Windows, index: Index, unsorted: Ints, rules: Rules, space: Workspace
+    codes: Codes,
+    windows: _Windows,
+    index: Index,
+    scratch: tuple[Ints, Bytes],
+    rules: Rules,
+    space: Workspace,
 ) -> None:
     """Index each window in turn, and add the hits of its job to the workspace."""
     for job in range(len(windows.start)):
-        _fill_index(codes.target, windows.start[job], windows.end[job], index, unsorted)
+        _fill_index(codes.target, windows.start[job], windows.end[job], index, scratch)
         search_job(codes, index, windows.jobs, job, rules, space)
 
 
 @helper
-def _fill_index(target: Bytes, start: int, end: int, index: Index, unsorted: Ints) -> None:
+def _fill_index(
+    target: Packed, start: int, end: int, index: Index, scratch: tuple[Ints, Bytes]
+) -> None:
     """Overwrite the index with the seeds of the target from `start` up to `end`.
 
-    The words are listed in `unsorted`, and then put into their buckets by a counting sort.
+    The words are listed in `scratch`, and then put into their buckets by a counting sort.
     """
-    count = list_words(target, start, end - index.pattern.span + 1, 0, index.pattern, unsorted)
+    unsorted, room = scratch
+    stop = end - index.pattern.span + 1
+    count = list_target_words(target, start, stop, index.pattern, room, unsorted)
     heads = index.heads
     for bucket in range(len(heads)):
         heads[bucket] = 0

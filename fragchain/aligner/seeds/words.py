@@ -12,10 +12,13 @@ words sorts them by seed, and then by place:
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy import int64, uint64
 
 from fragchain.native.arrays import Bytes, Ints
+from fragchain.native.intrinsics import WIDTH
 from fragchain.native.jit import helper
+from fragchain.native.packed import Packed, unpack
 from fragchain.tables.sequences import BASES
 
 #: The hash multiplies by 2^64 over the golden ratio. The salt keeps a run of A from hashing to 0.
@@ -28,6 +31,8 @@ JOB_BITS = 18
 _MOST_CODONS = 10
 #: A pattern's weight grows in halves of a base, so it may fall short by half of such a step.
 _WEIGHT_TOLERANCE = 0.25
+#: The target is unpacked this many bases at a time. They and their words fit the fastest cache.
+UNPACKED_BASES = 1 << 12
 
 
 class Pattern(NamedTuple):
@@ -96,7 +101,7 @@ def list_words(
     forward = backward = uint64(0)  # These hold the window as it reads on each strand.
     count: Any = 0
     valid_from = start  # From this place on, the window holds no N.
-    next_in_stride = start + -start % pattern.stride
+    next_in_stride = start + (origin - start) % pattern.stride
     for place in range(start - pattern.span + 1, stop):
         # Move the window on by one base.
         code = uint64(codes[uint64(place + pattern.span - 1)])
@@ -116,4 +121,22 @@ def list_words(
         elif place == next_in_stride:
             count += place >= valid_from
             next_in_stride += pattern.stride
+    return count
+
+
+def make_unpacking_room() -> Bytes:
+    """Return the memory in which `list_target_words` unpacks the target."""
+    return np.empty(UNPACKED_BASES + 2 * WIDTH, np.uint8)
+
+
+@helper
+def list_target_words(
+    target: Packed, start: int, stop: int, pattern: Pattern, room: Bytes, out: Ints
+) -> int:
+    """Do as `list_words` does for the target, with places that count from 0."""
+    count = 0
+    for first in range(start, stop, UNPACKED_BASES):
+        size = min(stop - first, UNPACKED_BASES)
+        unpack(target, first, first + size + pattern.span, room)
+        count += list_words(room, 0, size, -first, pattern, out[count:])
     return count

@@ -49,6 +49,8 @@ class Method(NamedTuple):
     #: This returns the best chain of each group of a batch in less memory than a trace takes. It
     #: may return None instead, and then the chainer is run.
     shortcut: Callable[[Any], Paths | None] | None = None
+    #: If the run is slow, the user gets this advice in place of the usual one.
+    remedy: str | None = None
 
 
 def load_chain_taker(family: str, link: object) -> TakeChains:
@@ -81,7 +83,8 @@ def solve(
     work = partial(_solve_batch, method, model, table_trace)
     parts, anchors_done = [], 0
     share_done = partial(estimate_share_done, forecasts)
-    with note_if_slow(f"chaining {count:,} anchors", suggest_remedy(model), share_done):
+    remedy = method.remedy or suggest_remedy(model)
+    with note_if_slow(f"chaining {count:,} anchors", remedy, share_done):
         for index, paths in enumerate(map_in_order(work, jobs, threads, len(batches))):
             parts.append(paths)
             anchors_done += len(batches[index])

@@ -21,6 +21,7 @@ links pays 100 for changing strand and 0.05 for each of the 100 bases that it sk
 scores 3000 - 2 · 105 = 2790. tile charges nothing for links, and scores 3000.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -52,7 +53,8 @@ def chain_along(
     """
     link = link_of(None if model.solver == "tile" else costs, model.overlap)
     algorithm = import_module(f"fragchain.chainers.rearranged.{model.algo}")
-    method = Method(partial(algorithm.chain, link=link), link.scale)
+    remedy = "give --glocal-costs a row for jump" if link.jump == math.inf else None
+    method = Method(partial(algorithm.chain, link=link), link.scale, remedy=remedy)
     groups = AxisGroups.of(anchors, model.along)
     found, rows = solve(groups, method, model, backtrace, threads, progress)
     chains = replace(groups, rows=rows, bounds=found.offsets)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import fragchain
 from fragchain.cli.common.delta_header import name_plain_fasta
-from fragchain.cli.common.output_files import open_output, open_writer, refuse_if_input
+from fragchain.cli.common.output_files import Writer, open_output, open_writer, refuse_if_input
 from fragchain.cli.common.stats import Stats
 from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
@@ -57,6 +57,8 @@ class Job:
         self.outputs = [self.output]
         self.outputs += [Output(path, emit, None, table_first, **shared) for emit, path in further]
         _check_emits([output.emit for output in self.outputs], given)
+        #: While `run` is at work, each output has a function here that adds bytes to it.
+        self.writers: dict[Output, Writer] = {}
         self.plot = _parse_plot_options(given)
         paths = [*(output.path for output in self.outputs), given["plot"], given["stats"]]
         _check_paths([*files, *side_files], [path for path in paths if path is not None])
@@ -81,12 +83,12 @@ class Job:
                 for name in (self.given["plot"], self.given["stats"])
             )
             threads = self.given["threads"]
-            writers = [stack.enter_context(open_writer(o, threads)) for o in self.outputs]
+            self.writers = {o: stack.enter_context(open_writer(o, threads)) for o in self.outputs}
             chains = compute()
-            # The plot is drawn first, so that no data is written if drawing fails.
+            # The plot is drawn first, so that no more data is written if drawing fails.
             picture = self._draw_plot(chains, self.plot, terminal) if self.plot else b""
             with self.stats.time_stage("write"):
-                for output, write in zip(self.outputs, writers, strict=True):
+                for output, write in self.writers.items():
                     terminal.show_writing(output.path)
                     write(format_result(chains, output))
             if plot_file:

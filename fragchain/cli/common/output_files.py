@@ -19,6 +19,8 @@ from fragchain.errors import UsageError
 from fragchain.model.output import Output, infer_compression
 
 Pieces = Iterable[bytes | memoryview]
+#: A writer adds pieces to an output. It returns False if nobody reads that output any more.
+Writer = Callable[[Pieces], bool]
 
 #: Paths that start like this stand for files that the shell has already opened.
 _DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
@@ -38,7 +40,7 @@ def refuse_if_input(path: str, inputs: Iterable[str | None]) -> None:
 
 
 @contextmanager
-def open_writer(output: Output, threads: int) -> Iterator[Callable[[Pieces], None]]:
+def open_writer(output: Output, threads: int) -> Iterator[Writer]:
     """Yield a function that adds pieces of bytes to an output.
 
     If a reader such as `head` closes the pipe, the rest of this output is dropped without a word,
@@ -47,10 +49,12 @@ def open_writer(output: Output, threads: int) -> Iterator[Callable[[Pieces], Non
     opened = _open_file(output.path) if output.is_bgzf else open_output(output.path)
     with suppress(BrokenPipeError), opened as file:
 
-        def write(pieces: Pieces) -> None:
+        def write(pieces: Pieces) -> bool:
             """Write the pieces, compressing them first if the output is BGZF."""
             with suppress(BrokenPipeError):
                 file.writelines(bgzf.compress(pieces, threads) if output.is_bgzf else pieces)
+                return True
+            return False
 
         if output.is_bgzf:
             from fragchain.writers import bgzf

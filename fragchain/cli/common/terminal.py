@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 #: This matches control characters other than tab and newline, and the surrogates that stand for
 #: bytes that are not valid UTF-8.
 _UNPRINTABLE = r"[^\t\n -~\xa0-\ud7ff\ue000-\U0010ffff]"
+#: The time left comes from the pace of this many seconds, which take in several chromosomes.
+_SECONDS_OF_PACE = 600
 
 
 class Terminal(logging.Handler):
@@ -83,6 +85,19 @@ class Terminal(logging.Handler):
             bar.add_task(escape_unprintable(stage), total=total)
         bar.update(bar.task_ids[0], completed=done, total=total)
 
+    def show_bases(self, stage: str, done: int, total: int | None) -> None:
+        """Show how many bases of a query are aligned, and the time left if the total is known.
+
+        The bar goes on through all stages once the first base is being aligned.
+        """
+        if not self.is_interactive:
+            return
+        self.show_progress(stage if stage in ("reading", "indexing") else "aligning", done, total)
+        if self._bar and self._stage == "aligning":
+            of_total = "" if total is None else f" of {total / 1e6:,.1f}"
+            text = f"{done / 1e6:,.1f}{of_total} Mb: {stage}"
+            self._bar.update(self._bar.task_ids[0], description=text)
+
     def show_reading(self, name: str, done: int, size: int | None) -> None:
         """Show that `done` bytes of an input have been read, out of `size` if that is known."""
         self.show_progress(f"reading {name}", done, size)
@@ -124,13 +139,22 @@ def format_count(number: int, noun: str) -> str:
 def _start_bar() -> Progress:
     """Start and return a progress display on standard error, which vanishes when it is stopped."""
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import (
+        BarColumn,
+        Progress,
+        TaskProgressColumn,
+        TextColumn,
+        TimeElapsedColumn,
+        TimeRemainingColumn,
+    )
 
     bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
         TimeElapsedColumn(),
+        TimeRemainingColumn(),
+        speed_estimate_period=_SECONDS_OF_PACE,
         console=Console(stderr=True),
         transient=True,
         redirect_stdout=False,

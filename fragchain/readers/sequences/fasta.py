@@ -5,19 +5,24 @@ base gets a code of its own, and is left for the caller to refuse.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
 
 from fragchain.errors import DataError
 from fragchain.native.arrays import Bytes
-from fragchain.native.jit import kernel
+from fragchain.native.intrinsics import WIDTH, address, load, trailing_zeros
+from fragchain.native.jit import intrinsic, kernel
 from fragchain.readers.text.fields import MAX_NAME, decode
 from fragchain.readers.text.streams import ReadError
-from fragchain.tables.sequences import CODE_OF, Record
+from fragchain.tables.sequences import BASES, CODE_OF, SOFT_MASKED, Record
 
 #: No letter has either of these codes. They stand for white space and for the ">" of a header.
 _BLANK, _HEADER = 7, 8
 _NEWLINE = ord("\n")
+#: ASCII sets this bit in a lower-case letter.
+_LOWER_CASE = 0x20
 #: This table gives the code of each byte.
 _CODES = CODE_OF.copy()
 _CODES[list(b" \t\n")], _CODES[ord(">")] = _BLANK, _HEADER
@@ -76,6 +81,13 @@ def _encode_bases(data: Bytes, at: int, codes: Bytes, out: Bytes) -> tuple[int, 
     """
     size = newlines = 0
     while at < len(data):
+        # Most bytes are plain bases, and are taken many at a time, up to the first that is not.
+        if at + WIDTH <= len(data):
+            others = _encode_vector(data, at, out, size)
+            taken = trailing_zeros(others) if others else WIDTH
+            at, size = at + taken, size + taken
+            if not others:
+                continue
         byte = data[np.uint64(at)]
         code = codes[byte]
         if code == _HEADER:
@@ -86,3 +98,30 @@ def _encode_bases(data: Bytes, at: int, codes: Bytes, out: Bytes) -> tuple[int, 
         newlines += byte == _NEWLINE
         at += 1
     return at, size, newlines
+
+
+@intrinsic
+def _encode_vector(types: Any, data: Any, at: Any, out: Any, out_at: Any) -> Any:
+    """Write the codes of `WIDTH` letters to `out`. Return a mask of those that are no bases.
+
+    Only the codes of A, C, G and T are right, in either case. `native/intrinsics.py` explains how
+    such a function is written.
+    """
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        """Emit a comparison with each of the four letters, which also selects its code."""
+        vector = ir.VectorType(ir.IntType(8), WIDTH)
+        letters = load(context, builder, data, arguments[0], arguments[1], vector)
+        lower = builder.or_(letters, vector([_LOWER_CASE] * WIDTH))
+        codes = no_base = vector([BASES] * WIDTH)
+        for code, letter in enumerate(b"acgt"):
+            is_letter = builder.icmp_unsigned("==", lower, vector([letter] * WIDTH))
+            codes = builder.select(is_letter, vector([code] * WIDTH), codes)
+        is_other = builder.icmp_unsigned("==", codes, no_base)
+        is_lower = builder.icmp_unsigned("==", lower, letters)
+        masked = builder.or_(codes, vector([SOFT_MASKED] * WIDTH))
+        to = address(context, builder, out, arguments[2], arguments[3], vector)
+        builder.store(builder.select(is_lower, masked, codes), to, align=1)
+        return builder.bitcast(is_other, ir.IntType(WIDTH))
+
+    return types.int64(data, types.int64, out, types.int64), generate

@@ -1,6 +1,6 @@
 """Opens a file of sequences, and hands it to the reader of the format that its start shows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import NamedTuple
@@ -10,6 +10,9 @@ from fragchain.readers.sequences import fasta, genbank
 from fragchain.readers.text.source import BLOCK_SIZE
 from fragchain.readers.text.streams import Input, ReadError, name_of, open_text
 from fragchain.tables.sequences import Record
+
+#: This is called with the bytes of a file that have been read, and its size if that is known.
+Progress = Callable[[int, int | None], None]
 
 #: A file of each format starts with its key here, once any blanks are skipped.
 _READERS = {b">": fasta.read, b"LOCUS ": genbank.read}
@@ -29,11 +32,11 @@ class SequenceFile(NamedTuple):
 
 
 @contextmanager
-def open_sequences(source: Input) -> Iterator[SequenceFile]:
+def open_sequences(source: Input, progress: Progress | None = None) -> Iterator[SequenceFile]:
     """Open a file, and give its records if its format is known, and its bytes in any case."""
     file, head, line = name_of(source), b"", 1
     try:
-        with open_text(source, BLOCK_SIZE) as pieces:
+        with open_text(source, BLOCK_SIZE, progress) as pieces:
             # Skip the blanks at the start of the file, and count the lines among them.
             while len(head) < _HEAD_BYTES and (piece := next(pieces, None)) is not None:
                 text = head + piece

@@ -2,15 +2,17 @@
 
 import io
 import logging
+import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from fragchain.errors import DataError
-from fragchain.readers.sequences.formats import open_sequences
+from fragchain.readers.sequences.formats import Progress, open_sequences
 from fragchain.readers.text.fields import MAX_NAME
 from fragchain.readers.text.streams import Input, name_of
 from fragchain.tables.sequences import (
@@ -41,33 +43,69 @@ _log = logging.getLogger(__name__)
 
 
 def read_genome(source: Genome, side: str) -> Sequences:
-    """Return the sequences of a genome, or raise a `DataError` if they cannot be aligned.
+    """Return all the sequences of a genome, as `read_batches` reads them."""
+    (sequences,) = read_batches(source, side, lambda: math.inf)
+    return sequences
 
-    `side` is "query" or "target". It also serves as the name of a sequence that has none.
+
+def read_batches(
+    source: Genome, side: str, batch_bases: Callable[[], float], progress: Progress | None = None
+) -> Iterator[Sequences]:
+    """Yield a genome's sequences in batches, or raise a `DataError` if they cannot be aligned.
+
+    `side` is "query" or "target". It also serves as the name of a sequence that has none. A batch
+    ends with the sequence that brings it to `batch_bases()`. `progress` is called with the bytes
+    of a file that have been read, and its size if that is known.
     """
+    seen: set[str] = set()
+    empty: list[str] = []
+    batch: list[Record] = []
+    bases = 0
+    with _open_genome(source, side, progress) as (file, records):
+        for record in records:
+            if fault := _find_name_fault(record.name, seen) or _find_letter_fault(record):
+                raise DataError(fault, file, record.line)
+            seen.add(record.name)
+            if not record.size():
+                empty.append(record.name)
+            batch.append(record)
+            bases += record.size()
+            if bases >= batch_bases():
+                bases = 0
+                yield _take_batch(batch)
+    if len(empty) == len(seen):
+        raise DataError("it has no bases", file)
+    if empty:
+        _log.warning("%s: %d of its sequences are empty, such as %s", file, len(empty), empty[0])
+    if batch:
+        yield _take_batch(batch)
+
+
+def _take_batch(records: list[Record]) -> Sequences:
+    """Return the records as one batch, and empty the list. The records give up their memory."""
+    batch = Sequences.of(records)
+    while records:
+        records.pop().parts.clear()
+    return batch
+
+
+@contextmanager
+def _open_genome(
+    source: Genome, side: str, progress: Progress | None
+) -> Iterator[tuple[str, Iterator[Record]]]:
+    """Give what errors should call a genome, and its records."""
     if isinstance(source, str) and source.lstrip().startswith(">"):
         source = io.BytesIO(source.encode())
     # A string is a path, unless it looks like bases and no file has that name.
     is_path = isinstance(source, str) and (os.path.exists(source) or not _BASES.fullmatch(source))
     if is_path or isinstance(source, os.PathLike) or hasattr(source, "read"):
         file = name_of(source)  # type: ignore[arg-type]
-        with open_sequences(source) as opened:  # type: ignore[arg-type]
+        with open_sequences(source, progress) as opened:  # type: ignore[arg-type]
             if opened.records is None:
                 raise DataError(_describe_unknown_format(next(opened.pieces)), file, opened.line)
-            records = list(opened.records)
+            yield file, opened.records
     else:
-        file, records = f"the {side}", list(_convert_objects(source, side))
-    seen: set[str] = set()
-    for record in records:
-        if fault := _find_name_fault(record.name, seen) or _find_letter_fault(record):
-            raise DataError(fault, file, record.line)
-        seen.add(record.name)
-    empty = [record.name for record in records if not record.size()]
-    if len(empty) == len(records):
-        raise DataError("it has no bases", file)
-    if empty:
-        _log.warning("%s: %d of its sequences are empty, such as %s", file, len(empty), empty[0])
-    return Sequences.of(records, side == "query")
+        yield f"the {side}", _convert_objects(source, side)
 
 
 def name_genome(source: Genome) -> str:

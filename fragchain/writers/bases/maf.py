@@ -16,15 +16,16 @@ import numpy as np
 
 from fragchain.native.arrays import Bytes, Ints
 from fragchain.native.jit import kernel
+from fragchain.native.packed import base_at
 from fragchain.tables.columns import Columns
-from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.genome_alignment import AlignedBatch
 from fragchain.tables.sequences import LETTER_OF
 
 _GAP = ord("-")
 
 
 def write(
-    alignment: AlignmentTable, rows: Ints, header: bool, with_cs: bool, threads: int
+    alignment: AlignedBatch, rows: Ints, header: bool, with_cs: bool, threads: int
 ) -> Iterator[bytes | memoryview]:
     """Yield a paragraph of MAF for each block in `rows`."""
     blocks = alignment.anchors
@@ -77,5 +78,5 @@ def _spell_alignment(
         for offset in range(query_bases):
             query_text[at + offset] = letter_of[columns.query_codes[query + offset]]
         for offset in range(target_bases):
-            target_text[at + offset] = letter_of[columns.target_codes[target + offset]]
+            target_text[at + offset] = letter_of[base_at(columns.target_codes, target + offset)]
         at += max(query_bases, target_bases)

@@ -15,10 +15,11 @@ import numpy as np
 from fragchain.native.arrays import Bytes, Ints, offsets_of
 from fragchain.native.intrinsics import WIDTH, trailing_zeros
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import Packed, base_at
 from fragchain.native.threads import map_in_order
 from fragchain.tables.columns import Columns, mask_differences
 from fragchain.tables.frames import Texts
-from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.genome_alignment import AlignedBatch
 from fragchain.tables.sequences import BASES
 from fragchain.writers.digits import print_operation, print_whole
 
@@ -30,21 +31,21 @@ _CS_LETTERS = np.frombuffer(b"acgtn", np.uint8)
 _BATCH_COLUMNS = 1 << 20
 
 
-def format_cigars(alignment: AlignmentTable, rows: Ints, threads: int) -> Texts:
+def format_cigars(alignment: AlignedBatch, rows: Ints, threads: int) -> Texts:
     """Return the CIGAR of each alignment in `rows`."""
     return _print_in_batches(
         _print_cigars, alignment, rows, _estimate_room(alignment, rows), threads
     )
 
 
-def format_cs_strings(alignment: AlignmentTable, rows: Ints, threads: int) -> Texts:
+def format_cs_strings(alignment: AlignedBatch, rows: Ints, threads: int) -> Texts:
     """Return the `cs` string of each alignment in `rows`."""
     spelled_bases = alignment.anchors.columns[rows] - alignment.anchors.matches[rows]
     room = _estimate_room(alignment, rows) + spelled_bases
     return _print_in_batches(_print_cs_strings, alignment, rows, room, threads)
 
 
-def _estimate_room(alignment: AlignmentTable, rows: Ints) -> Ints:
+def _estimate_room(alignment: AlignedBatch, rows: Ints) -> Ints:
     """Return a number of bytes that is enough for the operations of each alignment in `rows`.
 
     A mismatch or a gap adds at most two operations: itself, and the run of matches after it.
@@ -56,7 +57,7 @@ def _estimate_room(alignment: AlignmentTable, rows: Ints) -> Ints:
 
 def _print_in_batches(
     print_texts: Callable[[Columns, Ints, Texts], None],
-    alignment: AlignmentTable,
+    alignment: AlignedBatch,
     rows: Ints,
     room: Ints,
     threads: int,
@@ -124,16 +125,16 @@ def _print_cs_strings(columns: Columns, rows: Ints, out: Texts) -> None:
                     mask &= mask - 1  # This clears the lowest bit that is set.
                     at = _print_cs_matches(column - done, out.data, at)
                     out.data[at] = _CS_DIFFERENT
-                    at = _print_bases(target_codes, target + column, 1, out.data, at + 1)
-                    at = _print_bases(query_codes, query + column, 1, out.data, at)
+                    at = _print_target_bases(target_codes, target + column, 1, out.data, at + 1)
+                    at = _print_query_bases(query_codes, query + column, 1, out.data, at)
                     done = column + 1
             at = _print_cs_matches(size - done, out.data, at)
             if block + 1 < columns.offsets[row + 1]:  # Print the gap before the next block.
                 inserted = columns.query[block + 1] - query - size
                 deleted = columns.target[block + 1] - target - size
                 out.data[at] = _CS_INSERTION if inserted else _CS_DELETION
-                at = _print_bases(query_codes, query + size, inserted, out.data, at + 1)
-                at = _print_bases(target_codes, target + size, deleted, out.data, at)
+                at = _print_query_bases(query_codes, query + size, inserted, out.data, at + 1)
+                at = _print_target_bases(target_codes, target + size, deleted, out.data, at)
         out.offsets[index + 1] = at
 
 
@@ -147,8 +148,16 @@ def _print_cs_matches(length: int, out: Bytes, at: int) -> int:
 
 
 @helper
-def _print_bases(codes: Bytes, start: int, count: int, out: Bytes, at: int) -> int:
+def _print_query_bases(codes: Bytes, start: int, count: int, out: Bytes, at: int) -> int:
     """Print `count` codes from `start` on as lower-case letters at `at`. Return the next index."""
     for offset in range(count):
         out[at + offset] = _CS_LETTERS[min(codes[start + offset], BASES)]
+    return at + count
+
+
+@helper
+def _print_target_bases(codes: Packed, start: int, count: int, out: Bytes, at: int) -> int:
+    """Do as `_print_query_bases` does, for the packed target."""
+    for offset in range(count):
+        out[at + offset] = _CS_LETTERS[min(base_at(codes, start + offset), BASES)]
     return at + count

@@ -9,7 +9,7 @@ import numpy as np
 
 from fragchain.native.arrays import Ints
 from fragchain.tables.frames import Column, constant_column, text_column
-from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.genome_alignment import AlignedBatch
 from fragchain.writers.bases.operations import format_cigars, format_cs_strings
 from fragchain.writers.paf import Catalog, list_fixed_columns, mark_primary
 from fragchain.writers.render import Sheet, render
@@ -18,7 +18,7 @@ from fragchain.writers.rows.records import Counts
 
 
 def write(
-    alignment: AlignmentTable, rows: Ints, header: bool, with_cs: bool, threads: int
+    alignment: AlignedBatch, rows: Ints, header: bool, with_cs: bool, threads: int
 ) -> Iterator[memoryview]:
     """Return the bytes of a line for each block in `rows`."""
     blocks = alignment.anchors
@@ -36,7 +36,7 @@ def write(
     return render(Sheet(columns), threads)
 
 
-def list_score_tags(alignment: AlignmentTable, rows: Ints) -> list[Column]:
+def list_score_tags(alignment: AlignedBatch, rows: Ints) -> list[Column]:
     """Return the tags that PAF and SAM share: type, edit distance, score and divergence.
 
     The divergence counts a gap as one difference, whatever its length.

@@ -6,8 +6,9 @@
 
 A query's best block is its primary record, which holds all the query's bases and soft-clips the
 rest. Its other blocks are supplementary and hard-clipped. A query with no block is unmapped.
-Each record of a query with several blocks lists the others in its SA tag, from which callers of
-structural variants find the breakpoints.
+Each record of a query with several blocks lists others in its SA tag, from which callers of
+structural variants find the breakpoints. The primary record lists all the others, and a
+supplementary record lists the primary one and its own neighbours on the query.
 """
 
 import re
@@ -20,7 +21,7 @@ from fragchain.errors import DataError
 from fragchain.native.arrays import NONE, Bytes, Ints
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.frames import text_column
-from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.genome_alignment import AlignedBatch
 from fragchain.tables.sequences import LETTER_OF, reverse_complement
 from fragchain.writers.bases.operations import format_cigars, format_cs_strings
 from fragchain.writers.bases.paf import list_score_tags
@@ -39,7 +40,7 @@ _NEIGHBOURS_LISTED = 50
 
 
 def write(
-    alignment: AlignmentTable, rows: Ints, header: bool, with_cs: bool, threads: int
+    alignment: AlignedBatch, rows: Ints, header: bool, with_cs: bool, threads: int
 ) -> Iterator[bytes | memoryview]:
     """Yield the header, a record for each block in `rows`, and one for each unmapped query."""
     blocks, queries = alignment.anchors, alignment.queries
@@ -82,7 +83,7 @@ def _check_limits(blocks: Anchors, rows: Ints) -> None:
 
 
 def _list_other_records(blocks: Anchors, rows: list[int]) -> Iterator[bytes]:
-    """Yield the SA tag of each of one query's blocks, after a tab. The first is the primary one."""
+    """Yield a tab and the SA tag for each of one query's `rows`. `rows[0]` is the primary one."""
     if len(rows) == 1:
         yield b""
         return
@@ -136,7 +137,7 @@ def _format_header(blocks: Anchors) -> Iterator[bytes]:
 
 
 def _format_record(
-    alignment: AlignmentTable, row: int, is_primary: bool, cigar: Bytes
+    alignment: AlignedBatch, row: int, is_primary: bool, cigar: Bytes
 ) -> Iterator[bytes | memoryview]:
     """Yield the eleven fixed columns for block `row`. `cigar` is its CIGAR without the clips."""
     blocks, queries = alignment.anchors, alignment.queries

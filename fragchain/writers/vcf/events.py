@@ -14,7 +14,8 @@ from fragchain.tables import events as kinds
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.events import Events
 from fragchain.tables.frames import text_column
-from fragchain.tables.sequences import BASES, Sequences
+from fragchain.tables.packed_sequences import PackedSequences
+from fragchain.tables.sequences import BASES
 from fragchain.writers.render import Header, Sheet
 from fragchain.writers.vcf.header import define_info, escape, format_header
 
@@ -41,7 +42,7 @@ _INFO = {
 
 
 def format_events(
-    events: Events, anchors: Anchors, header: Header, targets: Sequences | None
+    events: Events, anchors: Anchors, header: Header, targets: PackedSequences | None
 ) -> Sheet:
     """Return a sheet with a line for each event, sorted along the target.
 
@@ -65,7 +66,10 @@ def format_events(
             "QSTRAND": "-" if reverse else "+",
         }
         info_text = ";".join(f"{key}={value}" for key, value in info.items())
-        ref = "N" if targets is None else "ACGTN"[min(targets[target][position - 1], BASES)]
+        ref = "N"
+        if targets is not None:
+            (code,) = targets.take(targets.start[[target]] + position - 1)
+            ref = "ACGTN"[min(code, BASES)]
         place = f"{anchors.target_names[target]}\t{position}"
         lines.append(f"{place}\t.\t{ref}\t<{allele}>\t.\tPASS\t{info_text}")
     definitions = [f'ALT=<ID={name},Description="{text}">' for name, text in _ALLELES.values()]

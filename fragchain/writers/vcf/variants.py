@@ -33,18 +33,18 @@ def format_variants(variants: VariantTable, header: Header) -> Sheet:
     """Return a sheet with a line for each record."""
     count, structures = len(variants), variants.structures
     # Only the structural records have an ID or INFO. The others show their missing value, ".".
-    detail = np.full(count, NONE)
-    detail[list(structures)] = np.arange(len(structures))
+    structure_of_row = np.full(count, NONE)
+    structure_of_row[list(structures)] = np.arange(len(structures))
     infos = [_format_info(s, int(variants.tstart[row]) + 1) for row, s in structures.items()]
     columns = [
         Column(variants.target, variants.target_names),
         Column(variants.tstart + 1),
-        Column(detail, [structure.id or "." for structure in structures.values()]),
+        Column(structure_of_row, [structure.id or "." for structure in structures.values()]),
         text_column(variants.ref),
         text_column(variants.alt),
         constant_column(".", count),
         Column(variants.genotypes.max(axis=1) > 0, ["conflict", "PASS"]),
-        Column(detail, infos),
+        Column(structure_of_row, infos),
         constant_column("GT", count),
         *map(Column, variants.genotypes.T),
     ]

@@ -12,6 +12,7 @@ from fragchain.aligner.bases.scores import DROP, Rates
 from fragchain.aligner.pair import Codes
 from fragchain.aligner.paths import Spans
 from fragchain.readers.sequences.genomes import read_genome
+from fragchain.tables.packed_sequences import PackedSequences
 from tests.makers.dna import mutated, text
 from tests.twins import aligner as plain
 
@@ -34,7 +35,7 @@ def lay_out(query, target):
     )
     query_start, target_start = one.start + len(FLANK), other.start + len(FLANK)
     spans = Spans(query_start, query_start + len(query), target_start, target_start + len(target))
-    return Codes(one.codes, other.codes), spans
+    return Codes(one.codes, PackedSequences.of([other]).codes), spans
 
 
 def rescore(query, target, runs, end, scores):
