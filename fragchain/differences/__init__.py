@@ -32,6 +32,7 @@ These words are used in all the files:
 | `holders.py` | tells whether bases of the target stayed, moved or were deleted |
 | `sources.py` | finds the moves and duplications among the contents of the sites |
 | `naming.py` | lists the events of each site |
+| `variants/` | spells the account out as SNPs, indels and structural variants |
 | `summary.py` | tells where each query lies |
 | `places.py`, `spans.py` | group a stretch's anchors by diagonal, and hold sets of intervals |
 | `settings.py` | holds every tuned number, with its reason |

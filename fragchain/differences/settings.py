@@ -101,5 +101,7 @@ LEAST_MATCHES_BETWEEN_CLUSTERS = 10
 #: for each. Random DNA aligns with about one match for each change, and 25% divergence gives three.
 LEAST_UNRELATED_CHANGES = 8
 UNRELATED_MATCHES_PER_CHANGE = 1.5
-#: Tracks are laid out together until they have this many bases, which bounds the memory.
+#: A layout has about this many bases. Short tracks share one, and a long one is cut into parts.
 BASES_PER_LAYOUT = 4_000_000
+#: The records of about this many bases of the target are sorted and written together.
+BASES_PER_REGION = 30_000_000

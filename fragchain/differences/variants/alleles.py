@@ -7,8 +7,8 @@
     a gap on both sides      GGT     CC
     an inversion             A       <INV>     The base is the one before the inversion.
 
-An N in the query may stand for any bases. So a small change with one has no record, nor has a large
-one with a run of them, and the target has no call there.
+An N in the query may stand for any bases. So a change is *unknown* if its ALT is short and has an
+N, or is long and has a run of N. An unknown change has no record, and the target has no call there.
 """
 
 import numpy as np
@@ -18,44 +18,49 @@ from fragchain.differences.variants.changes import list_changes
 from fragchain.differences.variants.labels import Labels
 from fragchain.differences.variants.layout import Gaps, Layout
 from fragchain.differences.variants.left_align import LeftAligned
-from fragchain.differences.variants.records import Records, gather, spell
-from fragchain.native.arrays import NONE, Bools, Bytes, Ints2D
+from fragchain.differences.variants.letters import spell, spell_stretches, spell_target
+from fragchain.differences.variants.records import Records
+from fragchain.native.arrays import NONE, Bools, Ints2D
 from fragchain.tables.frames import Texts
-from fragchain.tables.sequences import find_unknown_runs
+from fragchain.tables.packed_sequences import PackedSequences
+from fragchain.tables.sequences import LEAST_UNKNOWN_RUN
 from fragchain.tables.variants import Structure
+
+_RUN_OF_N = "N" * LEAST_UNKNOWN_RUN
 
 
 def spell_changes(
-    target: Bytes, layout: Layout, aligned: LeftAligned, labels: Labels
+    target: PackedSequences, layout: Layout, aligned: LeftAligned, labels: Labels
 ) -> tuple[Records, Ints2D]:
-    """Return the records of all changes, and rows of start and end for what the tracks settle."""
+    """Return the records of the changes, and the start and end of each settled stretch."""
     changes, is_gap = list_changes(target, layout.bases, aligned.gaps)
     lost, gained = changes.tend - changes.tstart, changes.qend - changes.qstart
     is_padded = (lost == 0) | (gained == 0)
     is_change = changes.border == NONE
     start = changes.tstart - is_padded
 
-    alts = gather(layout.bases, changes.qstart - is_padded, changes.qend)
-    alts = Texts(spell(alts.data), alts.offsets)
+    alts = spell_stretches(layout.bases, changes.qstart - is_padded, changes.qend)
     is_unknown = _flag_unknown(alts, is_padded) & is_change
     # A SNP may have changed the base before an indel, but the indel's record has the target's.
-    alts.data[alts.offsets[:-1][is_padded]] = spell(target[start[is_padded]])
+    first_bases = spell_target(target.codes, start[is_padded], start[is_padded] + 1)
+    alts.data[alts.offsets[:-1][is_padded]] = first_bases.data
 
-    structure = np.full(len(start), None, object)
+    structures = {}
     gap_rows = np.flatnonzero(is_gap)
-    for gap in np.flatnonzero(np.maximum(lost, gained)[gap_rows] >= settings.LEAST_SITE).tolist():
-        row = gap_rows[gap]
+    is_large = (np.maximum(lost, gained) >= settings.LEAST_SITE) & is_change
+    for gap in np.flatnonzero(is_large[gap_rows]).tolist():
+        row = int(gap_rows[gap])
         # The target's own N say nothing of what the query has gained or lost.
-        if not len(find_unknown_runs(target[changes.tstart[row] : changes.tend[row]])):
+        if _RUN_OF_N not in spell(target.read(int(changes.tstart[row]), int(changes.tend[row]))):
             query = layout.find_track(changes.qstart[row]).query.number
             kinds, sources = labels.find(query, aligned.old_start[gap], aligned.old_end[gap])
             svtype, svlen = _name_type(lost[row], gained[row]), int(gained[row] - lost[row])
-            structure[row] = Structure(svtype, svlen, kinds, sources)
+            structures[row] = Structure(svtype, svlen, kinds, sources)
 
     first, stop = alts.offsets[:-1], alts.offsets[1:]
-    records = Records(start, changes.tend, is_padded, first, stop, structure, alts.data)
+    records = Records(start, changes.tend, is_padded, first, stop, alts.data, structures)
     ends_track = changes.flag_borders(~layout.flag_inversions())
-    return records.take(is_change & ~is_unknown), _list_settled(changes, ends_track, is_unknown)
+    return records.select(is_change & ~is_unknown), _list_settled(changes, ends_track, is_unknown)
 
 
 def _flag_unknown(alts: Texts, is_padded: Bools) -> Bools:
@@ -67,7 +72,7 @@ def _flag_unknown(alts: Texts, is_padded: Bools) -> Bools:
     is_long = np.diff(alts.offsets) >= settings.LEAST_SITE
     for row in np.flatnonzero(is_unknown & is_long).tolist():
         letters = alts.data[alts.offsets[row] : alts.offsets[row + 1]]
-        is_unknown[row] = len(find_unknown_runs(letters)) > 0
+        is_unknown[row] = _RUN_OF_N in letters.tobytes().decode()
     return is_unknown
 
 

@@ -15,10 +15,12 @@ from typing import NamedTuple
 
 from fragchain.differences import settings
 from fragchain.differences.variants.layout import Gaps, Layout, read_along_x
-from fragchain.differences.variants.records import Records, spell
+from fragchain.differences.variants.letters import spell
+from fragchain.differences.variants.records import Records
 from fragchain.differences.variants.tracks import Track
-from fragchain.native.arrays import Bytes
-from fragchain.tables.sequences import Sequences, reverse_complement
+from fragchain.tables.packed_sequences import PackedSequences
+from fragchain.tables.sequences import reverse_complement
+from fragchain.tables.stored_sequences import StoredSequences
 from fragchain.tables.variants import Structure
 
 
@@ -28,14 +30,14 @@ class _Breakend(NamedTuple):
     track: Track
     x: int  #: The track starts or ends here on the query.
     position: int  #: This is its outermost base, counted from 0 on its target.
-    faces_right: bool  #: It is the track's right end on the target.
+    faces_right: bool  #: This is true for the track's right end on the target.
 
 
 #: The two ends of each track are keyed by the track, and by whether the end is its start on x.
 Breakends = dict[tuple[Track, bool], _Breakend]
 
 
-def find_breakends(layout: Layout, gaps: Gaps, targets: Sequences) -> Breakends:
+def find_breakends(layout: Layout, gaps: Gaps, targets: PackedSequences) -> Breakends:
     """Return the two ends of each track of a layout, as its left-aligned `gaps` have them."""
     found = {}
     ends = gaps.take(gaps.flag_borders(~layout.flag_inversions()))
@@ -44,6 +46,7 @@ def find_breakends(layout: Layout, gaps: Gaps, targets: Sequences) -> Breakends:
         faces_right = is_start == track.is_turned
         on_target = ends.tstart[row] - 1 if faces_right else ends.tend[row]
         on_query = ends.qstart[row] if faces_right else ends.qend[row]
+        # Each track has two rows here, so `row // 2` is its number in the layout.
         into_track = int(on_query - layout.offsets[row // 2])
         x = track.box.xend - into_track if track.is_turned else track.box.xstart + into_track
         position = int(on_target - targets.start[track.target])
@@ -52,7 +55,10 @@ def find_breakends(layout: Layout, gaps: Gaps, targets: Sequences) -> Breakends:
 
 
 def spell_jumps(
-    all_series: list[list[Track]], ends: Breakends, targets: Sequences, queries: Sequences
+    all_series: list[list[Track]],
+    ends: Breakends,
+    targets: PackedSequences,
+    queries: StoredSequences,
 ) -> Records:
     """Return two records for the jump between each two tracks that follow in a series."""
     rows: list[tuple[int, str, Structure]] = []
@@ -70,13 +76,13 @@ def spell_jumps(
                 (entering, leaving, ids[::-1]),
             ):
                 place = int(targets.start[own.track.target]) + own.position
-                inserted = _as_text(reverse_complement(between) if own.track.is_turned else between)
+                inserted = spell(reverse_complement(between) if own.track.is_turned else between)
                 structure = Structure("BND", id=name, mate_id=mate_name, inserted=inserted)
                 rows.append((place, _spell_alt(own, mate, targets), structure))
     return Records.symbolic(rows)
 
 
-def _only_closes_circle(leaving: _Breakend, entering: _Breakend, targets: Sequences) -> bool:
+def _only_closes_circle(leaving: _Breakend, entering: _Breakend, targets: PackedSequences) -> bool:
     """Tell whether a jump goes from one end of a target to its other end, with no event between."""
     target = leaving.track.target
     if entering.track.target != target or leaving.faces_right == entering.faces_right:
@@ -86,14 +92,9 @@ def _only_closes_circle(leaving: _Breakend, entering: _Breakend, targets: Sequen
     return max(lost, entering.x - leaving.x) < settings.LEAST_SITE
 
 
-def _spell_alt(own: _Breakend, mate: _Breakend, targets: Sequences) -> str:
+def _spell_alt(own: _Breakend, mate: _Breakend, targets: PackedSequences) -> str:
     """Return the ALT of a breakend, which points to its mate."""
-    base = _as_text(targets[own.track.target][own.position : own.position + 1])
+    base = spell(targets.take(targets.start[[own.track.target]] + own.position))
     bracket = "]" if mate.faces_right else "["
     place = f"{bracket}{targets.names[mate.track.target]}:{mate.position + 1}{bracket}"
     return base + place if own.faces_right else place + base
-
-
-def _as_text(codes: Bytes) -> str:
-    """Return the letters of some codes."""
-    return spell(codes).tobytes().decode()

@@ -16,21 +16,24 @@ from fragchain.differences.variants.layout import Gaps
 from fragchain.native.arrays import NONE, Bools, Bytes, Ints
 from fragchain.native.intrinsics import WIDTH, trailing_zeros
 from fragchain.native.jit import kernel
+from fragchain.native.packed import Packed
 from fragchain.tables.columns import count_differences, mask_differences
+from fragchain.tables.packed_sequences import PackedSequences
 
 
-def list_changes(target: Bytes, bases: Bytes, gaps: Gaps) -> tuple[Gaps, Bools]:
+def list_changes(target: PackedSequences, bases: Bytes, gaps: Gaps) -> tuple[Gaps, Bools]:
     """Return the gaps with each mismatch between them as one more, and flag the original gaps."""
     pairs_after = np.append(gaps.pairs_before()[1:], 0)
-    mismatches = count_differences(target, bases, gaps.tend, gaps.qend, pairs_after)
+    mismatches = count_differences(bases, target.codes, gaps.qend, gaps.tend, pairs_after)
     on_query = np.empty(mismatches.sum(), np.int64)
-    _find_mismatches(target, bases, gaps, pairs_after, on_query)
+    _find_mismatches(target.codes, bases, gaps, pairs_after, on_query)
     on_target = on_query + (gaps.tend - gaps.qend).repeat(mismatches)
 
     is_gap = np.zeros(len(mismatches) + len(on_query), np.bool_)
     is_gap[np.cumsum(mismatches + 1) - mismatches - 1] = True
     changes = Gaps._make(np.empty(len(is_gap), np.int64) for _ in gaps)
-    single_bases = on_target, on_target + 1, on_query, on_query + 1, NONE
+    no_border = np.full(len(on_query), NONE)
+    single_bases = on_target, on_target + 1, on_query, on_query + 1, no_border
     for column, of_gaps, of_mismatches in zip(changes, gaps, single_bases, strict=True):
         column[is_gap] = of_gaps
         column[~is_gap] = of_mismatches
@@ -38,20 +41,22 @@ def list_changes(target: Bytes, bases: Bytes, gaps: Gaps) -> tuple[Gaps, Bools]:
 
 
 @kernel
-def _find_mismatches(target: Bytes, bases: Bytes, gaps: Gaps, pairs_after: Ints, out: Ints) -> None:
+def _find_mismatches(
+    target: Packed, bases: Bytes, gaps: Gaps, pairs_after: Ints, out: Ints
+) -> None:
     """Write the place in `bases` of each mismatch to `out`, comparing `WIDTH` pairs at a time."""
     count = 0
     for gap in range(len(pairs_after)):
         for done in range(0, pairs_after[gap], WIDTH):
             on_target, on_query = gaps.tend[gap] + done, gaps.qend[gap] + done
-            bits = mask_differences(target, on_target, bases, on_query, pairs_after[gap] - done)
+            bits = mask_differences(bases, on_query, target, on_target, pairs_after[gap] - done)
             while bits:
                 out[count] = on_query + trailing_zeros(bits)
                 count += 1
                 bits &= bits - 1  # This clears the lowest bit that is set.
 
 
-def merge_guesses(target: Bytes, bases: Bytes, gaps: Gaps, is_breakpoint: Bools) -> Gaps:
+def merge_guesses(target: PackedSequences, bases: Bytes, gaps: Gaps, is_breakpoint: Bools) -> Gaps:
     """Return the gaps, with one in place of each cluster that is not believed.
 
     `is_breakpoint` tells for each border whether the query goes on beyond it, but elsewhere.

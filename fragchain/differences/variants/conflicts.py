@@ -20,23 +20,18 @@ def drop_repeated(records: Records, settled: Ints2D) -> tuple[Records, Bools]:
 
     `settled` has a row of start and end for each stretch that one track settles.
     """
+    starts, ends = np.sort(settled.T)
+    if (starts[1:] >= ends[:-1]).all():  # No two tracks overlap, as in most finished genomes.
+        return records, np.zeros(len(records.start), np.bool_)
     depth = _count_overlapping(settled, records.start + records.is_padded, records.end)
     rows = np.flatnonzero(depth > 1)
-    columns = records.start, records.end, records.alt_start, records.alt_end, records.structure
-    letters = records.letters.tobytes()
-    # Two inversions with one start differ in their length alone.
-    keys = [
-        (start, end, letters[alt_start:alt_end], structure and structure.svlen)
-        for start, end, alt_start, alt_end, structure in zip(
-            *(column[rows].tolist() for column in columns), strict=True
-        )
-    ]
+    keys = list(map(records.describe, rows.tolist()))
     votes = Counter(keys)
     is_kept, is_conflict = depth <= 1, np.zeros(len(depth), np.bool_)
     for row, key in zip(rows.tolist(), keys, strict=True):
-        if key in votes:
+        if key in votes:  # Only the first copy of a record is kept, as that removes its key.
             is_kept[row], is_conflict[row] = True, votes.pop(key) < depth[row]
-    return records.take(is_kept), is_conflict[is_kept]
+    return records.select(is_kept), is_conflict[is_kept]
 
 
 def _count_overlapping(spans: Ints2D, start: Ints, end: Ints) -> Ints:

@@ -13,15 +13,20 @@ _CODES = 0
 
 
 class Labels:
-    """The events by where they stand in the target's codes. Target i starts at `origins[i]`."""
+    """Finds events by their place in the target's codes."""
 
     def __init__(self, events: Events, origins: Ints) -> None:
+        """Index the events. Sequence i of the target starts at `origins[i]` in the codes.
+
+        An event *stands* at the point of the target where the query shows it. A small moved piece
+        has also *vacated* the span that it came from.
+        """
         self._events = events
         sites = (origins[events.site_target] + events.site).tolist()
         starts = (origins[events.target] + events.tstart).tolist()
         ends = (origins[events.target] + events.tend).tolist()
         standing, vacated = [], []
-        small_move = Span(0, 0, 0)  # This is the last one so far, on its query.
+        small_move = Span(0, 0, 0)  # This is the query span of the latest small moved piece.
         for row, kind in enumerate(events.event.tolist()):
             query, qstart, qend = events.query[row], events.qstart[row], events.qend[row]
             # What happened inside a small moved piece is part of one insertion, and has no label.

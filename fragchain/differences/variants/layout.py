@@ -19,7 +19,9 @@ from fragchain.differences.segments import XEND, XSTART, YEND, YSTART
 from fragchain.differences.variants.tracks import Track
 from fragchain.native.arrays import NONE, Bools, Bytes, Ints, Ints2D, offsets_of
 from fragchain.native.intrinsics import WIDTH
-from fragchain.tables.sequences import Sequences, reverse_complement
+from fragchain.tables.packed_sequences import PackedSequences
+from fragchain.tables.sequences import reverse_complement
+from fragchain.tables.stored_sequences import StoredSequences
 
 
 class Gaps(NamedTuple):
@@ -53,7 +55,7 @@ class Border(NamedTuple):
     """One end of a track, or of an inversion in it."""
 
     track: Track
-    is_start: bool  #: It is the end with the lower x.
+    is_start: bool  #: This is true for the end with the lower x.
     is_inversion: bool
 
 
@@ -71,16 +73,16 @@ class Layout(NamedTuple):
         return np.array([border.is_inversion for border in self.borders])
 
     def find_track(self, place: int) -> Track:
-        """Return the track that has one of the bases."""
+        """Return the track that holds this place of the layout's `bases`."""
         return self.tracks[np.searchsorted(self.offsets, place, "right") - 1]
 
 
-def lay_out(tracks: list[Track], targets: Sequences, queries: Sequences) -> Layout:
+def lay_out(tracks: list[Track], targets: PackedSequences, queries: StoredSequences) -> Layout:
     """Return the layout of some tracks."""
     offsets = offsets_of(np.array([track.box.xend - track.box.xstart for track in tracks]))
     bases = np.empty(offsets[-1] + WIDTH, np.uint8)  # Vector reads may pass the last base.
     borders: list[Border] = []
-    parts, marks = [], []
+    parts, border_columns = [], []
     for number, track in enumerate(tracks):
         own = bases[offsets[number] : offsets[number + 1]]
         own[:] = read_along_x(track, track.box.xstart, track.box.xend, queries)
@@ -89,15 +91,16 @@ def lay_out(tracks: list[Track], targets: Sequences, queries: Sequences) -> Layo
             runs, border = _turn(track, own, runs), border[::-1]
         on_x, on_y = offsets[number] - track.box.xstart, targets.start[track.target]
         parts.append(runs + np.array([on_x, on_x, on_y, on_y]))
-        marks.append(border)
-    gaps = _list_gaps(np.concatenate(parts), np.concatenate(marks), [len(part) for part in parts])
+        border_columns.append(border)
+    gaps = _list_gaps(
+        np.concatenate(parts), np.concatenate(border_columns), [len(part) for part in parts]
+    )
     return Layout(bases, gaps, borders, offsets, tracks)
 
 
-def read_along_x(track: Track, xstart: int, xend: int, queries: Sequences) -> Bytes:
+def read_along_x(track: Track, xstart: int, xend: int, queries: StoredSequences) -> Bytes:
     """Return the bases between two x of a track's query, in the direction of x."""
-    number, start, end = track.query.on_query(xstart, xend)
-    codes = queries[number][start:end]
+    codes = queries.read(*track.query.on_query(xstart, xend))
     return reverse_complement(codes) if track.query.is_reverse else codes
 
 

@@ -10,7 +10,8 @@ are trimmed and moved as one. So the gaps that are done are always normal and ap
 they still turn the target into the query. The cost is the count of bases trimmed or passed.
 
 A gap cannot pass a border. At the end of a track it is left out, for it may go on beyond that end.
-At the end of an inversion it is *stuck*, and the caller must make the inversion smaller.
+An indel right after either border of an inversion is *stuck* if no record can describe it there.
+The caller must then make the inversion smaller.
 """
 
 from typing import NamedTuple
@@ -20,6 +21,8 @@ import numpy as np
 from fragchain.differences.variants.layout import Gaps
 from fragchain.native.arrays import NONE, Bools, Bytes, Ints
 from fragchain.native.jit import helper, kernel
+from fragchain.native.packed import Packed, base_at
+from fragchain.tables.packed_sequences import PackedSequences
 from fragchain.tables.sequences import BASES
 
 
@@ -33,11 +36,13 @@ class LeftAligned(NamedTuple):
     stuck_at: Ints  #: These are the borders of inversions at which a gap is stuck.
 
 
-def left_align(target: Bytes, bases: Bytes, gaps: Gaps, is_inversion: Bools) -> LeftAligned:
+def left_align(
+    target: PackedSequences, bases: Bytes, gaps: Gaps, is_inversion: Bools
+) -> LeftAligned:
     """Return the gaps in normal form. `is_inversion` flags the borders of inversions."""
     gaps = gaps.take(_widen_ends_of_tracks(gaps, is_inversion))
     moved, source = Gaps._make(map(np.empty_like, gaps)), np.empty_like(gaps.tstart)
-    count = _move_gaps(target, bases, gaps, moved, source)
+    count = _move_gaps(target.codes, bases, gaps, moved, source)
     moved, source = moved.take(slice(count)), source[:count]
     last_source = np.append(source[1:], len(gaps.tstart)) - 1
 
@@ -62,7 +67,7 @@ def _widen_ends_of_tracks(gaps: Gaps, is_inversion: Bools) -> Bools:
     return ~is_at_start & ~is_at_end
 
 
-def _cannot_follow_border(target: Bytes, gaps: Gaps) -> Bools:
+def _cannot_follow_border(target: PackedSequences, gaps: Gaps) -> Bools:
     """Flag the gaps whose record would be wrong if they stood right after an inversion's border.
 
     An indel's record starts with the base before it, which is then across the border. Inserted
@@ -71,22 +76,25 @@ def _cannot_follow_border(target: Bytes, gaps: Gaps) -> Bools:
     """
     lost, gained = gaps.tend - gaps.tstart, gaps.qend - gaps.qstart
     is_insertion, is_deletion = (lost == 0) & (gained > 0), (lost > 0) & (gained == 0)
-    base_before, last_base = np.minimum([target[gaps.tstart - 1], target[gaps.tend - 1]], BASES)
+    base_before, last_base = (
+        np.minimum(target.take(end - 1), BASES) for end in (gaps.tstart, gaps.tend)
+    )
     border_touches_gap = np.roll(gaps.pairs_before() == 0, 1)
     return is_insertion | (is_deletion & ((base_before == last_base) | border_touches_gap))
 
 
 @helper
-def _are_same(one: int, other: int) -> bool:
-    """Tell whether two codes are the same letter in VCF, which writes every unknown base as N."""
-    return min(one, BASES) == min(other, BASES)
+def _is_at(target: Packed, place: int, code: int) -> bool:
+    """Tell whether the target has this base at a place. As in VCF, all unknown bases are N."""
+    return min(base_at(target, place), BASES) == min(code, BASES)
 
 
 @kernel
-def _move_gaps(target: Bytes, bases: Bytes, gaps: Gaps, out: Gaps, source: Ints) -> int:
+def _move_gaps(target: Packed, bases: Bytes, gaps: Gaps, out: Gaps, source: Ints) -> int:
     """Write the normal form of the gaps to `out`, and return their count.
 
-    `source` gets the first of the given gaps that went into each. The first gap is a border.
+    Several gaps may merge into one row of `out`, and `source` gets the index of the first of them.
+    The first of the `gaps` must be a border, so that every real gap has a row before it.
     """
     count = 0
     for gap in range(len(gaps.border)):
@@ -95,18 +103,18 @@ def _move_gaps(target: Bytes, bases: Bytes, gaps: Gaps, out: Gaps, source: Ints)
         first_source, is_border = gap, gaps.border[gap] != NONE
         while not is_border:
             # Trim the bases that both sides end with, and then those that they start with.
-            while tstart < tend and qstart < qend and _are_same(target[tend - 1], bases[qend - 1]):
+            while tstart < tend and qstart < qend and _is_at(target, tend - 1, bases[qend - 1]):
                 tend, qend = tend - 1, qend - 1
-            while tstart < tend and qstart < qend and _are_same(target[tstart], bases[qstart]):
+            while tstart < tend and qstart < qend and _is_at(target, tstart, bases[qstart]):
                 tstart, qstart = tstart + 1, qstart + 1
             # An indel moves left while its last base is the same as the target's base before it.
             is_indel = (tstart == tend) != (qstart == qend)
             while is_indel and qstart > out.qend[count - 1]:
-                last_base = target[tend - 1] if tstart < tend else bases[qend - 1]
-                if not _are_same(target[tstart - 1], last_base):
+                last_base = base_at(target, tend - 1) if tstart < tend else bases[qend - 1]
+                if not _is_at(target, tstart - 1, last_base):
                     break
                 tstart, tend, qstart, qend = tstart - 1, tend - 1, qstart - 1, qend - 1
-            # If it touches the gap before, take that one back and go over both again.
+            # If the gap now touches the one before, merge the two, and trim and move the result.
             if qstart > out.qend[count - 1] or out.border[count - 1] != NONE:
                 break
             count -= 1

@@ -6,18 +6,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fragchain.native.arrays import Bools, Bytes, Ints, offsets_of, spread_out
+from fragchain.native.arrays import NONE, Bools, Bytes, Ints
 from fragchain.tables.frames import Texts
-from fragchain.tables.sequences import BASES
 from fragchain.tables.variants import Structure
-
-_LETTERS = np.frombuffer(b"ACGTN", np.uint8)
 
 
 class Records(NamedTuple):
-    """Each record puts its `alt` in place of the target's bases from `start` up to `end`."""
+    """Each record puts its ALT in place of the target's bases from `start` up to `end`."""
 
     start: Ints
     end: Ints
@@ -26,43 +22,62 @@ class Records(NamedTuple):
     #: The record's ALT is `letters[alt_start:alt_end]`.
     alt_start: Ints
     alt_end: Ints
-    structure: NDArray[np.object_]  #: Each is a `Structure`, or None for a small change.
     letters: Bytes
+    #: This maps the row of each structural record to what else is known of it.
+    structures: dict[int, Structure]
 
     @classmethod
     def symbolic(cls, rows: Sequence[tuple[int, str, Structure]]) -> Records:
         """Return records whose REF is one base, given its place, the ALT and the structure."""
         start = np.array([place for place, _, _ in rows], np.int64)
-        alts = Texts.encode([alt for _, alt, _ in rows])
-        structure = np.fromiter((structure for _, _, structure in rows), object, len(rows))
+        letters, offsets = Texts.encode([alt for _, alt, _ in rows])
+        structures = {row: structure for row, (_, _, structure) in enumerate(rows)}
         is_padded = np.ones(len(rows), np.bool_)
-        first, stop = alts.offsets[:-1], alts.offsets[1:]
-        return cls(start, start + 1, is_padded, first, stop, structure, alts.data)
+        return cls(start, start + 1, is_padded, offsets[:-1], offsets[1:], letters, structures)
 
     @classmethod
     def joined(cls, parts: Sequence[Records]) -> Records:
         """Return the records of all parts, one part after the other."""
-        whole = cls._make(map(np.concatenate, zip(*parts, strict=True)))
-        first_letters = offsets_of(np.array([len(part.letters) for part in parts]))[:-1]
-        shift = first_letters.repeat([len(part.start) for part in parts])
-        return whole._replace(alt_start=whole.alt_start + shift, alt_end=whole.alt_end + shift)
+        moved = []
+        structures: dict[int, Structure] = {}
+        first_row = first_letter = 0
+        for part in parts:
+            alt = part.alt_start + first_letter, part.alt_end + first_letter
+            moved.append((part.start, part.end, part.is_padded, *alt, part.letters))
+            structures |= {first_row + row: value for row, value in part.structures.items()}
+            first_row += len(part.start)
+            first_letter += len(part.letters)
+        return cls._make([*map(np.concatenate, zip(*moved, strict=True)), structures])
 
-    def flag_structural(self) -> Bools:
-        """Flag the records that have a `Structure`."""
-        return self.structure.astype(np.bool_)
+    def take(self, rows: Ints) -> Records:
+        """Return the records in these rows, each of which may be named once."""
+        *columns, letters, structures = self
+        is_structural = np.zeros(len(self.start), np.bool_)
+        is_structural[list(structures)] = True
+        new_rows = np.flatnonzero(is_structural[rows])
+        old_rows = rows[new_rows].tolist()
+        kept = {new: structures[old] for new, old in zip(new_rows.tolist(), old_rows, strict=True)}
+        return Records._make([*(column[rows] for column in columns), letters, kept])
 
-    def take(self, rows: Ints | Bools) -> Records:
-        """Return some of the records."""
-        *columns, letters = self
-        return Records._make([*(column[rows] for column in columns), letters])
+    def select(self, is_kept: Bools) -> Records:
+        """Return the flagged records."""
+        return self if is_kept.all() else self.take(np.flatnonzero(is_kept))
 
+    def find_order(self) -> Ints:
+        """Return the rows in the order of a VCF, which does not depend on their present order.
 
-def spell(codes: Bytes) -> Bytes:
-    """Return the letters of some codes. VCF has N for every base that is not A, C, G or T."""
-    return _LETTERS[np.minimum(codes, BASES)]
+        A SNP comes before an indel that starts with the same base, as readers of VCF expect.
+        """
+        key = 2 * self.start + self.is_padded
+        order = np.argsort(key, kind="stable")
+        # The few records that tie are put in the order of their alleles.
+        is_tie = np.diff(key[order], append=NONE) == 0
+        tied = np.flatnonzero(is_tie | np.roll(is_tie, 1))
+        order[tied] = sorted(order[tied].tolist(), key=lambda row: (key[row], *self.describe(row)))
+        return order
 
-
-def gather(values: Bytes, start: Ints, end: Ints) -> Texts:
-    """Return the stretches from each start up to its end, one after the other."""
-    stretch, rank = spread_out(end - start)
-    return Texts(values[start[stretch] + rank], offsets_of(end - start))
+    def describe(self, row: int) -> tuple[int, int, bytes, int]:
+        """Return what tells a record from all others: its span, its ALT, and its SVLEN or 0."""
+        alt = self.letters[self.alt_start[row] : self.alt_end[row]].tobytes()
+        svlen = self.structures[row].svlen if row in self.structures else 0
+        return self.start[row], self.end[row], alt, svlen or 0

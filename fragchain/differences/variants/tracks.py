@@ -14,7 +14,8 @@ All positions here are the account's x and y, which `../segments.py` explains.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -53,9 +54,34 @@ class Track:
     runs: Ints2D  #: The rows are as in `Segment.runs`.
     box: Box  #: The box of an inversion may reach a little beyond its runs.
     inversions: list[Track] = field(default_factory=list)
+    #: A part of a longer track was cut from its neighbours at these x.
+    seams: tuple[int, ...] = ()
+
+    def cut(self, bases: int) -> list[Track]:
+        """Return the track in parts of about this many bases, each cut in the middle of a run.
+
+        The cut falls in the longest run of each stretch of that length, to be far from any gap.
+        """
+        size = self.runs[:, XEND] - self.runs[:, XSTART]
+        stretch = (self.runs[:, XSTART] - self.box.xstart) // bases
+        firsts = np.flatnonzero(np.diff(stretch, prepend=NONE, append=NONE)).tolist()
+        longest = np.array([at + size[at:stop].argmax() for at, stop in pairwise(firsts)])
+        longest = longest[size[longest] > 1]
+        # Each cut run is listed twice, and each copy loses one half.
+        runs, half = np.insert(self.runs, longest, self.runs[longest], axis=0), size[longest] // 2
+        second = longest + 1 + np.arange(len(longest))
+        for start, end in (XSTART, XEND), (YSTART, YEND):
+            runs[second - 1, end] = runs[second, start] = runs[second, start] + half
+
+        seams, parts = tuple(runs[second, XSTART].tolist()), []
+        for own in np.split(runs, second):
+            box = Box.around(own)
+            inside = [i for i in self.inversions if box.xstart <= i.box.xstart < box.xend]
+            parts.append(replace(self, runs=own, box=box, inversions=inside, seams=seams))
+        return parts
 
     def shrink(self, at_start: bool, bases: int) -> None:
-        """Cut some bases off one end, and then all up to the next run. It may be left empty."""
+        """Cut some bases off one end, and any gap that this uncovers. This may leave no runs."""
         head, tail = (bases, 0) if at_start else (0, bases)
         box, (xstart, xend, ystart, yend) = self.box, self.runs.T
         cut_head = np.maximum(box.ystart + head - ystart, 0)
@@ -73,7 +99,12 @@ class Track:
 
 
 def list_tracks(backbones: list[Backbone]) -> list[list[Track]]:
-    """Return the tracks of some backbones in series. In a series, the query jumps between them."""
+    """Return the tracks of some backbones, grouped into series.
+
+    A *series* lists tracks of one query in the order of x, and the query jumps from each to the
+    next. A small piece beyond the end of a backbone is a series of its own, so no jump leads to it.
+    It gets no track if backbones cover half or more of its place on the target.
+    """
     spans = [backbone.piece.span() for backbone in backbones]
     covered = SpanIndex((span, NONE) for span in spans)
     moved = [span for backbone in backbones for span in _list_moved(backbone.sites)]
@@ -117,6 +148,7 @@ def _follow(query: Query, piece: Piece, sites: list[Site], large: SpanIndex) -> 
         large_moves = {move: inner for move, inner in site.moves.items() if _is_large(move)}
         compared = sorted((site.inversions | large_moves).items(), key=lambda item: item[0].xstart)
         inner = [_follow(query, *item, large) for item in compared]
+        # A large piece has left this site if the site's lost bases hold most of that piece.
         has_left = any(span.lies_mostly_in([site.lost]) for span in large.overlapping(site.lost))
         if large_moves or has_left or any(len(own) > 1 for own in inner):
             tracks.append(_make_track(query, segments, inversions))
@@ -126,6 +158,7 @@ def _follow(query: Query, piece: Piece, sites: list[Site], large: SpanIndex) -> 
             for (inverted, _), (track,) in zip(compared, inner, strict=True):
                 track.box = _box_with_margins(inverted)
                 # Two inversions that have also changed places cannot both be turned where they are.
+                # The later one is then left out, and is spelled as a part of a gap.
                 if not inversions or track.box.yend <= inversions[-1].box.ystart:
                     inversions.append(track)
         segments.append(site.right)

@@ -5,38 +5,35 @@ import numpy as np
 from fragchain.differences import settings
 from fragchain.differences.account import Account
 from fragchain.differences.spans import count_covered
-from fragchain.differences.variants.calling import Calls
-from fragchain.differences.variants.records import gather, spell
+from fragchain.differences.variants.calls import Calls, Region
+from fragchain.differences.variants.letters import copy_stretches, spell_target
 from fragchain.native.arrays import NONE
 from fragchain.tables.events import EVENTS
-from fragchain.tables.frames import Texts
 from fragchain.tables.genomes import Genomes
-from fragchain.tables.sequences import Sequences
+from fragchain.tables.packed_sequences import PackedSequences
 from fragchain.tables.variants import CallableStretches, VariantTable
 
 
-def list_variants(calls: Calls, genome: str, targets: Sequences) -> VariantTable:
-    """Return the records of a genome with this name."""
-    records = calls.records
+def list_variants(region: Region, genome: str, targets: PackedSequences) -> VariantTable:
+    """Return the records that a genome with this name has in a region."""
+    records = region.records
     target = targets.locate(records.start)
-    refs = gather(targets.codes, records.start, records.end)
-    large = np.flatnonzero(records.flag_structural())
     return VariantTable(
         target=target,
         tstart=records.start - targets.start[target],
-        ref=Texts(spell(refs.data), refs.offsets),
-        alt=gather(records.letters, records.alt_start, records.alt_end),
-        genotypes=np.where(calls.is_conflict, NONE, 1).astype(np.int8)[:, None],
-        structures=dict(zip(large.tolist(), records.structure[large], strict=True)),
+        ref=spell_target(targets.codes, records.start, records.end),
+        alt=copy_stretches(records.letters, records.alt_start, records.alt_end),
+        genotypes=np.where(region.is_conflict, NONE, 1).astype(np.int8)[:, None],
+        structures=records.structures,
         genomes=[genome],
         target_names=targets.names,
         target_lengths=targets.lengths,
     )
 
 
-def list_callable(calls: Calls, genome: str, targets: Sequences) -> CallableStretches:
+def list_callable(calls: Calls, genome: str, targets: PackedSequences) -> CallableStretches:
     """Return the stretches of the target at which a genome with this name has a call."""
-    start, end = calls.callable.T
+    start, end = np.concatenate([region.callable for region in calls]).T
     target = targets.locate(start)
     origin = targets.start[target]
     number = np.zeros(len(target), np.int64)
@@ -45,10 +42,7 @@ def list_callable(calls: Calls, genome: str, targets: Sequences) -> CallableStre
 
 def sum_up_genome(account: Account, calls: Calls, genome: str, length: int) -> Genomes:
     """Return the one row that tells how a genome of this name and length differs."""
-    records = calls.records
-    lost, gained = records.end - records.start, records.alt_end - records.alt_start
-    is_small = np.maximum(lost, gained) - records.is_padded < settings.LEAST_SITE
-    is_counted = is_small & ~calls.is_conflict & ~records.flag_structural()
+    snps, indels = np.sum([_count_small_variants(region) for region in calls], axis=0)
     aligned, _, identity = account.totals()
     segments = (segment for backbone in account.backbones for segment in backbone.query.segments)
     return Genomes(
@@ -57,7 +51,18 @@ def sum_up_genome(account: Account, calls: Calls, genome: str, length: int) -> G
         aligned=np.array([aligned]),
         target_aligned=np.array([count_covered(segment.span() for segment in segments)]),
         identity=np.array([round(identity, 6) if aligned else np.nan]),
-        snps=np.array([np.count_nonzero(is_counted & (lost == 1) & (gained == 1))]),
-        indels=np.array([np.count_nonzero(is_counted & (lost != gained))]),
+        snps=np.array([snps]),
+        indels=np.array([indels]),
         events=np.bincount(account.events.event, minlength=len(EVENTS))[None],
     )
+
+
+def _count_small_variants(region: Region) -> tuple[int, int]:
+    """Return the counts of a region's called SNPs, and of its called indels under 50 bases."""
+    records = region.records
+    lost, gained = records.end - records.start, records.alt_end - records.alt_start
+    is_small = np.maximum(lost, gained) - records.is_padded < settings.LEAST_SITE
+    is_counted = is_small & ~region.is_conflict
+    is_counted[list(records.structures)] = False
+    is_snp = (lost == 1) & (gained == 1)
+    return int((is_counted & is_snp).sum()), int((is_counted & (lost != gained)).sum())
