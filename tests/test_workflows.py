@@ -59,7 +59,7 @@ def test_the_snakefile_s_shards_merge_into_one_run(examples):
         merged = (examples / f"out/all-pairs/{target}/{query}.paf").read_text().splitlines()
         whole = shell(f"fragchain align drafts/{target}.fa.gz drafts/{query}.fa.gz", examples)
         assert len(merged) > 10
-        assert sorted(merged) == sorted(whole.splitlines())
+        assert merged == whole.splitlines()
         assert table((examples / f"out/all-pairs/{target}/{query}.events.tsv").read_text())
 
 

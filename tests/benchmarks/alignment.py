@@ -26,7 +26,7 @@ _LAST = """set -e; cd "$(mktemp -d)"; lastdb -P2 db "$0"; last-train -P2 db "$1"
 lastal -P2 -p train db "$1" | last-split; rm -r "$PWD"
 """
 #: A chimpanzee differs from a human by about this much.
-_APE_DIVERGENCE = 0.013
+APE_DIVERGENCE = 0.013
 
 
 def align_job(paths, options=""):
@@ -66,7 +66,7 @@ def plant_history(ancestor, divergence, seed=1, contigs=1):
 def make_repetitive_pair(megabases):
     """Return the paths of a genome that is rich in repeats, and of a close relative."""
     ancestor = history.repetitive(megabases * 10**6, np.random.default_rng(1))
-    paths, _, _ = plant_history(ancestor, _APE_DIVERGENCE)
+    paths, _, _ = plant_history(ancestor, APE_DIVERGENCE)
     return paths
 
 
@@ -119,7 +119,7 @@ def compare_on_real_pairs():
 
 def time_large_genomes():
     """Print the time and memory for part of human X, and how they grow from 20 Mb to 200 Mb."""
-    paths, queries, _ = plant_history(inputs.bases_of(inputs.genome("humanX")), _APE_DIVERGENCE)
+    paths, queries, _ = plant_history(inputs.bases_of(inputs.genome("humanX")), APE_DIVERGENCE)
     (ours,) = side_by_side(align_job(paths), rounds=3)
     minimap2 = run(minimap2_job(paths, "asm5"))
     heading("human X at 1.3%", "F1", "time, memory", "times as long")

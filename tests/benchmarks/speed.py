@@ -9,6 +9,7 @@ from tests.benchmarks import (
     eukaryotes,
     inputs,
     k_way,
+    mammals,
     ordered_trees,
     rearrangements,
     scale,
@@ -43,10 +44,13 @@ SECTIONS = {
     "filter": rearrangements.time_filter,
     "trees": ordered_trees.time_trees,
 }
+#: These sections take long and fill the disk, so they run only if they are named.
+OPTIONAL = {"mammals": mammals.time_mammals}
 
 if __name__ == "__main__":
-    if unknown := [name for name in sys.argv[1:] if name not in SECTIONS]:
-        sys.exit(f"no section {unknown[0]}; there are {', '.join(SECTIONS)}")
+    known = SECTIONS | OPTIONAL
+    if unknown := [name for name in sys.argv[1:] if name not in known]:
+        sys.exit(f"no section {unknown[0]}; there are {', '.join(known)}")
     inputs.require_tools()
     for name in sys.argv[1:] or SECTIONS:
-        SECTIONS[name]()
+        known[name]()

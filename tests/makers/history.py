@@ -136,13 +136,17 @@ def _diverge_and_join(parts, divergence, rng):
     return join(pieces), events
 
 
-def repetitive(size, rng):
-    """Return a genome of which two fifths are transposons, microsatellites and satellites."""
+def repetitive(size, rng, families=None):
+    """Return a genome of which two fifths are transposons, microsatellites and satellites.
+
+    `families` is another generator, from which the transposon families are drawn.
+    """
+    families = families or rng
     family_count, mean_spacing = 30, 1400
     tandem_share, satellite_share = 0.1, 0.0003
     lengths = np.geomspace(300, 6000, family_count)
-    founders = [rng.integers(0, 4, int(length), np.int8) for length in lengths]
-    divergences = rng.uniform(0.005, 0.15, family_count)
+    founders = [families.integers(0, 4, int(length), np.int8) for length in lengths]
+    divergences = families.uniform(0.005, 0.15, family_count)
     parts, total = [], 0
     while total < size:
         # The draw is uniform on a log scale, so the short families have the most copies.
