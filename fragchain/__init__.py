@@ -2,7 +2,8 @@
 
 An anchor is a stretch of a query that matches a stretch of a target.
 
-    align, find_anchors                align two genomes from FASTA, or list their exact matches
+    align, align_genomes               align one genome, or many, to a target from FASTA
+    find_anchors, find_multi_anchors   list the exact matches of two or more genomes
     read_anchors, read_multi_anchors   read anchors from MUMmer, PAF, BLAST and other files
     chain, chain_multi                 find the optimal chains of anchors in two or more genomes
     filter_anchors                     keep the best alignments, as MUMmer's delta-filter does
@@ -26,12 +27,14 @@ from typing import TYPE_CHECKING
 from fragchain.errors import DataError, FragchainError, UsageError
 
 if TYPE_CHECKING:
-    from fragchain.api.align import align, find_anchors
+    from fragchain.api.align import align
+    from fragchain.api.align_genomes import Cohort, align_genomes
     from fragchain.api.alignment_run import IndexedTarget
     from fragchain.api.chain import chain
     from fragchain.api.chain_multi import MultiChain, MultiChains, chain_multi
     from fragchain.api.chain_trees import chain_trees
     from fragchain.api.filter_anchors import filter_anchors
+    from fragchain.api.find_anchors import find_anchors, find_multi_anchors
     from fragchain.api.read_anchors import read_anchors, read_multi_anchors
     from fragchain.api.read_trees import read_trees
     from fragchain.api.results import Chain, Chains, GenomeAlignment
@@ -48,7 +51,10 @@ __version__ = "0.1.0"
 #: Each public name is loaded from this module on first use.
 _MODULE_OF = {
     "align": "fragchain.api.align",
-    "find_anchors": "fragchain.api.align",
+    "align_genomes": "fragchain.api.align_genomes",
+    "Cohort": "fragchain.api.align_genomes",
+    "find_anchors": "fragchain.api.find_anchors",
+    "find_multi_anchors": "fragchain.api.find_anchors",
     "IndexedTarget": "fragchain.api.alignment_run",
     "chain": "fragchain.api.chain",
     "chain_multi": "fragchain.api.chain_multi",
@@ -78,6 +84,7 @@ __all__ = [
     "Anchors",
     "Chain",
     "Chains",
+    "Cohort",
     "DataError",
     "FragchainError",
     "GapCost",
@@ -92,11 +99,13 @@ __all__ = [
     "Trees",
     "UsageError",
     "align",
+    "align_genomes",
     "chain",
     "chain_multi",
     "chain_trees",
     "filter_anchors",
     "find_anchors",
+    "find_multi_anchors",
     "read_anchors",
     "read_multi_anchors",
     "read_trees",

@@ -16,7 +16,6 @@ from fragchain.aligner.pair import Pair
 from fragchain.aligner.records import Records, make_blocks, make_records
 from fragchain.aligner.result import make_result
 from fragchain.aligner.rounds import Placement
-from fragchain.aligner.seeds.index import Index
 from fragchain.aligner.target import Target
 from fragchain.native.arrays import Bools, Ints
 from fragchain.tables.anchors import Anchors
@@ -42,7 +41,7 @@ def align_along_query(
     """
     oriented, was_turned = orient(queries)
     pair = Pair(target.sequences, oriented)
-    records = _align(pair, target.seeds, wanted, anchors, "query", was_turned, threads, progress)
+    records = _align(pair, target, wanted, anchors, "query", was_turned, threads, progress)
     del pair, oriented  # The result needs the memory of this copy of the queries.
     return make_result(records, target.sequences, queries, "query", wanted, was_turned)
 
@@ -60,18 +59,18 @@ def align_along_target(
     """
     oriented, was_turned = orient(queries)
     progress("indexing")
-    indexed, index = Target.of(PackedSequences.of([oriented]), threads)
+    indexed = Target.of(PackedSequences.of([oriented]), threads)
     del oriented
-    pair, every_target = Pair(indexed, targets), np.arange(len(targets))
-    records = _align(pair, index, every_target, anchors, "target", was_turned, threads, progress)
-    del pair, indexed, index
+    pair, every_target = Pair(indexed.sequences, targets), np.arange(len(targets))
+    records = _align(pair, indexed, every_target, anchors, "target", was_turned, threads, progress)
+    del pair, indexed
     packed, every_query = PackedSequences.of([targets]), np.arange(len(queries))
     return make_result(records, packed, queries, "target", every_query, was_turned)
 
 
 def _align(
     pair: Pair,
-    index: Index,
+    indexed: Target,
     chosen: Ints,
     anchors: Anchors | None,
     along: str,
@@ -91,7 +90,7 @@ def _align(
         owner = pair.query.locate(given.query)
         chosen = np.intersect1d(chosen, owner)
         given = given.take(np.isin(owner, chosen))
-    placement = Placement(pair, index, chosen, threads)
+    placement = Placement(pair, indexed, chosen, threads)
     runs = placement.run_rounds(given, progress)
     rates = placement.rates()
     del placement  # It holds all the hits.
@@ -102,6 +101,6 @@ def _align(
     runs = polish(pair, runs, rates, along == "query", threads)
     blocks = make_blocks(pair, reach_ends(pair, runs))
     is_young = find_young(pair, blocks, rates.divergence)
-    is_old_repeat = find_repeats(pair, index, blocks, ~is_young, scores, threads)
-    quality = rate_blocks(pair, index, blocks, is_old_repeat, scores, threads)
+    is_old_repeat = find_repeats(pair, indexed.seeds, blocks, ~is_young, scores, threads)
+    quality = rate_blocks(pair, indexed.seeds, blocks, is_old_repeat, scores, threads)
     return make_records(pair, blocks, quality, along, was_turned)

@@ -44,7 +44,7 @@ class Prober:
         """
         if not isinstance(self._target, Target):
             self._target = Target.of(self._target, self._threads)
-        (targets, index), queries = self._target, self._queries
+        targets, index, queries = self._target.sequences, self._target.seeds, self._queries
         query, start, end = probes.T
         size = np.minimum(end, queries.lengths[query]) - start
         is_turned = self._was_turned[query]

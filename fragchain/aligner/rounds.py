@@ -28,19 +28,19 @@ from fragchain.aligner.pair import Pair
 from fragchain.aligner.paths import Paths, Runs
 from fragchain.aligner.seeds.anywhere import find_dense_hits, find_repeat_hits, find_sparse_hits
 from fragchain.aligner.seeds.hits import Hits
-from fragchain.aligner.seeds.index import Index
 from fragchain.aligner.seeds.nearby import find_nearby_hits
 from fragchain.aligner.stretches import Stretches
+from fragchain.aligner.target import Target
 from fragchain.native.arrays import NONE, Bools, Floats, Ints, Ints2D
 
 
 class Placement:
     """A placement holds the growing alignment of some queries, and what is left to align."""
 
-    def __init__(self, pair: Pair, index: Index, queries: Ints, threads: int) -> None:
-        """Start with the listed queries wholly unaligned. `index` holds the sparse seeds."""
+    def __init__(self, pair: Pair, target: Target, queries: Ints, threads: int) -> None:
+        """Start with the listed queries wholly unaligned. `target` has the pair's indexes."""
         self._pair = pair
-        self._index = index
+        self._index, self._dense_index = target.seeds, target.dense_seeds
         self._threads = threads
         self._unaligned = Stretches.whole(pair, queries)
         self._placed: list[Runs] = []
@@ -97,7 +97,7 @@ class Placement:
         is_unplaced = (stretches.before == NONE) & (stretches.after == NONE)
         needs_dense = is_unplaced | self._is_distant(stretches.start)
         needs_dense |= pair.half <= settings.MOST_BASES_FOR_DENSE_SEEDS
-        dense = find_dense_hits(pair, stretches.take(needs_dense), threads)
+        dense = find_dense_hits(pair, self._dense_index, stretches.take(needs_dense), threads)
         sparse = find_repeat_hits(pair, self._index, stretches.take(~needs_dense), threads)
         hits = Hits.joined([dense, sparse, *(seen.inside(stretches) for seen in self._hits_seen)])
         chained = chain_hits(self._pair, stretches, hits, settings.STRAY_LINKS, self._threads)

@@ -14,6 +14,9 @@ LEAST_BATCH_BASES = 1 << 25
 #: A batch may need a pass over the whole target, so it grows with the target. A query as long as
 #: the target has at most this many batches.
 MOST_BATCHES_PER_TARGET = 32
+#: Several genomes are aligned side by side if the target has at most this many bases. Each then
+#: takes under half a gigabyte.
+MOST_BASES_SIDE_BY_SIDE = 1 << 26
 
 # Seeds ------------------------------------------------------------------------------------------
 # A seed's weight is the count of bases that must match. Each weight here is added to that at which
@@ -44,6 +47,8 @@ MOST_DENSE_SEED_BITS = 26
 #: In a target of more bases than this, the dense seeds are hardly denser than the sparse ones. A
 #: close query then does without them, which spares its batch a pass over the whole target.
 MOST_BASES_FOR_DENSE_SEEDS = 1 << 27
+#: A target that serves many genomes keeps all its dense seeds up to this size, in at most 170 MB.
+MOST_BASES_FOR_KEPT_DENSE_SEEDS = 1 << 25
 #: A seed is followed to this many of its copies. That covers the 7 rRNA operons of E. coli, and
 #: keeps the work in a satellite linear.
 MOST_COPIES = 8
@@ -77,7 +82,7 @@ LEAST_MATCHES_BEYOND_CHANCE = 4
 #: this share of the better hit's score, or scores 200 bases. Weaker ones never make the chain.
 COVERED_HIT_SHARE = 0.25
 COVERED_HIT_SCORE = 200
-#: In a large target, only one in this many seeds is looked up under a hit that scores 200. Most
+#: Only one in this many sparse seeds is looked up under a hit that scores 200. Most of them
 #: find that hit again, or other copies of a transposon. A rival that could win has many seeds.
 COVERED_SEED_STEP = 4
 #: A covered hit grows by at most this many bases. In a satellite, every diagonal would otherwise

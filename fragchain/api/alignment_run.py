@@ -48,15 +48,20 @@ _log = logging.getLogger(__name__)
 class IndexedTarget:
     """Holds a target that has been read and indexed, for `align` to use any number of times.
 
-    It takes about a byte for each base. Several threads may align to it at once.
+    A large genome takes about a byte for each base, and a bacterium about 60 MB. Several threads
+    may align to it at once.
     """
 
     def __init__(self, target: Genome, *, threads: int | None = None) -> None:
         """Read and index a genome, which may take any of the forms that `align` accepts."""
-        self._target = Target.of(read_target(target), options.resolve_threads(threads))
+        workers = options.resolve_threads(threads)
+        #: This is internal. It has the bases and the seeds.
+        self.indexed = Target.of(read_target(target), workers).with_dense_seeds(workers)
+        #: The genome is named after its file, or else "target".
+        self.name = name_genome(target, "target")
         #: These are the names of its sequences, and their lengths.
-        self.names = self._target.sequences.names
-        self.lengths = self._target.sequences.lengths
+        self.names = self.indexed.sequences.names
+        self.lengths = self.indexed.sequences.lengths
 
 
 def read_target(source: Genome) -> PackedSequences:
@@ -81,12 +86,12 @@ class AlignmentRun:
         self,
         target: Genome | IndexedTarget,
         query: Genome,
-        anchors: Anchors | Input | None,
-        along: str,
-        shard: str | None,
-        threads: int | None,
-        progress: Progress,
         store: IO[bytes] | None,
+        anchors: Anchors | Input | None = None,
+        along: str = "query",
+        shard: str | None = None,
+        threads: int | None = None,
+        progress: Progress = lambda stage, done, total: None,
     ) -> None:
         """Check the arguments, most of which are those of `fragchain.align`.
 
@@ -146,7 +151,7 @@ class AlignmentRun:
     def _start(self, batches: Iterator[Sequences]) -> tuple[Target, Sequences]:
         """Return the indexed target and the first batch of queries, which are read side by side."""
         if isinstance(self._source, IndexedTarget):
-            self._target, first = self._source._target, next(batches)
+            self._target, first = self._source.indexed, next(batches)
         else:
             packed, first = run_both(
                 lambda: read_target(self._source), lambda: next(batches), self._threads
@@ -164,7 +169,8 @@ class AlignmentRun:
         take: Callable[[AlignedBatch], bool],
     ) -> bool:
         """Align one batch along the query, and return what `take` says to it."""
-        release_freed()
+        if len(queries.codes) >= settings.LEAST_BATCH_BASES:
+            release_freed()
         check_memory(target.sequences.codes.half, len(queries.codes))
         share = self._share or (1, 1)
         wanted = np.flatnonzero([options.is_in_shard(name, *share) for name in queries.names])
@@ -234,11 +240,16 @@ class AlignmentRun:
         if self._stored:
             target = self._target or table.targets
             prober = Prober(target, self._stored, table.was_turned, self._threads)
+        source = self._source
+        target_name = (
+            source.name if isinstance(source, IndexedTarget) else name_genome(source, "target")
+        )
         return GenomeAlignment(
             **vars(table),
             prober=prober,
             queries=self._stored,
             genome=name_genome(self._query) if name is None else name,
+            target_genome=target_name,
             threads=self._threads,
             is_shard=self._share is not None,
         )

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fragchain.errors import UsageError
-from fragchain.model.options import MIN_EVENT
+from fragchain.model.options import MIN_EVENT, check_core_share
 from fragchain.native.arrays import Bools, Codes, Ints2D
 from fragchain.tables import frames
 from fragchain.tables.anchors import Anchors
@@ -31,6 +31,7 @@ from fragchain.tables.variants import CallableStretches, VariantTable
 if TYPE_CHECKING:
     from fragchain.aligner.probes import Prober
     from fragchain.differences.account import Account
+    from fragchain.differences.cohort.core import Core
     from fragchain.differences.variants.calls import Calls
 
 #: A single chain remembers the `Chains` or `MultiChains` that it came from, and its index there.
@@ -200,6 +201,8 @@ class GenomeAlignment(AlignmentTable, Chains):
     queries: StoredSequences | None = field(default=None, repr=False)
     #: The query genome has this name in the variants and in the table of genomes.
     genome: str = "query"
+    #: The target has this name in the core.
+    target_genome: str = "target"
     #: This is internal. The variants are called on so many threads.
     threads: int = field(default=1, repr=False)
     #: This is internal. It is set if only some of the queries were aligned.
@@ -215,32 +218,41 @@ class GenomeAlignment(AlignmentTable, Chains):
 
     def variants(self) -> VariantTable:
         """Return every SNP, indel and structural change, as the records of a VCF."""
-        from fragchain.differences.variants.views import list_variants
-
-        return list_variants(self._calls.join_regions(), self.genome, self.targets)
+        return VariantTable.joined(list(self.variants_in_parts()))
 
     def variants_in_parts(self) -> Iterator[VariantTable]:
         """Yield the records of `variants`, a region of the target at a time. This is internal."""
         from fragchain.differences.variants.views import list_variants
 
-        return (list_variants(region, self.genome, self.targets) for region in self._calls)
+        return (list_variants(region, self.genome, self.targets) for region in self.calls)
 
     def callable(self) -> CallableStretches:
         """Return the stretches of the target that have a call: its own bases, or a variant."""
         from fragchain.differences.variants.views import list_callable
 
-        return list_callable(self._calls, self.genome, self.targets)
+        return list_callable(self.calls, self.genome, self.targets)
 
     def genomes(self, min_event: int = MIN_EVENT) -> Genomes:
         """Return a row that tells how much of the genome aligns, and counts its differences."""
         from fragchain.differences.variants.views import sum_up_genome
 
         length = int(self.anchors.query_lengths.sum())
-        return sum_up_genome(self.reading(min_event), self._calls, self.genome, length)
+        return sum_up_genome(self.reading(min_event), self.calls, self.genome, length)
+
+    def core(self, share: float | None = None, all_sites: bool = False) -> Core:
+        """Return the alignment of the target and the query, as `Cohort.core` does for many."""
+        from fragchain.differences.cohort.core import Core
+        from fragchain.differences.cohort.store import CallStore
+
+        share, calls = check_core_share(share), self.calls
+        store = CallStore([self.genome], self.targets, calls.spool)
+        for region in calls:
+            store.add(0, region)
+        return Core(store, self.target_genome, share, all_sites)
 
     @cached_property
-    def _calls(self) -> Calls:
-        """Call the variants, once for all their views."""
+    def calls(self) -> Calls:
+        """Call the variants, once for all their views. This is internal."""
         from fragchain.differences.account import Account
         from fragchain.differences.variants.calling import call_variants
 

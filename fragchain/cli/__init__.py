@@ -4,8 +4,8 @@ A subcommand checks its options first, and only then imports numpy and the code 
 work. That is why some imports stand inside functions. A subcommand's docstring is its --help.
 
     program.py   lists the subcommands, sets up the process, and turns errors into exit statuses
-    align.py     `fragchain align` aligns two genomes
-    anchors.py   `fragchain anchors` finds exact matches between two genomes
+    align/       `fragchain align` aligns genomes to a target
+    anchors.py   `fragchain anchors` finds exact matches between genomes
     chain/       `fragchain chain` chains anchors
     filter.py    `fragchain filter` keeps the best alignments
     tree.py      `fragchain tree` chains seeds between trees

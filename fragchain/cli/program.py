@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from fragchain import __version__
-from fragchain.cli.align import align
+from fragchain.cli.align.command import align
 from fragchain.cli.anchors import anchors
 from fragchain.cli.chain.command import chain
 from fragchain.cli.common.signals import run_until_signal

@@ -33,6 +33,7 @@ These words are used in all the files:
 | `sources.py` | finds the moves and duplications among the contents of the sites |
 | `naming.py` | lists the events of each site |
 | `variants/` | spells the account out as SNPs, indels and structural variants |
+| `cohort/` | merges the variants of many genomes, and aligns their core |
 | `summary.py` | tells where each query lies |
 | `places.py`, `spans.py` | group a stretch's anchors by diagonal, and hold sets of intervals |
 | `settings.py` | holds every tuned number, with its reason |

@@ -105,3 +105,17 @@ UNRELATED_MATCHES_PER_CHANGE = 1.5
 BASES_PER_LAYOUT = 4_000_000
 #: The records of about this many bases of the target are sorted and written together.
 BASES_PER_REGION = 30_000_000
+
+# Many genomes -----------------------------------------------------------------------------------
+
+#: A genome lacks a large variant only if one contig follows the target this far on both sides of
+#: each end of it. A contig that stops sooner may have been broken by that very variant.
+BASES_AROUND_BREAKPOINT = 50
+#: A genome hardly aligns if less than this share of it does, or if it has calls for less than this
+#: share of what a typical genome has. Even E. coli and Klebsiella align over half their length.
+HARDLY_ALIGNED_SHARE = 0.2
+#: A genome gets a warning if it has calls for less than this share of what a typical genome has.
+#: Complete strains of one species seldom differ by a fifth.
+FEW_CALLS_SHARE = 0.8
+#: The rows of a VCF are made in parts of about this many genotypes, which take two bytes each.
+GENOTYPES_PER_PART = 1 << 22

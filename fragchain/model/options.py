@@ -9,7 +9,7 @@ import re
 import zlib
 from collections.abc import Collection, Sequence
 from decimal import Decimal
-from numbers import Integral
+from numbers import Integral, Real
 
 from fragchain.errors import UsageError
 
@@ -37,13 +37,15 @@ ENGINES = ("auto", "cases", "tree")
 TREE_EMITS = ("seeds", "chains")
 EMITS = ("anchors", "chains", "backtrace", "blocks", "support", "events", "summary")
 #: `fragchain align` has the bases, and so can emit these views of the called variants too.
-CALLED = ("variants", "callable", "genomes")
+CALLED = ("variants", "callable", "genomes", "core")
 ALIGN_EMITS = ("blocks", "events", "summary", "chains", "anchors", *CALLED)
 
 #: By default, a pattern that two trees share needs this many nodes to be a seed.
 DEFAULT_MIN_SIZE = 3
 #: By default, a difference between two genomes needs this many bases to be listed as an event.
 MIN_EVENT = 50
+#: By default, a column is in the core if this share of the genomes have a base there.
+CORE_SHARE = 0.95
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
@@ -60,6 +62,13 @@ def positive(option: str, value: int) -> int:
     if not isinstance(value, Integral) or value < 1:
         raise UsageError(f"--{option} takes a whole number from 1 up, not {value!r}")
     return int(value)
+
+
+def check_core_share(share: float | None) -> float | None:
+    """Check that the value of --core-share is None or lies from 0 to 1, and return it."""
+    if share is not None and not (isinstance(share, Real) and 0 <= share <= 1):
+        raise UsageError(f"--core-share takes a number from 0 to 1, such as 0.9, not {share!r}")
+    return share
 
 
 def resolve_threads(threads: int | None) -> int:

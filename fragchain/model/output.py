@@ -9,10 +9,11 @@ _COMPRESSIONS = ("gz", "bz2", "xz", "zst")
 _ALIGNED = ("anchors", "chains", "blocks")
 #: These are the values of --emit that each format can hold.
 _EMITS_OF_FORMAT = {
-    "tsv": (*EMITS, *CALLED),
+    "tsv": (*EMITS, "variants", "callable", "genomes"),
     "paf": (*_ALIGNED, "backtrace", "support"),
     "bed": (*_ALIGNED, "backtrace", "support", "events", "callable"),
     "vcf": ("events", "variants"),
+    "fasta": ("core",),
     "input": ("anchors",),
     **dict.fromkeys(("chain", "delta", "sam", "maf"), _ALIGNED),
 }
@@ -22,7 +23,7 @@ _FORMAT_OF_EMIT = {"variants": "vcf", "callable": "bed"}
 _INDEXED_FORMATS = ("vcf", "bed", "sam")
 #: fragchain cannot write these formats. It knows them so as not to put a TSV in "out.bam".
 _FOREIGN_FORMATS = ("bam", "cram", "bcf", "psl", "axt", "lav", "gff", "gff3", "bedpe")
-_FORMAT_SUFFIXES = {*_EMITS_OF_FORMAT, *_FOREIGN_FORMATS} - {"input"}
+_FORMAT_SUFFIXES = {*_EMITS_OF_FORMAT, *_FOREIGN_FORMATS} - {"input", "fasta"}
 
 
 def infer_compression(path: str) -> str | None:

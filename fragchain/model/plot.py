@@ -8,7 +8,7 @@ from fragchain.errors import UsageError
 from fragchain.model.options import parse_length
 
 _FILE_KINDS = ("png", "svg", "pdf")
-STYLES = ("dots", "ribbons")
+STYLES = ("dots", "ribbons", "coverage")
 COLOURS = ("chain", "strand", "identity", "event")
 
 
@@ -44,7 +44,8 @@ class Plot:
             raise UsageError(
                 "--plot needs matplotlib, which the extra 'plot' brings: pip install matplotlib"
             )
-        self.style = style or STYLES[0]
+        #: None gives a dot plot, or for several genomes leaves the choice to the drawing code.
+        self.style = style
         #: This says what the colours stand for. None leaves the choice to the drawing code.
         self.colour = colour
         #: Only these regions of each side are drawn. An empty list sets no limit.

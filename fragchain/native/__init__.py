@@ -8,6 +8,7 @@ sorting.py     sorts within the groups of an array, faster than numpy's argsort
 ranks.py       replaces large numbers by small ones that compare the same way
 paths.py       follows paths that are stored as links to predecessors
 threads.py     runs work on threads, and returns the results in order
+processes.py   runs work in forked processes, and passes its messages on in order
 pace.py        tells the user when work will take long
 allocator.py   asks the C library to reuse and release memory
 memory.py      finds out how much memory this process may use

@@ -34,6 +34,7 @@ Coordinates = Annotated[Codes, Layout((np.int32, np.int64))]
 Scores = Annotated[Floats | Codes, Layout((np.float64, np.int32, np.int64))]
 
 Floats2D = Annotated[Floats, Layout((np.float64,), 2)]
+Shorts2D = Annotated[Shorts, Layout((np.int16,), 2)]
 Ints2D = Annotated[Ints, Layout((np.int64,), 2)]
 Ints3D = Annotated[Ints, Layout((np.int64,), 3)]
 Indexes2D = Annotated[Indexes, Layout((np.int32,), 2)]

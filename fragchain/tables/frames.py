@@ -33,6 +33,10 @@ class Texts(NamedTuple):
         data, ends = self.data.tobytes(), pairwise(self.offsets.tolist())
         return [data[start:end].decode(errors="surrogateescape") for start, end in ends]
 
+    def read(self, index: int) -> bytes:
+        """Return the bytes of one text."""
+        return self.data[self.offsets[index] : self.offsets[index + 1]].tobytes()
+
     @classmethod
     def join(cls, parts: Sequence[Texts]) -> Texts:
         """Return the texts of all the parts, in order. No part may have unused room."""

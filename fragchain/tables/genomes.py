@@ -1,8 +1,12 @@
 """The table that sums up how each genome differs from the target."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from fragchain.native.arrays import Floats, Ints, Ints2D
 from fragchain.tables import frames
@@ -21,6 +25,13 @@ class Genomes:
     snps: Ints
     indels: Ints  #: This counts the called records under 50 bases that change the length.
     events: Ints2D  #: Each kind of event has a column, in the order of `EVENTS`.
+
+    @classmethod
+    def joined(cls, parts: Sequence[Genomes]) -> Genomes:
+        """Return the rows of all parts. This is internal."""
+        arrays = (name for name in vars(parts[0]) if name != "genome")
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in arrays}
+        return cls([name for part in parts for name in part.genome], **columns)
 
     def __len__(self) -> int:
         """Return the number of genomes."""

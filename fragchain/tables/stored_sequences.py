@@ -17,6 +17,15 @@ _SEEKING = threading.Lock()
 #: A `SpooledTemporaryFile` moves from memory to disk only after a write. Writing in small pieces
 #: keeps it from first taking a whole batch into memory.
 _BYTES_PER_WRITE = 1 << 24
+#: A store moves to a temporary file when it has more bytes than this.
+_MOST_STORED_IN_MEMORY = 1 << 26
+
+
+def open_store() -> IO[bytes]:
+    """Return a stream for a spool, which moves from memory to a temporary file as it grows."""
+    from tempfile import SpooledTemporaryFile
+
+    return SpooledTemporaryFile(_MOST_STORED_IN_MEMORY)
 
 
 class Spool:

@@ -18,6 +18,7 @@ formats in `model/`.
     paths.py       works out which bases of a row pair up, for PAF, chain and delta
     liftover.py    checks what chain and delta files need
     names.py       checks the names of sequences for SAM and VCF
+    genome_names.py  marks the rows of one genome among several
     bgzf.py        compresses what other tools will index
     render.py      prints a `Sheet`
     digits.py      prints numbers inside kernels
@@ -30,6 +31,7 @@ from fragchain.writers.sheets import (
     sheet_of_chains,
     sheet_of_events,
     sheet_of_k_way,
+    sheet_of_k_way_anchors,
     sheet_of_table,
     sheet_of_variants,
 )
@@ -41,6 +43,7 @@ __all__ = [
     "sheet_of_chains",
     "sheet_of_events",
     "sheet_of_k_way",
+    "sheet_of_k_way_anchors",
     "sheet_of_table",
     "sheet_of_variants",
 ]

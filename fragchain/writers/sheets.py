@@ -10,8 +10,9 @@ from fragchain.model.output import Output
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import BlockColumns, ChainTable
 from fragchain.tables.events import Events
-from fragchain.tables.frames import Column, Table
+from fragchain.tables.frames import Column, Table, k_way_position_columns
 from fragchain.tables.genome_alignment import AlignmentTable
+from fragchain.tables.multi_anchors import MultiAnchors
 from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.variants import VariantTable
 from fragchain.writers.render import Header, Sheet
@@ -58,11 +59,19 @@ def sheet_of_events(events: Events, chains: ChainTable, output: Output) -> Sheet
     return format.format_events(events, chains.anchors, header)
 
 
-def sheet_of_variants(variants: VariantTable, output: Output) -> Sheet:
-    """Return the sheet of `--emit variants`, which only VCF and TSV can hold."""
+def sheet_of_variants(variants: VariantTable, output: Output, is_first: bool) -> Sheet:
+    """Return the sheet of a part of `--emit variants`, as VCF or TSV. The first has the header."""
+    has_header = output.header and is_first
     if output.to == "vcf":
-        return _load_format("vcf").format_variants(variants, Header(output.header))
-    return format_table(variants.table(), output.header)
+        return _load_format("vcf").format_variants(variants, Header(has_header))
+    return format_table(variants.table(), has_header)
+
+
+def sheet_of_k_way_anchors(anchors: MultiAnchors, output: Output) -> Sheet:
+    """Return a sheet of K-way anchors that have not been chained, with their scores."""
+    positions = anchors.seq, anchors.start, anchors.end, anchors.reverse
+    table = k_way_position_columns(*positions, anchors.names)
+    return format_table({**table, "score": Column(anchors.score)}, output.header)
 
 
 def sheet_of_table(table: Table, output: Output) -> Sheet:

@@ -13,9 +13,9 @@ from fragchain.aligner.pair import Pair
 from fragchain.aligner.seeds.hits import Hits
 from fragchain.aligner.stretches import Stretches
 from fragchain.api.alignment_run import AlignmentRun
-from fragchain.cli import align as command
 from fragchain.differences import settings as differences_settings
 from fragchain.readers.sequences.genomes import read_genome
+from fragchain.tables import stored_sequences
 from fragchain.tables.packed_sequences import PackedSequences
 from tests.differences.variants.conftest import write_fasta
 from tests.differences.variants.test_lossless import make_history
@@ -48,7 +48,7 @@ def test_small_batches_and_a_temporary_file_change_no_output(fragchain_run, monk
     monkeypatch.setattr(settings, "LEAST_BATCH_BASES", 5000)
     monkeypatch.setattr(differences_settings, "BASES_PER_LAYOUT", 5000)
     monkeypatch.setattr(differences_settings, "BASES_PER_REGION", 5000)
-    monkeypatch.setattr(command, "_MOST_STORED_IN_MEMORY", 100)
+    monkeypatch.setattr(stored_sequences, "_MOST_STORED_IN_MEMORY", 100)
     for options, one, other in zip(OUTPUTS, whole, run_all(), strict=True):
         assert one.status == 0
         # An unmapped query comes at the end of its own batch.

@@ -39,8 +39,7 @@ def build_sparse_index(target: PackedSequences, threads: int) -> Index:
 def find_sparse_hits(pair: Pair, index: Index, stretches: Stretches, threads: int) -> Hits:
     """Return the hits of those sparse seeds that have few copies."""
     rules = _choose_rules(pair, takes_repeats=False)
-    if pair.half > settings.LARGE_TARGET_BASES:
-        rules = rules._replace(thinning_score=settings.COVERED_HIT_SCORE)
+    rules = rules._replace(thinning_score=settings.COVERED_HIT_SCORE)
     return find_hits(pair, index, stretches, rules, threads)
 
 
@@ -49,15 +48,21 @@ def find_repeat_hits(pair: Pair, index: Index, stretches: Stretches, threads: in
     return find_hits(pair, index, stretches, _choose_rules(pair, takes_repeats=True), threads)
 
 
-def find_dense_hits(pair: Pair, stretches: Stretches, threads: int) -> Hits:
-    """Return the hits of the dense seeds, repeats included."""
+def make_dense_pattern(target_size: int) -> words.Pattern:
+    """Return the pattern of the dense seeds for a target of this size."""
+    least_sample_bits = int(target_size > settings.FULLY_SEEDED_BASES)
+    sample_bits = max(target_size.bit_length() - settings.MOST_DENSE_SEED_BITS, least_sample_bits)
+    weight = _find_unique_weight(target_size) + settings.DENSE_EXTRA_WEIGHT
+    return words.make_spaced_pattern(weight, sample_bits, target_size)
+
+
+def find_dense_hits(pair: Pair, index: Index | None, stretches: Stretches, threads: int) -> Hits:
+    """Return the hits of the dense seeds, repeats included. If they have no index, make one."""
     if not len(stretches.start):
         return Hits.joined([])
-    least_sample_bits = int(pair.half > settings.FULLY_SEEDED_BASES)
-    sample_bits = max(pair.half.bit_length() - settings.MOST_DENSE_SEED_BITS, least_sample_bits)
-    weight = _find_unique_weight(pair.half) + settings.DENSE_EXTRA_WEIGHT
-    pattern = words.make_spaced_pattern(weight, sample_bits, pair.half)
-    index = build_index(pair.target, pattern, threads, make_filter(pair, pattern, stretches))
+    if index is None:
+        pattern = make_dense_pattern(pair.half)
+        index = build_index(pair.target, pattern, threads, make_filter(pair, pattern, stretches))
     return find_repeat_hits(pair, index, stretches, threads)
 
 

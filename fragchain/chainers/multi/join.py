@@ -35,6 +35,7 @@ from fragchain.tables.multi_anchors import MultiAnchors, check_genome_count
 MAX_CELLS = 10**8
 #: Joined anchors are cut in blocks of this many, which stay in the processor's cache.
 _BLOCK = 1 << 14
+_FEWER_REPEATS = "use mummer -mum or a longer -l, or run fragchain filter -r on each input."
 
 _log = logging.getLogger(__name__)
 
@@ -57,15 +58,18 @@ class _Sweep(NamedTuple):
     wheel: Ints
 
 
-def join(tables: Sequence[Anchors], files: Sequence[str], threads: int = 1) -> MultiAnchors:
+def join(
+    tables: Sequence[Anchors], files: Sequence[str], threads: int = 1, remedy: str = _FEWER_REPEATS
+) -> MultiAnchors:
     """Return the K-way anchors of K - 1 pairwise tables, in order along the target.
 
-    A single table keeps its own order. `files` names the tables in error messages.
+    A single table keeps its own order. `files` names the tables in error messages, and `remedy`
+    tells the user how to get fewer matches if there are too many.
     """
     check_genome_count(len(tables) + 1)
     names, lengths, targets = _merge_targets(tables, files)
     if len(tables) > 1:
-        picks = _find_combinations(tables, targets)
+        picks = _find_combinations(tables, targets, remedy)
     else:
         picks = np.arange(len(tables[0]), dtype=np.int32)[None, :]
 
@@ -188,7 +192,7 @@ def _merge_targets(
     return list(lengths), list(lengths.values()), targets
 
 
-def _find_combinations(tables: Sequence[Anchors], targets: list[Indexes]) -> Indexes2D:
+def _find_combinations(tables: Sequence[Anchors], targets: list[Indexes], remedy: str) -> Indexes2D:
     """Return the combinations whose target spans intersect, one in each column.
 
     Row t of the result holds row numbers of table t. `targets[t]` numbers the target sequence of
@@ -211,8 +215,7 @@ def _find_combinations(tables: Sequence[Anchors], targets: list[Indexes]) -> Ind
     if count > most:
         raise DataError(
             f"repeats would make {count:.3g} joined anchors, and the limit for "
-            f"{len(tables) + 1} genomes is {most:,}\nGive fewer matches for each repeat: "
-            "use mummer -mum or a longer -l, or run fragchain filter -r on each input."
+            f"{len(tables) + 1} genomes is {most:,}\nGive fewer matches for each repeat: {remedy}"
         )
     picks = np.empty((len(tables), int(count)), np.int32)
     _sweep_target(sweep, picks)

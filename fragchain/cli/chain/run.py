@@ -62,6 +62,7 @@ class ChainRun:
         with job.stats.time_stage("start"):
             from fragchain.readers.collecting.originals import Originals
             from fragchain.readers.glocal_costs import load_costs
+            from fragchain.writers.render import render
 
             if path := given["glocal_costs"]:
                 self._model_options["glocal_costs"] = load_costs(path, given["decimal_mark"])
@@ -81,7 +82,7 @@ class ChainRun:
                 return originals.copy(chains.members.anchor)
             # These two paths are not read here. The header of a delta file names them.
             genome_paths = given["target_seqs"], given["query_seqs"]
-            return job.format_chains(chains, output, genome_paths)
+            return render(job.make_sheet(chains, output, genome_paths), given["threads"])
 
         # --to input copies records unchanged, so `originals` has to remember the input. It is None
         # for other formats. The two functions above use it when `job.run` calls them.

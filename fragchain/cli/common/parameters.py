@@ -88,6 +88,9 @@ decimal_mark = INPUT.choice(
     values=options.DECIMAL_MARKS,
     help="Settles numbers such as 1,234 in a table that a spreadsheet saved.",
 )
+queries = INPUT.file(
+    "--queries", help="Take the genomes in this list, with a path or NAME<TAB>PATH in each line."
+)
 no_header = OUTPUT.option("--no-header", is_flag=True, help="Leave out the TSV's header row.")
 threads = RUN.option(
     "-t",
@@ -143,7 +146,8 @@ def add_job_options(command: Callable[..., None]) -> Callable[..., None]:
             "--plot-style",
             values=plot.STYLES,
             none_if_absent=True,
-            help="A dot plot, or ribbons between the blocks of the genomes.",
+            help="A dot plot, ribbons between the blocks of the genomes, or for several genomes of "
+            "align, where each covers the target.",
         ),
         PLOT.option(
             "--plot-colour",
@@ -193,3 +197,21 @@ def mark_as_file(genome: str) -> Path | str:
     The Python functions would take a plain string such as "cat" for a sequence of bases.
     """
     return genome if genome == "-" else Path(genome)
+
+
+def has_many_genomes(paths: Sequence[str], list_file: str | None) -> bool:
+    """Tell whether the QUERY arguments and --queries ask for the outputs of several genomes."""
+    if not paths and list_file is None:
+        raise click.UsageError("Missing argument 'QUERY...'.", click.get_current_context())
+    return len(paths) > 1 or list_file is not None
+
+
+def list_genomes(paths: Sequence[str], list_file: str | None) -> dict[str, Any]:
+    """Return the files of the QUERY arguments, and then those of --queries, by their names."""
+    from fragchain.readers.sequences.genome_lists import gather_genomes, read_genome_list
+    from fragchain.readers.sequences.genomes import name_file
+
+    named = [(name_file(path), path) for path in paths]
+    if list_file is not None:
+        named += read_genome_list(list_file)
+    return gather_genomes((name, mark_as_file(path)) for name, path in named)

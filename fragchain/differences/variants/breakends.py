@@ -10,6 +10,7 @@ track lies (VCF 4.3, section 5.4). VCF would let the bases between the two track
 but bcftools 1.16 refuses such a record. So they go into INFO, on the breakend's own strand.
 """
 
+from hashlib import blake2b
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,10 +19,14 @@ from fragchain.differences.variants.layout import Gaps, Layout, read_along_x
 from fragchain.differences.variants.letters import spell
 from fragchain.differences.variants.records import Records
 from fragchain.differences.variants.tracks import Track
+from fragchain.native.arrays import Bytes
 from fragchain.tables.packed_sequences import PackedSequences
 from fragchain.tables.sequences import reverse_complement
 from fragchain.tables.stored_sequences import StoredSequences
 from fragchain.tables.variants import Structure
+
+#: With a checksum of this many bytes, even a million jumps are unlikely to have one twice.
+_CHECKSUM_BYTES = 6
 
 
 class _Breakend(NamedTuple):
@@ -69,17 +74,29 @@ def spell_jumps(
             if _only_closes_circle(leaving, entering, targets):
                 continue
             between = read_along_x(earlier, leaving.x, entering.x, queries)
-            jump = len(rows) // 2 + 1
-            ids = f"jump{jump}a", f"jump{jump}b"
-            for own, mate, (name, mate_name) in (
-                (leaving, entering, ids),
-                (entering, leaving, ids[::-1]),
-            ):
-                place = int(targets.start[own.track.target]) + own.position
-                inserted = spell(reverse_complement(between) if own.track.is_turned else between)
-                structure = Structure("BND", id=name, mate_id=mate_name, inserted=inserted)
-                rows.append((place, _spell_alt(own, mate, targets), structure))
+            rows += _spell_jump((leaving, entering), between, targets)
     return Records.symbolic(rows)
+
+
+def _spell_jump(
+    ends: tuple[_Breakend, _Breakend], between: Bytes, targets: PackedSequences
+) -> list[tuple[int, str, Structure]]:
+    """Return the place, the ALT and the structure of both records of a jump over some bases.
+
+    Their IDs are a checksum of the jump, so they are the same in every genome that has it.
+    """
+    records = []
+    for own, mate in ends, ends[::-1]:
+        place = int(targets.start[own.track.target]) + own.position
+        inserted = spell(reverse_complement(between) if own.track.is_turned else between)
+        records.append((place, _spell_alt(own, mate, targets), inserted))
+    records.sort()
+    checksum = blake2b(ascii(records).encode(), digest_size=_CHECKSUM_BYTES).hexdigest()
+    ids = f"jump_{checksum}_a", f"jump_{checksum}_b"
+    return [
+        (place, alt, Structure("BND", id=own_id, mate_id=mate_id, inserted=inserted))
+        for (place, alt, inserted), own_id, mate_id in zip(records, ids, ids[::-1], strict=True)
+    ]
 
 
 def _only_closes_circle(leaving: _Breakend, entering: _Breakend, targets: PackedSequences) -> bool:

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Bools, Bytes, Ints
+from fragchain.differences import settings
+from fragchain.native.arrays import NONE, Bools, Bytes, Ints, Ints2D
 from fragchain.tables.frames import Texts
 from fragchain.tables.variants import Structure
+
+_NO_STRUCTURE = Structure("")
 
 
 class Records(NamedTuple):
@@ -63,6 +66,29 @@ class Records(NamedTuple):
         """Return the flagged records."""
         return self if is_kept.all() else self.take(np.flatnonzero(is_kept))
 
+    def flag_snps(self) -> Bools:
+        """Flag the records that put one base in place of one other."""
+        is_single = (self.end - self.start == 1) & (self.alt_end - self.alt_start == 1)
+        return is_single & ~self.is_padded
+
+    def flag_large(self) -> Bools:
+        """Flag the structural records, and any other that loses or gains as many bases as they."""
+        longer_allele = np.maximum(self.end - self.start, self.alt_end - self.alt_start)
+        is_large = longer_allele - self.is_padded >= settings.LEAST_SITE
+        is_large[list(self.structures)] = True
+        return is_large
+
+    def list_changed(self) -> Ints2D:
+        """Return the start and the end of what each record takes from the target.
+
+        For an insertion, an inversion or a breakend, both are the point after its first base.
+        """
+        return np.column_stack([self.start + self.is_padded, self.end])
+
+    def read_alt(self, row: int) -> bytes:
+        """Return the ALT of one record."""
+        return self.letters[self.alt_start[row] : self.alt_end[row]].tobytes()
+
     def find_order(self) -> Ints:
         """Return the rows in the order of a VCF, which does not depend on their present order.
 
@@ -76,8 +102,8 @@ class Records(NamedTuple):
         order[tied] = sorted(order[tied].tolist(), key=lambda row: (key[row], *self.describe(row)))
         return order
 
-    def describe(self, row: int) -> tuple[int, int, bytes, int]:
-        """Return what tells a record from all others: its span, its ALT, and its SVLEN or 0."""
-        alt = self.letters[self.alt_start[row] : self.alt_end[row]].tobytes()
-        svlen = self.structures[row].svlen if row in self.structures else 0
-        return self.start[row], self.end[row], alt, svlen or 0
+    def describe(self, row: int) -> tuple[int, int, str, bytes, int, str]:
+        """Return what tells a record from all others: its span, SVTYPE, ALT, SVLEN and ID."""
+        structure = self.structures.get(row, _NO_STRUCTURE)
+        svtype, svlen, name = structure.svtype, structure.svlen or 0, structure.id or ""
+        return self.start[row], self.end[row], svtype, self.read_alt(row), svlen, name

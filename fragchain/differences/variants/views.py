@@ -1,8 +1,9 @@
 """Turns a genome's calls into the tables that users get."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from fragchain.differences import settings
 from fragchain.differences.account import Account
 from fragchain.differences.spans import count_covered
 from fragchain.differences.variants.calls import Calls, Region
@@ -23,7 +24,7 @@ def list_variants(region: Region, genome: str, targets: PackedSequences) -> Vari
         tstart=records.start - targets.start[target],
         ref=spell_target(targets.codes, records.start, records.end),
         alt=copy_stretches(records.letters, records.alt_start, records.alt_end),
-        genotypes=np.where(region.is_conflict, NONE, 1).astype(np.int8)[:, None],
+        genotypes=np.where(region.is_conflict, NONE, 1).astype(np.int16)[:, None],
         structures=records.structures,
         genomes=[genome],
         target_names=targets.names,
@@ -31,7 +32,9 @@ def list_variants(region: Region, genome: str, targets: PackedSequences) -> Vari
     )
 
 
-def list_callable(calls: Calls, genome: str, targets: PackedSequences) -> CallableStretches:
+def list_callable(
+    calls: Iterable[Region], genome: str, targets: PackedSequences
+) -> CallableStretches:
     """Return the stretches of the target at which a genome with this name has a call."""
     start, end = np.concatenate([region.callable for region in calls]).T
     target = targets.locate(start)
@@ -60,9 +63,6 @@ def sum_up_genome(account: Account, calls: Calls, genome: str, length: int) -> G
 def _count_small_variants(region: Region) -> tuple[int, int]:
     """Return the counts of a region's called SNPs, and of its called indels under 50 bases."""
     records = region.records
-    lost, gained = records.end - records.start, records.alt_end - records.alt_start
-    is_small = np.maximum(lost, gained) - records.is_padded < settings.LEAST_SITE
-    is_counted = is_small & ~region.is_conflict
-    is_counted[list(records.structures)] = False
-    is_snp = (lost == 1) & (gained == 1)
-    return int((is_counted & is_snp).sum()), int((is_counted & (lost != gained)).sum())
+    is_counted = ~records.flag_large() & ~region.is_conflict
+    is_indel = records.end - records.start != records.alt_end - records.alt_start
+    return int((is_counted & records.flag_snps()).sum()), int((is_counted & is_indel).sum())

@@ -5,6 +5,7 @@ import logging
 import math
 import os
 import re
+import stat
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -34,6 +35,8 @@ _SUFFIXES = re.compile(
     r"(\.(fa|fas|fasta|fna|fsa|mfa|seq|gb|gbk|gbff|genbank|txt))?(\.(gz|bgz|bz2|xz|zst))?$",
     re.IGNORECASE,
 )
+#: Paths that start like this stand for files that the shell has opened, whatever their names.
+_DESCRIPTORS = ("/dev/stdin", "/dev/fd/")
 #: A sequence is called a protein if more than this share of it are letters that only proteins use.
 _PROTEIN_SHARE = 0.05
 #: A shorter sequence counts as this long in that test, so that one stray letter makes no protein.
@@ -57,15 +60,11 @@ def read_batches(
     ends with the sequence that brings it to `batch_bases()`. `progress` is called with the bytes
     of a file that have been read, and its size if that is known.
     """
-    seen: set[str] = set()
     empty: list[str] = []
     batch: list[Record] = []
     bases = 0
     with _open_genome(source, side, progress) as (file, records):
-        for record in records:
-            if fault := _find_name_fault(record.name, seen) or _find_letter_fault(record):
-                raise DataError(fault, file, record.line)
-            seen.add(record.name)
+        for record in _check_records(records, file):
             if not record.size():
                 empty.append(record.name)
             batch.append(record)
@@ -73,12 +72,39 @@ def read_batches(
             if bases >= batch_bases():
                 bases = 0
                 yield _take_batch(batch)
-    if len(empty) == len(seen):
-        raise DataError("it has no bases", file)
     if empty:
         _log.warning("%s: %d of its sequences are empty, such as %s", file, len(empty), empty[0])
     if batch:
         yield _take_batch(batch)
+
+
+def check_genome(source: Genome, side: str) -> None:
+    """Raise the `DataError` that reading a genome would raise, and keep none of its bases.
+
+    A pipe, a stream or an iterator can be read only once, so it is taken on trust.
+    """
+    if hasattr(source, "read") or isinstance(source, Iterator):
+        return
+    is_path = isinstance(source, str | os.PathLike)
+    if is_path and os.path.exists(path := str(source)) and stat.S_ISFIFO(os.stat(path).st_mode):
+        return
+    with _open_genome(source, side, None) as (file, records):
+        for _ in _check_records(records, file):
+            pass
+
+
+def _check_records(records: Iterator[Record], file: str) -> Iterator[Record]:
+    """Yield the records, but raise `DataError` at a bad one, or at the end if none has a base."""
+    seen: set[str] = set()
+    has_bases = False
+    for record in records:
+        if fault := _find_name_fault(record.name, seen) or _find_letter_fault(record):
+            raise DataError(fault, file, record.line)
+        seen.add(record.name)
+        has_bases |= record.size() > 0
+        yield record
+    if not has_bases:
+        raise DataError("it has no bases", file)
 
 
 def _take_batch(records: list[Record]) -> Sequences:
@@ -108,13 +134,17 @@ def _open_genome(
         yield f"the {side}", _convert_objects(source, side)
 
 
-def name_genome(source: Genome) -> str:
-    """Return a genome's name: that of its file without folder and suffixes, or else "query"."""
+def name_genome(source: Genome, default: str = "query") -> str:
+    """Return a genome's name: that of its file without folder and suffixes, or else `default`."""
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
-    if not os.path.isfile(path) or path.startswith("/dev/"):  # A pipe's name says nothing.
-        return "query"
-    name = _SUFFIXES.sub("", os.path.basename(path))
-    return re.sub(r"\s", "_", name) or "query"
+    if not os.path.isfile(path) or path.startswith(_DESCRIPTORS):  # A pipe's name says nothing.
+        return default
+    return name_file(path) or default
+
+
+def name_file(path: str | os.PathLike[str]) -> str:
+    """Return a file's name without its folder and suffixes, and with _ for each blank."""
+    return re.sub(r"\s", "_", _SUFFIXES.sub("", os.path.basename(path)))
 
 
 def _describe_unknown_format(head: bytes) -> str:

@@ -9,10 +9,11 @@ from fragchain.model.plot import Plot
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import ChainTable
+from fragchain.tables.events import Events
 from fragchain.tables.members import split_at_gaps
 from fragchain.tables.multi_chains import MultiChainTable
 from fragchain.tables.summary import Summary
-from fragchain.writers.plot.rulers import Matches, Ruler, Spans
+from fragchain.writers.plot.rulers import Matches, Ruler, Spans, label_sequence
 from fragchain.writers.plot.strokes import LONG_INDEL, Strokes, join_into_strokes
 
 #: At most this many genomes are drawn after the first, which fills a grid of 6 by 6.
@@ -27,11 +28,20 @@ class Panel(NamedTuple):
     anchors: Matches  #: These are all the anchors, chained or not.
     strokes: Strokes  #: These are the chains.
 
+    def orient_strokes(self) -> Strokes:
+        """Return the strokes with their strands as drawn, on sequences that may be turned."""
+        on_x, on_y, reverse = self.strokes.matches
+        as_drawn = reverse ^ self.x.is_turned[on_x.seq] ^ self.y.is_turned[on_y.seq]
+        return self.strokes._replace(matches=Matches(on_x, on_y, as_drawn))
 
-def make_pairwise_panel(chains: ChainTable, plot: Plot, summary: Summary | None) -> Panel:
+
+def make_pairwise_panel(
+    chains: ChainTable, plot: Plot, summary: Summary | None, x: Ruler | None = None
+) -> Panel:
     """Return the panel of chains between two genomes.
 
     The queries are ordered and oriented by their backbones in `summary`, or else by their chains.
+    Unless a ruler `x` is given, it shows the targets that have an anchor.
     """
     table, rows = chains.anchors, chains.members.anchor
     if table.alignments is not None and len(table.alignments.size):
@@ -46,7 +56,7 @@ def make_pairwise_panel(chains: ChainTable, plot: Plot, summary: Summary | None)
     identity = table.identity[rows]
     strokes = join_into_strokes(chained, block[member], chains.numbers()[member], identity[member])
 
-    x = Ruler("target", table.target_names, table.target_lengths, anchors.x, plot.targets)
+    x = x or Ruler("target", table.target_names, table.target_lengths, anchors.x, plot.targets)
     guides = strokes.matches
     if summary is not None and len(table.query_names) > 1:
         guides = _list_backbones(summary, table.query_names)
@@ -55,6 +65,18 @@ def make_pairwise_panel(chains: ChainTable, plot: Plot, summary: Summary | None)
         "query", table.query_names, table.query_lengths, anchors.y, plot.queries, *arrangement
     )
     return Panel(x, y, anchors, strokes)
+
+
+def make_genome_panel(
+    chains: ChainTable, name: str, plot: Plot, events: Events, summary: Summary
+) -> Panel:
+    """Return the panel of one genome among several. They all get the same ruler of the target."""
+    names, lengths = chains.anchors.target_names, chains.anchors.target_lengths
+    whole = Spans(np.arange(len(names)), np.zeros_like(lengths), lengths)
+    x = Ruler("target", names, lengths, whole, plot.targets)
+    panel = make_pairwise_panel(chains, plot, summary, x)
+    panel.y.title = label_sequence(name, is_turned=False)
+    return panel._replace(strokes=panel.strokes.drop_inserted(events))
 
 
 def make_k_way_panels(chains: MultiChainTable, plot: Plot) -> list[Panel]:

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from fragchain.native.arrays import Floats
+from fragchain.native.arrays import Bools, Floats
 from fragchain.writers.plot.colours import Palette
 from fragchain.writers.plot.panels import Panel
 from fragchain.writers.plot.rulers import Ruler, project_matches
@@ -29,11 +29,16 @@ _OUTLINE = 0.9
 _MOST_VECTORS = 2000
 
 
-def draw_ribbons(axes: Axes, panels: list[Panel], palette: Palette) -> None:
-    """Draw all panels on the same axes. Each panel's y genome is the next panel's x genome."""
+def draw_ribbons(axes: Axes, panels: list[Panel], palette: Palette, as_drawn: bool) -> None:
+    """Draw all panels on the same axes. Each panel's y genome is the next panel's x genome.
+
+    If `as_drawn` is set, a stroke on a turned sequence is coloured as if its file had it turned.
+    """
     rulers = [panels[0].x, *(panel.y for panel in panels)]
     for level, panel in enumerate(panels):
-        axes.add_collection(_make_ribbons(panel, level, palette), autolim=False)
+        colours = palette.colour_strokes(panel.orient_strokes() if as_drawn else panel.strokes)
+        is_outlined = palette.flag_rearranged(panel.strokes)
+        axes.add_collection(_make_ribbons(panel, level, colours, is_outlined), autolim=False)
     for level, ruler in enumerate(rulers):
         axes.plot(
             [0, ruler.size], [level, level], color="#333333", linewidth=5, solid_capstyle="butt"
@@ -48,7 +53,7 @@ def draw_ribbons(axes: Axes, panels: list[Panel], palette: Palette) -> None:
     axes.tick_params(axis="y", length=0)
 
 
-def _make_ribbons(panel: Panel, level: int, palette: Palette) -> PolyCollection:
+def _make_ribbons(panel: Panel, level: int, colours: Floats, is_outlined: Bools) -> PolyCollection:
     """Return the polygons of a panel's strokes, between the bars at `level` and `level + 1`."""
     segments, is_shown = project_matches(panel.strokes.matches, panel.x, panel.y)
     segments -= np.tile([panel.x.start, panel.y.start], 2)  # Every bar starts at 0.
@@ -58,8 +63,7 @@ def _make_ribbons(panel: Panel, level: int, palette: Palette) -> PolyCollection:
     heights = level + _MARGIN + _STEPS * (1 - 2 * _MARGIN)
     x, y = np.broadcast_arrays(np.hstack([down, up]), np.append(heights, heights[::-1]))
     order = np.argsort(-np.abs(top_end - top_start))  # Narrow ribbons are drawn last, on top.
-    colours = palette.colour_strokes(panel.strokes)[is_shown][order]
-    is_outlined = palette.flag_rearranged(panel.strokes)[is_shown][order]
+    colours, is_outlined = colours[is_shown][order], is_outlined[is_shown][order]
     return PolyCollection(
         list(np.stack([x, y], axis=2)[order]),
         facecolors=colours,

@@ -97,7 +97,7 @@ class Ruler:
         self.size = max(self.borders[-1] - self.start, 1)
         self._origin = np.zeros(len(names))
         self._origin[order] = self.borders[:-1]
-        self.names = [_label_sequence(names[code], self.is_turned[code]) for code in order.tolist()]
+        self.names = [label_sequence(names[code], self.is_turned[code]) for code in order.tolist()]
 
     def _cut_to_regions(self, regions: Sequence[Region], code_of: dict[str, int]) -> Ints:
         """Set `low` and `high` to the regions, and return the regions' sequences in order.
@@ -197,7 +197,7 @@ def project_matches(matches: Matches, x: Ruler, y: Ruler) -> tuple[Floats, Bools
     return np.column_stack(coordinates)[is_shown], is_shown
 
 
-def _label_sequence(name: str, is_turned: bool) -> str:
+def label_sequence(name: str, is_turned: bool) -> str:
     """Return a sequence's name as it is drawn: printable, short, and marked if it is reversed."""
     name = "".join(char if char.isprintable() else "\N{REPLACEMENT CHARACTER}" for char in name)
     if len(name) > _LONGEST_NAME:
