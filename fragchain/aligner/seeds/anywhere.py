@@ -39,7 +39,9 @@ def build_sparse_index(target: PackedSequences, threads: int) -> Index:
 def find_sparse_hits(pair: Pair, index: Index, stretches: Stretches, threads: int) -> Hits:
     """Return the hits of those sparse seeds that have few copies."""
     rules = _choose_rules(pair, takes_repeats=False)
-    rules = rules._replace(thinning_score=settings.COVERED_HIT_SCORE)
+    is_large = pair.half > settings.LARGE_TARGET_BASES
+    thinning = settings.LARGE_SPARSE_THINNING if is_large else settings.SPARSE_THINNING
+    rules = rules._replace(thinning=thinning)
     return find_hits(pair, index, stretches, rules, threads)
 
 

@@ -24,6 +24,7 @@ from fragchain.aligner.seeds.growing import BACKWARD, FORWARD, NO_LIMIT, grow
 from fragchain.aligner.seeds.index import Index, find_copy_from, locate_copy, look_up, unpack_place
 from fragchain.aligner.seeds.jobs import JOB, cut_jobs
 from fragchain.aligner.seeds.words import list_words
+from fragchain.aligner.settings import Thinning
 from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Bools, Ints, Ints2D, spread_out
 from fragchain.native.intrinsics import count_bits
@@ -84,8 +85,7 @@ class Rules(NamedTuple):
     most_copies: int = settings.MOST_COPIES
     #: A job takes no further seed once it has this many hits.
     most_hits: int = NO_LIMIT
-    #: Under a hit with this score, only one seed in `COVERED_SEED_STEP` is looked up.
-    thinning_score: int = NO_LIMIT
+    thinning: Thinning = Thinning(least_score=NO_LIMIT, step=1, pause=0)
 
 
 class Workspace(NamedTuple):
@@ -151,16 +151,20 @@ def search_job(
     seeds = space.seeds[:count]
     # The cover is the best hit so far that reaches over the current seed on the query.
     cover_end = cover_score = 0
+    # No seed is skipped up to the one with the number `pause_end`.
+    thinning, pause_end = rules.thinning, 0
     hits_before = space.hit_count[0]
     for at in range(count):
         if space.hit_count[0] - hits_before >= rules.most_hits:
             return
         seed = seeds[uint64(at)]
         query = start + unpack_place(index, seed)
-        is_covered = query + index.pattern.span <= cover_end
-        if is_covered and cover_score >= rules.thinning_score and at % settings.COVERED_SEED_STEP:
+        is_covered = query + index.pattern.span <= cover_end and cover_score >= thinning.least_score
+        if is_covered and at > pause_end and at & (thinning.step - 1):
             continue
         first, stop = look_up(index, seeds, at)
+        if stop - first > 1:
+            pause_end = at + thinning.pause
         # If the seed has many copies, take none, or the few nearest to where the flanks point.
         if stop - first > rules.most_copies:
             if not rules.takes_repeats:
