@@ -1,9 +1,10 @@
 """Runs work on threads, and hands back the results in the order of the input.
 
-The work runs on a pool even if only one thread is asked for. Python cannot act on Ctrl-C while the
-main thread is inside compiled code, so the caller's thread should only wait.
+The main thread hands the work to a pool even if only one thread is asked for. Python cannot act on
+Ctrl-C while that thread is inside compiled code, so it should only wait.
 """
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -28,6 +29,9 @@ def map_in_order(
     The threads run at most `lead` items ahead of the caller, which bounds the memory that waiting
     results take. The default is two items for each thread.
     """
+    if threads == 1 and threading.current_thread() is not threading.main_thread():
+        yield from map(work, items)
+        return
     pool = ThreadPoolExecutor(threads)
     running: deque[Future[Result]] = deque()
     try:
