@@ -7,6 +7,7 @@ mutations    a valid input for every reader, and damage to it
 dna          short random DNA as text
 simulate     long genomes as arrays, evolved with the origin of every base on record
 history      a genome with planted events, and how well an alignment recovers them
+clade        draft genomes that descend from one ancestor along a tree
 eukaryote    a pair of genomes with transposons, tandem repeats and biased stretches
 faults       counts of misaligned and misplaced blocks
 rearranging  queries made of exact pieces of a target, with events nested in one another
