@@ -82,24 +82,16 @@ LEAST_MATCHES_BEYOND_CHANCE = 4
 #: this share of the better hit's score, or scores 200 bases. Weaker ones never make the chain.
 COVERED_HIT_SHARE = 0.25
 COVERED_HIT_SCORE = 200
-
-
-class Thinning(NamedTuple):
-    """Says which seeds are skipped under a good hit, as they would mostly find that hit again."""
-
-    #: Under a hit with this score, only one seed in `step` is looked up. That is a power of 2.
-    least_score: int
-    step: int
-    #: After a seed that has several copies, none of this many is skipped.
-    pause: int
-
-
-#: In a repeat, only a rare seed may tell the true copy, so seeds are skipped only in unique DNA.
-SPARSE_THINNING = Thinning(least_score=1000, step=16, pause=256)
-#: Half of a large target is transposons, and following each to its other copies would take most of
-#: the time. A rival that could win there has many seeds.
-LARGE_SPARSE_THINNING = Thinning(least_score=200, step=4, pause=0)
-
+#: In a large target, only one in this many sparse seeds is looked up under a hit that scores 200.
+#: Most of them find that hit again, or other copies of a transposon. A rival that could win has
+#: many seeds.
+COVERED_SEED_STEP = 4
+#: In a small target, most bases under a hit with this score are skipped, as long as no repeat shows
+#: up. Of every 512 bases, the first 48 are searched, which have about three seeds.
+SKIPPING_SCORE = 1000
+BASES_PER_SKIP, SEARCHED_BASES_PER_SKIP = 512, 48
+#: Where no skip is allowed, this many bases are searched before that is asked again.
+BASES_BETWEEN_SKIPS = 2048
 #: A covered hit grows by at most this many bases. In a satellite, every diagonal would otherwise
 #: grow through the whole array.
 COVERED_HIT_REACH = 1024

@@ -39,9 +39,10 @@ def build_sparse_index(target: PackedSequences, threads: int) -> Index:
 def find_sparse_hits(pair: Pair, index: Index, stretches: Stretches, threads: int) -> Hits:
     """Return the hits of those sparse seeds that have few copies."""
     rules = _choose_rules(pair, takes_repeats=False)
-    is_large = pair.half > settings.LARGE_TARGET_BASES
-    thinning = settings.LARGE_SPARSE_THINNING if is_large else settings.SPARSE_THINNING
-    rules = rules._replace(thinning=thinning)
+    if pair.half > settings.LARGE_TARGET_BASES:
+        rules = rules._replace(thinning_score=settings.COVERED_HIT_SCORE)
+    else:
+        rules = rules._replace(skipping_score=settings.SKIPPING_SCORE)
     return find_hits(pair, index, stretches, rules, threads)
 
 

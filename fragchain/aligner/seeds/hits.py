@@ -24,7 +24,6 @@ from fragchain.aligner.seeds.growing import BACKWARD, FORWARD, NO_LIMIT, grow
 from fragchain.aligner.seeds.index import Index, find_copy_from, locate_copy, look_up, unpack_place
 from fragchain.aligner.seeds.jobs import JOB, cut_jobs
 from fragchain.aligner.seeds.words import list_words
-from fragchain.aligner.settings import Thinning
 from fragchain.aligner.stretches import Stretches
 from fragchain.native.arrays import NONE, Bools, Ints, Ints2D, spread_out
 from fragchain.native.intrinsics import count_bits
@@ -85,7 +84,17 @@ class Rules(NamedTuple):
     most_copies: int = settings.MOST_COPIES
     #: A job takes no further seed once it has this many hits.
     most_hits: int = NO_LIMIT
-    thinning: Thinning = Thinning(least_score=NO_LIMIT, step=1, pause=0)
+    #: Under a hit with this score, only one seed in `COVERED_SEED_STEP` is looked up.
+    thinning_score: int = NO_LIMIT
+    #: Under a hit with this score, most bases are skipped unless they are a repeat.
+    skipping_score: int = NO_LIMIT
+
+
+class _Cover(NamedTuple):
+    """The cover is the best hit so far that reaches over the current seed on the query."""
+
+    end: int
+    score: int
 
 
 class Workspace(NamedTuple):
@@ -144,29 +153,60 @@ def _search_jobs(
 def search_job(
     codes: Codes, index: Index, jobs: Stretches, job: int, rules: Rules, space: Workspace
 ) -> None:
-    """Add to the workspace the hits of one job, which is a slice of a stretch."""
-    start, end = jobs.start[job], jobs.end[job]
-    last_seed = end - index.pattern.span
-    count = list_words(codes.query, start, last_seed + 1, start, index.pattern, space.seeds)
-    seeds = space.seeds[:count]
-    # The cover is the best hit so far that reaches over the current seed on the query.
-    cover_end = cover_score = 0
-    # No seed is skipped up to the one with the number `pause_end`.
-    thinning, pause_end = rules.thinning, 0
-    hits_before = space.hit_count[0]
+    """Add to the workspace the hits of one job, which is a slice of a stretch.
+
+    Between close genomes, one hit covers thousands of seeds, and they would only find it again. So
+    under a long hit most bases are skipped. But a hit in a repeat may be on the wrong copy, and
+    only a rare seed may tell. So once a repeat shows up, every base is searched until it ends.
+
+        the cover    ━━━━━━━━━━━━━━━━━━━━━━━━━━━[ repeat ]━━━━━━━━━━━━━━━━━
+        searched     ██████ █   █   █   █   █   █████████████ █   █   █ ███
+    """
+    start, stop = jobs.start[job], jobs.end[job] - index.pattern.span + 1
+    never_skips = rules.skipping_score == NO_LIMIT
+    cover, is_repeat, first = _Cover(0, 0), False, start
+    while first < stop:
+        is_covered = first + settings.BASES_PER_SKIP <= cover.end
+        if is_covered and cover.score >= rules.skipping_score and not is_repeat:
+            searched, step = settings.SEARCHED_BASES_PER_SKIP, settings.BASES_PER_SKIP
+        else:
+            searched = step = JOB if never_skips else settings.BASES_BETWEEN_SKIPS
+        end = min(first + searched, stop)
+        count = list_words(codes.query, first, end, start, index.pattern, space.seeds)
+        cover, is_repeat = _follow_seeds(codes, index, jobs, job, rules, space, count, cover)
+        first += step
+
+
+@helper
+def _follow_seeds(
+    codes: Codes,
+    index: Index,
+    jobs: Stretches,
+    job: int,
+    rules: Rules,
+    space: Workspace,
+    count: int,
+    cover: _Cover,
+) -> tuple[_Cover, bool]:
+    """Add the hits of the first `count` seeds in the workspace, which belong to this job.
+
+    Return the new cover, and whether a seed lay in a repeat: it had many copies, or gave a hit that
+    lies under the cover.
+    """
+    start, end, seeds = jobs.start[job], jobs.end[job], space.seeds[:count]
+    hits_before, is_repeat = space.hit_count[0], False
     for at in range(count):
         if space.hit_count[0] - hits_before >= rules.most_hits:
-            return
+            break
         seed = seeds[uint64(at)]
         query = start + unpack_place(index, seed)
-        is_covered = query + index.pattern.span <= cover_end and cover_score >= thinning.least_score
-        if is_covered and at > pause_end and at & (thinning.step - 1):
+        is_covered = query + index.pattern.span <= cover.end
+        if is_covered and cover.score >= rules.thinning_score and at % settings.COVERED_SEED_STEP:
             continue
         first, stop = look_up(index, seeds, at)
-        if stop - first > 1:
-            pause_end = at + thinning.pause
         # If the seed has many copies, take none, or the few nearest to where the flanks point.
         if stop - first > rules.most_copies:
+            is_repeat = True
             if not rules.takes_repeats:
                 continue
             expected = _predict_place(jobs, job, query, 2 * codes.target.half)
@@ -186,7 +226,7 @@ def search_job(
 
             # Grow the seed both ways. Deep under the cover, it goes only a short way.
             reach = JOB
-            if query + settings.COVERED_HIT_REACH < cover_end:
+            if query + settings.COVERED_HIT_REACH < cover.end:
                 reach = settings.COVERED_HIT_REACH
             drop = settings.HIT_DROP
             ahead, score_ahead = grow(codes, query, target, min(end - query, reach), drop, FORWARD)
@@ -196,15 +236,17 @@ def search_job(
 
             # Keep the hit, unless it is weak, or lies under the cover and is much weaker than that.
             least_if_covered = min(
-                settings.COVERED_HIT_SHARE * cover_score, settings.COVERED_HIT_SCORE
+                settings.COVERED_HIT_SHARE * cover.score, settings.COVERED_HIT_SCORE
             )
             if score < rules.least_score or (
-                query + ahead <= cover_end and score < least_if_covered
+                query + ahead <= cover.end and score < least_if_covered
             ):
                 continue
             _add_hit(space, query - behind, target - behind, behind + ahead, score)
-            if score > cover_score or query >= cover_end:
-                cover_end, cover_score = query + ahead, score
+            is_repeat |= is_covered
+            if score > cover.score or query >= cover.end:
+                cover = _Cover(query + ahead, score)
+    return cover, is_repeat
 
 
 @helper
