@@ -92,8 +92,9 @@ SKIPPING_SCORE = 1000
 BASES_PER_SKIP, SEARCHED_BASES_PER_SKIP = 512, 48
 #: Where no skip is allowed, this many bases are searched before that is asked again.
 BASES_BETWEEN_SKIPS = 2048
-#: A covered hit grows by at most this many bases. In a satellite, every diagonal would otherwise
-#: grow through the whole array.
+#: Once a job's hits lie `MOST_COPIES` deep on average, a covered hit grows by at most this many
+#: bases. In a satellite, every diagonal would otherwise grow through the whole array. Until then
+#: all grow in full, or the first copy of a long duplication would win over the true one.
 COVERED_HIT_REACH = 1024
 #: If the user's anchor comes without its gaps, this many bases at each end are taken as gapless.
 TRUSTED_ANCHOR_END = 16

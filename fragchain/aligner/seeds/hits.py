@@ -108,6 +108,8 @@ class Workspace(NamedTuple):
     hits: Ints2D
     #: This one number counts the hits, and goes on counting when `hits` is full.
     hit_count: Ints
+    #: This one number counts the bases through which the current job's seeds have grown.
+    grown_bases: Ints
 
 
 def find_hits(pair: Pair, index: Index, stretches: Stretches, rules: Rules, threads: int) -> Hits:
@@ -131,7 +133,8 @@ def collect_hits(search: Callable[[Workspace], None]) -> Hits:
             np.empty(JOB + 1, np.int64),
             np.full((1 << _SLOT_BITS, 3), NONE),
             np.empty((len(Hits._fields), room), np.int64),
-            np.zeros(1, np.int64),
+            hit_count=np.zeros(1, np.int64),
+            grown_bases=np.zeros(1, np.int64),
         )
         search(space)
         count = int(space.hit_count[0])
@@ -165,6 +168,7 @@ def search_job(
     start, stop = jobs.start[job], jobs.end[job] - index.pattern.span + 1
     never_skips = rules.skipping_score == NO_LIMIT
     cover, is_repeat, first = _Cover(0, 0), False, start
+    space.grown_bases[0] = 0
     while first < stop:
         is_covered = first + settings.BASES_PER_SKIP <= cover.end
         if is_covered and cover.score >= rules.skipping_score and not is_repeat:
@@ -224,14 +228,16 @@ def _follow_seeds(
             if not _is_promising(codes, query, target, index.pattern.span, rules):
                 continue
 
-            # Grow the seed both ways. Deep under the cover, it goes only a short way.
+            # Grow the seed both ways. In a crowd deep under the cover, it goes only a short way.
             reach = JOB
-            if query + settings.COVERED_HIT_REACH < cover.end:
+            is_crowded = space.grown_bases[0] > settings.MOST_COPIES * (cover.end - start)
+            if is_crowded and query + settings.COVERED_HIT_REACH < cover.end:
                 reach = settings.COVERED_HIT_REACH
             drop = settings.HIT_DROP
             ahead, score_ahead = grow(codes, query, target, min(end - query, reach), drop, FORWARD)
             behind, score = grow(codes, query, target, min(query - start, reach), drop, BACKWARD)
             score += score_ahead
+            space.grown_bases[0] += behind + ahead
             slot[_JOB_NUMBER], slot[_DIAGONAL], slot[_GROWN_TO] = job, diagonal, query + ahead
 
             # Keep the hit, unless it is weak, or lies under the cover and is much weaker than that.
