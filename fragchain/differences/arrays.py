@@ -23,11 +23,11 @@ def find_array(site: Site) -> Span | None:
     """Return the span of the target that a site repeats, or None if it is no tandem array.
 
     A site is an array if over half of its query bases copy the target at or beside the site, on the
-    strand of its flanks.
+    strand of its flanks. "Beside" means no further away than the site has lost and gained bases.
     """
     if site.is_open or site.inversions or not site.contents:
         return None
-    beside = site.lost.widened(site.gain)
+    beside = site.lost.widened(site.gain + site.lost.size)
     copies = [
         piece
         for piece in site.contents

@@ -71,6 +71,15 @@ def test_an_array_that_grew_or_shrank_is_one_row(events_of, units, event):
         assert cells(table, "event length") == [[event, 2000 * abs(units - 8)]], seed
 
 
+def test_an_array_that_lost_many_units_and_repeats_a_later_one_is_one_row(events_of):
+    rng = random.Random(4)
+    left, unit, right = text(rng, 20_000), text(rng, 2000), text(rng, 20_000)
+    known = [substituted(rng, unit, 0.1) for _ in range(20)]
+    query = left + "".join([*known[:2], known[17], *known[14:]]) + right
+    table = events_of({"t": left + "".join(known) + right}, query)
+    assert cells(table, "event length") == [["deletion", 22_000]]
+
+
 def test_a_flip_between_long_inverted_repeats_is_one_inversion(events_of):
     rng = random.Random(3)
     large, repeat, small, end = (text(rng, size) for size in (80_000, 25_000, 18_000, 2000))
