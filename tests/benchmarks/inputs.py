@@ -22,9 +22,9 @@ WORK = ROOT / ".bench"
 #: These Debian packages have the programs and genomes.
 PACKAGES = (
     "mummer genometools ragout-examples kleborate-examples smalt-examples minimap2 last-align "
-    "samtools bcftools "
-    "lastz time"
+    "samtools bcftools lastz parsnp iqtree time"
 )
+_PROGRAMS = "mummer nucmer gt minimap2 lastal lastz bcftools parsnp iqtree2 time"
 
 #: These are strains of Helicobacter pylori and of Staphylococcus aureus.
 PYLORI = ("G27", "ELS37", "Gambia94_24", "Puno120", "SJM180")
@@ -52,11 +52,7 @@ _UNIT = 171
 
 def require_tools():
     """Stop with advice if a program or a genome is missing."""
-    missing = [
-        tool
-        for tool in ("mummer", "nucmer", "gt", "minimap2", "lastal", "lastz", "bcftools", "time")
-        if not shutil.which(tool)
-    ]
+    missing = [program for program in _PROGRAMS.split() if not shutil.which(program)]
     missing += [str(path) for path in _GENOMES.values() if not path.exists()]
     if missing:
         sys.exit(f"missing {', '.join(missing)}\non Debian: apt-get install {PACKAGES}")

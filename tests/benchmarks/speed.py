@@ -5,6 +5,7 @@ import sys
 from tests.benchmarks import (
     alignment,
     cliffs,
+    cohorts,
     colinear,
     eukaryotes,
     inputs,
@@ -25,6 +26,8 @@ SECTIONS = {
     "large": alignment.time_large_genomes,
     "naming": alignment.time_reading_events,
     "variants": variants.compare_callers,
+    "drafts": cohorts.compare_on_drafts,
+    "core": cohorts.compare_cores,
     "matches": alignment.compare_with_mummer,
     "events": alignment.judge_events_from_anchors,
     "peer": colinear.compare_with_chain2dim,
@@ -45,7 +48,7 @@ SECTIONS = {
     "trees": ordered_trees.time_trees,
 }
 #: These sections take long and fill the disk, so they run only if they are named.
-OPTIONAL = {"mammals": mammals.time_mammals}
+OPTIONAL = {"mammals": mammals.time_mammals, "thousand": cohorts.time_many_drafts}
 
 if __name__ == "__main__":
     known = SECTIONS | OPTIONAL

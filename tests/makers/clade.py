@@ -43,7 +43,7 @@ def grow_tree(rng, ancestor, names, snps_per_branch, inherited=None):
 
 
 def make_draft(rng, ancestor, snps):
-    """Return the draft of a genome that has these SNPs, and deletions, insertions and inversions."""
+    """Return the draft of a genome with these SNPs, and deletions, insertions and inversions."""
     letters = bytearray(ancestor, "ascii")
     for at, base in snps.items():
         letters[at] = ord(base)

@@ -74,7 +74,8 @@ def find_matches(
         total += len(part)
         total_left_out += left_out
         _check_count(total)
-    if total_left_out:
+    # Whoever allows one copy has asked for unique matches, and expects to lose the repeats.
+    if total_left_out and limits.most_copies > 1:
         message = "left out the matches of %s seeds that have more than %d copies in the target"
         _log.warning(message, f"{total_left_out:,}", limits.most_copies)
     found = np.concatenate(parts)
