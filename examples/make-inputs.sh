@@ -2,7 +2,8 @@
 # Makes the inputs in this folder again, from Debian's packages:
 #     apt-get install mummer minimap2 ncbi-blast+ ragout-examples
 set -euo pipefail
-data=${DATA:-/usr/share/doc/ragout/examples/H.Pylori}
+ragout=${DATA:-/usr/share/doc/ragout/examples}
+data=$ragout/H.Pylori
 here=$(cd "$(dirname "$0")" && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -20,6 +21,11 @@ done
 for strain in G27 Puno120 SJM180; do
     { echo ">$strain"; bases "$strain" | cut -c 470001-770000 | fold -w 80; } \
         | keep "genomes/$strain.fa"
+done
+for path in N315 strains/{COL,JKD6008,RF122,USA300_FPR3757}; do
+    strain=${path#strains/}
+    gzip -dc "$ragout/S.Aureus/references/$strain.fasta.gz" > "$strain.fa"
+    { echo ">$strain"; bases "$strain" | cut -c 1-200000 | fold -w 80; } | keep "aureus/$path.fa"
 done
 for strain in ELS37 G27; do
     printf '%s\t%d\n' "$strain" "$(bases "$strain" | wc -c)"

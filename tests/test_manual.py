@@ -23,6 +23,7 @@ def steps(page):
 
 @needs("mummer")
 @needs("bcftools")
+@needs("iqtree2")
 @pytest.mark.parametrize("name", ["README.md", "docs/guide.md"])
 def test_the_commands_print_what_is_shown(tmp_path, name):
     folder = shutil.copytree(EXAMPLES, tmp_path / "examples")
