@@ -66,7 +66,7 @@ def test_each_batch_is_handed_over_before_the_rest_is_read(monkeypatch):
             log.append("read")
             yield bases
 
-    run = AlignmentRun(targets, read_contigs(), None, "query", None, 1, lambda *_: None, None)
+    run = AlignmentRun(targets, read_contigs(), None, threads=1)
     run.align(lambda batch: log.append("written") or len(log) < 5)
     assert log[:5] == ["read", "written", "read", "read", "written"]
     assert log.count("written") == 2
@@ -76,7 +76,7 @@ def test_progress_counts_the_bases_of_the_query(tmp_path, monkeypatch):
     monkeypatch.setattr(settings, "LEAST_BATCH_BASES", 5000)
     targets, contigs = make_draft(0)
     path, shown = write_fasta(tmp_path / "q.fa", contigs), []
-    run = AlignmentRun(targets, path, None, "query", None, 2, lambda *a: shown.append(a), None)
+    run = AlignmentRun(targets, path, None, threads=2, progress=lambda *a: shown.append(a))
     run.align(lambda batch: True)
     _, done, total = zip(*shown, strict=True)
     assert list(done) == sorted(done)

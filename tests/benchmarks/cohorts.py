@@ -126,7 +126,7 @@ def compare_cores():
         # The target is given as a genome too, because Parsnp's VCF has it as a sample.
         vcf = run(align_job([paths[0], *paths], "--emit variants")).output
         ours = _read_snp_columns(vcf, inputs.AUREUS)
-        heading("caller", "core SNPs", "also the other's, with the same bases", "groups in the tree")
+        heading("caller", "core SNPs", "of those, in common", "groups in the tree")
         for name, own, other in ("fragchain", ours, theirs), ("Parsnp", theirs, ours):
             shared = sum(other.get(at) == bases for at, bases in own.items())
             row(name, f"{len(own):,}", f"{shared:,}", _build_tree(own, inputs.AUREUS, folder))

@@ -48,7 +48,7 @@ def test_a_region(run):
     assert "nothing" in run("--plot", "p.png", "--plot-target", "nothing", stdin=tabbed(row)).err
 
 
-@pytest.mark.parametrize("style", plot.STYLES)
+@pytest.mark.parametrize("style", ["dots", "ribbons"])
 @pytest.mark.parametrize(
     ("colour", "word"),
     [("chain", "chain 1"), ("strand", "opposite"), ("identity", "identity"), ("event", "backbone")],

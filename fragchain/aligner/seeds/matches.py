@@ -74,10 +74,9 @@ def find_matches(
         total += len(part)
         total_left_out += left_out
         _check_count(total)
-    # Whoever allows one copy has asked for unique matches, and expects to lose the repeats.
-    if total_left_out and limits.most_copies > 1:
-        message = "left out the matches of %s seeds that have more than %d copies in the target"
-        _log.warning(message, f"{total_left_out:,}", limits.most_copies)
+    if total_left_out:
+        message = "left out the matches of %s seeds that have %d or more copies in the target"
+        _log.warning(message, f"{total_left_out:,}", limits.most_copies + 1)
     found = np.concatenate(parts)
     if pattern.sample_bits:  # Two jobs may have found the same match, so drop the repeated rows.
         found = found[np.lexsort((found[:, _TARGET], found[:, _QUERY]))]
