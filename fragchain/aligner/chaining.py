@@ -1,5 +1,8 @@
 """Chooses among the hits of each stretch, by the exact glocal chain with overlaps.
 
+A stretch is a part of a query that is still unaligned, and its flanks are the alignments beside it.
+A jump is a link to any place of the target, at a fixed cost.
+
 One chain runs on one thread. So a long stretch is cut into *sections*, at hits that every best
 chain must have:
 
@@ -56,7 +59,8 @@ def chain_hits(
     sure = hits.take(_choose_cuts(hits, stretches.start[stretch], links.jump))
     everything = Hits.joined([hits, flanks, sure])
     stretch = np.concatenate([stretch, left, right, stretches.locate(sure.query)])
-    section = stretch + np.searchsorted(sure.query + sure.size, everything.query, "right")
+    earlier_cuts = np.searchsorted(sure.query + sure.size, everything.query, "right")
+    section = stretch + earlier_cuts
     section[len(section) - len(sure.size) :] += 1  # The copy of a sure hit opens the next section.
 
     # To the chainer, each section is a query of its own. It counts from its stretch's left flank.
@@ -71,7 +75,9 @@ def chain_hits(
         everything.score,
     )
     model = Model(algo="glocal", overlap=True)
-    members = chain_along(anchors, model, _make_glocal_costs(links), False, threads, None).members
+    costs = _make_glocal_costs(links)
+    chains = chain_along(anchors, model, costs, backtrace=False, threads=threads, progress=None)
+    members = chains.members
 
     chosen = everything.take(members.anchor.astype(np.int64))
     cut = members.qstart - qstart[members.anchor]
@@ -90,7 +96,8 @@ def _choose_cuts(hits: Hits, stretch_start: Ints, jump: float) -> Ints:
     start, size = hits.query[order], hits.size[order]
     end = start + size
     tail = end - np.maximum(start, np.append(0, np.maximum.accumulate(end)[:-1]))
-    is_sure = np.append(start[1:] >= end[:-1], True) & (tail * hits.score[order] > 2 * jump * size)
+    tail_score = hits.score[order] * tail / size
+    is_sure = np.append(start[1:] >= end[:-1], True) & (tail_score > 2 * jump)
     rows = order[is_sure]
     offset = hits.query[rows] - stretch_start[rows]
     window_start = hits.query[rows] - offset % settings.SECTION_BASES
@@ -98,7 +105,10 @@ def _choose_cuts(hits: Hits, stretch_start: Ints, jump: float) -> Ints:
 
 
 def _make_glocal_costs(links: LinkCosts) -> GlocalCosts:
-    """Return the glocal chainer's costs for its eight kinds of link and for the jump."""
+    """Return the glocal chainer's costs for its eight kinds of link and for the jump.
+
+    A kind is named by the strand before the link, its step on the target, and the strand after it.
+    """
     colinear = GapCost(open=links.open, mismatch=links.distance, indel=links.shift)
     turn = GapCost(
         open=settings.TURN_SHARE * links.jump,

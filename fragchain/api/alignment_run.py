@@ -100,8 +100,8 @@ class AlignmentRun:
         """
         self._threads = options.resolve_threads(threads)
         self._along = options.choice("along", along, options.ALONG)
-        self._share = None if shard is None else options.parse_shard(shard)
-        if self._share and self._along == "target":
+        self._shard = None if shard is None else options.parse_shard(shard)
+        if self._shard and self._along == "target":
             raise UsageError("--shard cannot apply to --along target, which needs all queries")
         if isinstance(target, IndexedTarget) and self._along == "target":
             raise UsageError("along='target' indexes the query, so give the target's genome itself")
@@ -172,7 +172,7 @@ class AlignmentRun:
         if len(queries.codes) >= settings.LEAST_BATCH_BASES:
             release_freed()
         check_memory(target.sequences.codes.half, len(queries.codes))
-        share = self._share or (1, 1)
+        share = self._shard or (1, 1)
         wanted = np.flatnonzero([options.is_in_shard(name, *share) for name in queries.names])
         anchors = self._get_anchors(target.sequences, queries)
         batch = align_along_query(target, queries, wanted, anchors, self._threads, report)
@@ -251,5 +251,5 @@ class AlignmentRun:
             genome=name_genome(self._query) if name is None else name,
             target_genome=target_name,
             threads=self._threads,
-            is_shard=self._share is not None,
+            is_shard=self._shard is not None,
         )

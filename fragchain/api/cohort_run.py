@@ -1,7 +1,7 @@
 """Aligns many genomes to one target, side by side.
 
-    check every file ─┬─▶ process 1: genome 1, 3, ... ─┬─▶ messages, in the
-    index the target ─┴─▶ process 2: genome 2, 4, ... ─┘   order of the genomes
+    check every file ─┬─▶ process 1: the next genome ─┬─▶ messages, in the
+    index the target ─┴─▶ process 2: the next genome ─┘   order of the genomes
 
 The caller says what to make of each genome's alignment, and only that is sent back. Each genome is
 aligned just as in a run of its own, so neither the others nor the count of threads change it.

@@ -4,7 +4,7 @@ The bases go into a stream. If that stream is a temporary file, they take no mem
 """
 
 import threading
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -12,8 +12,6 @@ from fragchain.errors import DataError
 from fragchain.native.arrays import Bytes, Ints
 from fragchain.tables.sequences import Sequences
 
-#: Threads share a stream, and each must seek and read in one go.
-_SEEKING = threading.Lock()
 #: A `SpooledTemporaryFile` moves from memory to disk only after a write. Writing in small pieces
 #: keeps it from first taking a whole batch into memory.
 _BYTES_PER_WRITE = 1 << 24
@@ -34,10 +32,16 @@ class Spool:
     def __init__(self, stream: IO[bytes]) -> None:
         """Use a stream that is empty, and open for both writing and reading."""
         self._stream, self._size = stream, 0
+        #: Threads share the stream, and each must seek and read in one go.
+        self._seeking = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Return how to pickle the spool, which is without its lock."""
+        return Spool, (self._stream,), {"_size": self._size}
 
     def add(self, data: bytes | memoryview) -> int:
         """Store some bytes, and return the place at which they start."""
-        with _SEEKING:
+        with self._seeking:
             start = self._stream.seek(self._size)
             try:
                 for at in range(0, len(data), _BYTES_PER_WRITE):
@@ -51,7 +55,7 @@ class Spool:
 
     def read(self, starts: list[int], size: int) -> bytes:
         """Return `size` bytes from each of the starts on, joined."""
-        with _SEEKING:
+        with self._seeking:
             parts = []
             for start in starts:
                 self._stream.seek(start)

@@ -82,7 +82,7 @@ class Rules(NamedTuple):
     least_matches: int
     least_score: int
     most_copies: int = settings.MOST_COPIES
-    #: A job takes no further seed once it has this many hits.
+    #: A job takes no further seed once it has this many hits. That rules out `skipping_score`.
     most_hits: int = NO_LIMIT
     #: Under a hit with this score, only one seed in `COVERED_SEED_STEP` is looked up.
     thinning_score: int = NO_LIMIT
@@ -100,7 +100,7 @@ class _Cover(NamedTuple):
 class Workspace(NamedTuple):
     """A workspace is the memory in which one batch of jobs is searched."""
 
-    #: This holds the words of the current job's seeds.
+    #: This holds the current job's seeds, each packed into a word as `words.py` describes.
     seeds: Ints
     #: This hash table has a row for each diagonal that was grown lately.
     grown: Ints2D
@@ -228,7 +228,8 @@ def _follow_seeds(
             if not _is_promising(codes, query, target, index.pattern.span, rules):
                 continue
 
-            # Grow the seed both ways. In a crowd deep under the cover, it goes only a short way.
+            # Grow the seed both ways. In a satellite, hits pile up many deep, and then one that is
+            # far from the cover's end goes only a short way.
             reach = JOB
             is_crowded = space.grown_bases[0] > settings.MOST_COPIES * (cover.end - start)
             if is_crowded and query + settings.COVERED_HIT_REACH < cover.end:

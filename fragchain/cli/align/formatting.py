@@ -40,7 +40,8 @@ def format_batch(job: Job, batch: AlignedBatch, output: Output, is_first: bool) 
 def make_sheet(job: Job, alignment: GenomeAlignment, output: Output, paths: Sequence[str]) -> Sheet:
     """Return one genome's rows for an output that is written neither by batch nor in parts.
 
-    `paths` name the files of the target and the query, for the header of a delta file.
+    `paths` name the files of the target and the query, for the header of a delta file. They are
+    empty if there is no one file to name.
     """
     from fragchain.writers import sheet_of_table
 

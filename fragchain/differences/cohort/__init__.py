@@ -6,6 +6,7 @@
 
 Each genome is called alone, by `../variants/`, so no genome changes the calls of another. As there,
 a *place* is an index into the target's codes, and a *region* is some whole sequences of the target.
+A *stretch* is a start and an end on the target.
 
 | file | job |
 |---|---|

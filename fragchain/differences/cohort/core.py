@@ -4,7 +4,7 @@
     genome a   A C T T A C G - - C        deleted base, and with N where it has no call. Inserted
     genome b   A C G T A G G T A C        bases have no column.
     genome c   N N N T A G G T A C
-    in core        .   . * .     .        The *core* is where enough genomes have a base: here all.
+    in core          . . * .     .        The *core* is where enough genomes have a base: here all.
                                           Its *variable* columns, such as *, make the alignment.
 
 The rows are spelled one at a time, so the memory does not grow with the count of genomes.
@@ -27,7 +27,7 @@ from fragchain.native.arrays import Bools, Bytes, Ints, Ints2D, spread_out
 
 _BASES = "ACGT"
 _UNCALLED, _DELETED = b"N-"
-#: A share times a count is rounded to so many decimals, so that 0.7 of 10 genomes are 7 and not 8.
+#: A share of a count is rounded to so many decimals, so that 0.07 of 100 genomes are 7, not 8.
 _DECIMALS = 6
 
 
@@ -132,8 +132,8 @@ def _flag_stretches(stretches: Ints2D, size: int) -> Bools:
 def _apply_calls(target_letters: Bytes, start: int, calls: Region) -> Bytes:
     """Return a genome's letters for a region, which starts at this place and has these letters.
 
-    A record that is no SNP pairs none of its bases with the target's. Its bases of the target count
-    as deleted if it gives fewer in their place, and else as uncalled.
+    Only a SNP says which base stands at a place. The target's bases that another record replaces
+    count as deleted if it gives fewer in their place, and else as uncalled.
     """
     letters = np.full(len(target_letters), _UNCALLED, np.uint8)
     for first, stop in (calls.callable - start).tolist():

@@ -87,7 +87,8 @@ def list_sightings(genomes: Iterable[Region]) -> Sightings:
     for calls in genomes:
         changed = calls.records.list_changed()
         _, inversions = _list_inversions(calls.records)
-        # Two contigs may meet with no base between them, and still hide an insertion there.
+        # A track ends where a contig's alignment does. Two contigs may meet with no base between
+        # them, and still hide an insertion there.
         breakpoints = np.append(calls.track_ends, inversions)
         cuts = np.column_stack([breakpoints, breakpoints])
         same.append(subtract(calls.callable, changed, cuts))
@@ -97,7 +98,10 @@ def list_sightings(genomes: Iterable[Region]) -> Sightings:
 
 
 def _list_inversions(records: Records) -> tuple[Ints, Ints2D]:
-    """Return the rows of the inversions among some records, and the stretch that each turns."""
+    """Return the rows of the inversions among some records, and the stretch that each turns.
+
+    The record of an inversion has only the base before it, so the stretch starts at its end.
+    """
     structures = sorted(records.structures.items())
     found = [(row, structure.svlen) for row, structure in structures if structure.svtype == "INV"]
     rows, length = np.array(found, np.int64).reshape(-1, 2).T.copy()

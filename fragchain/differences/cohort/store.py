@@ -11,7 +11,7 @@ from fragchain.tables.stored_sequences import Spool
 
 
 class CallStore:
-    """Holds a `Region` for each genome and each region of the target."""
+    """Holds each genome's calls in each region of the target, as a `Region`."""
 
     def __init__(self, genomes: Sequence[str], targets: PackedSequences, spool: Spool) -> None:
         """Start with no call for the genomes of these names."""
