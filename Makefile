@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: demo test test-bounds test-install fuzz lint bench bench-threshold bench-presets bench-engines clean
+.PHONY: demo test test-bounds test-install test-newest wheel fuzz lint bench bench-threshold bench-presets bench-engines clean
 
 demo: .venv/.base
 	$(BIN)/fragchain chain --per strand --emit chains examples/hpylori.mums.gz
@@ -26,8 +26,15 @@ fuzz: .venv/.extra-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/fragchain compile
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m tests.fuzz $(CASES)
 
+# This wheel carries the compiled kernels. It is written to dist/.
+wheel: .venv/.extra-test
+	$(BIN)/python tools/make_wheel.py dist
+
 test-install: .venv/.extra-test
 	bash tests/install.sh $(BIN)/python
+
+test-newest:
+	bash tests/newest-python.sh
 
 lint: .venv/.extra-lint
 	$(BIN)/ruff check .

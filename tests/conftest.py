@@ -19,6 +19,7 @@ import pytest
 import fragchain
 from fragchain import cli
 from fragchain.api import read_anchors
+from fragchain.native.jit.store import find_store
 from fragchain.readers.text import source
 from tests.twins import colinear as plain
 
@@ -152,18 +153,21 @@ def shell(command, cwd):
     return done.stdout
 
 
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Return a copy of the package with no stored kernel, which a run in `tmp_path` imports."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user-cache"))
+    ignore = shutil.ignore_patterns("__pycache__")
+    return shutil.copytree(Path(fragchain.__file__).parent, tmp_path / "fragchain", ignore=ignore)
+
+
 def copy_kernel_store(cache, without=()):
     """Copy the stored kernels to the folder `cache`, except those of the modules in `without`.
 
-    A run that has this folder as its NUMBA_CACHE_DIR compiles only what was left out. That takes a
-    few seconds, where an empty store takes a quarter of a minute.
+    A run of `install` that has this folder as its NUMBA_CACHE_DIR compiles only what was left out.
     """
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        store = Path(chosen, "fragchain")
-    else:
-        store = Path(fragchain.__file__).with_name("__pycache__") / "kernels"
     (cache / "fragchain").mkdir(parents=True)
-    for path in store.glob("*.o"):
+    for path in (path for folder in find_store().folders for path in folder.glob("*.o")):
         module, _, _ = path.name.partition(".")
         if module not in without:
             shutil.copy(path, cache / "fragchain")

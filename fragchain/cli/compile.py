@@ -7,11 +7,6 @@ from fragchain.cli.common.signals import cleaning_up
 from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.model.options import resolve_threads
 
-#: The kernels that these packages define or import are compiled.
-_PACKAGES = [
-    f"fragchain.{name}"
-    for name in ("readers", "chainers", "writers", "aligner", "differences", "api")
-]
 _EXAMPLES = """\b
 Examples:
   fragchain compile
@@ -31,12 +26,11 @@ def compile_(threads: int | None, quiet: bool) -> None:
     processes = resolve_threads(threads)
     with Terminal(quiet) as terminal:
         from fragchain.native.jit.precompiling import Precompiler
-        from fragchain.native.jit.store import find_folders
 
-        precompiler = Precompiler(_PACKAGES, processes)
+        precompiler = Precompiler(portable=False, processes=processes)
         with cleaning_up(precompiler.stop):
             for done in precompiler.watch_progress():
                 terminal.show_progress("compiling", done, len(precompiler.missing))
         total = format_count(len(precompiler.entries), "kernel")
-        folder = find_folders().readable[-1]
-        terminal.summarise(f"compiled {len(precompiler.missing)} of {total}, in {folder}")
+        place = f", in {precompiler.store.writable}" if precompiler.missing else ""
+        terminal.summarise(f"compiled {len(precompiler.missing)} of {total}{place}")

@@ -9,6 +9,7 @@ import click
 
 import fragchain
 from fragchain.cli.common import parameters
+from fragchain.cli.common.compiling import compiling_ahead
 from fragchain.cli.common.output_files import open_output, refuse_if_input
 from fragchain.cli.common.parameters import ANCHOR_OPTIONS, Section
 from fragchain.cli.common.terminal import Terminal, format_count
@@ -83,7 +84,7 @@ def filter_(files: tuple[str, ...], output: str, quiet: bool, **rules: Any) -> N
     reading = {name: rules.pop(name) for name in ANCHOR_OPTIONS}
     refuse_if_input(output, [*files, reading["query_seqs"], reading["target_seqs"]])
     rules_with_overlap = ("query", "reference", "many_to_many", "one_to_one")
-    with Terminal(quiet) as terminal:
+    with Terminal(quiet) as terminal, compiling_ahead("filter", None):
         if rules["max_overlap"] < 100 and not any(rules[rule] for rule in rules_with_overlap):
             _log.warning("-o has no effect without -q, -r, -m or -1")
         from fragchain.api.read_anchors import read_any

@@ -1,6 +1,7 @@
 """All other layers run on these tools, which know nothing of anchors, chains or files.
 
 jit/           compiles Python loops to machine code, and stores that code for later runs
+first_run.py   starts a second process that compiles what a first run will need
 arrays.py      names the array types that kernels take, and has small tools for arrays
 intrinsics.py  gives kernels vector instructions and bit counts
 packed.py      holds DNA in half a byte for each base, and reads both of its strands

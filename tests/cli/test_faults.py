@@ -2,15 +2,12 @@
 
 import os
 import resource
-import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
-import fragchain
 from tests.conftest import COMMAND, EXAMPLES, copy_kernel_store
 
 CHAIN = [*COMMAND, "chain", EXAMPLES / "contigs.paf.gz"]
@@ -41,14 +38,8 @@ def right(run):
     return 0, run(*CHAIN[4:]).out, ""
 
 
-@pytest.fixture
-def install(tmp_path):
-    """A copy of the package, which a run in its parent folder imports."""
-    ignore = shutil.ignore_patterns("__pycache__")
-    return shutil.copytree(Path(fragchain.__file__).parent, tmp_path / "fragchain", ignore=ignore)
-
-
-def test_eight_first_runs_at_once_and_then_a_damaged_cache(tmp_path, right):
+def test_eight_first_runs_at_once_and_then_a_damaged_cache(tmp_path, install, right, monkeypatch):
+    monkeypatch.chdir(install.parent)
     cache = tmp_path / "cache"
     copy_kernel_store(cache, without=["render", "trace"])
     assert list(map(finish, [start(NUMBA_CACHE_DIR=cache) for _ in range(8)])) == [right] * 8

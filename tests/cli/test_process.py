@@ -111,7 +111,8 @@ def on_a_terminal(*args, **env):
     return shown.decode()
 
 
-def test_a_terminal_shows_the_first_compile_progress_and_a_summary(tmp_path):
+def test_a_terminal_shows_the_first_compile_progress_and_a_summary(tmp_path, install, monkeypatch):
+    monkeypatch.chdir(install.parent)
     args = MUMS, "-o", tmp_path / "out.tsv"
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     unneeded = {"dp", "naive", "linear", "search", "further"}

@@ -2,6 +2,7 @@
 
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,8 +10,11 @@ import numpy as np
 import pytest
 
 import fragchain
+from fragchain.native import first_run
 from fragchain.native.arrays import Coordinates, Floats2D
 from fragchain.native.jit import kernel
+from fragchain.native.jit.kernels import KERNELS
+from fragchain.native.jit.sources import compute_fingerprint
 from tests.conftest import python
 
 CALL = """
@@ -54,7 +58,11 @@ def call(tmp_path):
 
     def call(expression="outer(1)", status=0, **env):
         """The result, and the log."""
-        env = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_BOUNDSCHECK": "0"} | env
+        stores = {
+            "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
+            "XDG_CACHE_HOME": str(tmp_path / "my"),
+        }
+        env = stores | {"NUMBA_BOUNDSCHECK": "0"} | env
         outcome = python(CALL.format(expression), cwd=tmp_path, PYTHONDONTWRITEBYTECODE="1", **env)
         assert outcome.status == status, outcome.err
         return outcome.out.strip(), outcome.err
@@ -71,6 +79,45 @@ def test_an_edit_compiles_only_what_it_can_affect(call, tmp_path):
         inner.write_text(INNER.replace(old, new))
         assert call("apart(1)") == ("2.0", "")
         assert call()[0] == result
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("x[1:3]", "x[1:4]"),
+        ("x in {1, 2}", "x in {1, 3}"),
+        ("x + 0.0", "x + -0.0"),
+        ("x + 1", "x + True"),
+        ("x + TABLE[0]", "x + TABLE[1]"),
+    ],
+)
+def test_functions_that_differ_in_a_literal_have_different_hashes(old, new):
+    def hash_of(expression):
+        return compute_fingerprint(eval(f"lambda x: {expression}", {"TABLE": (1, 2)}))
+
+    assert hash_of(old) == hash_of(old) != hash_of(new)
+
+
+def test_a_value_that_cannot_be_hashed_in_full_is_refused():
+    with pytest.raises(TypeError, match="unnoticed"):
+        compute_fingerprint(eval("lambda: THING", {"THING": object()}))
+
+
+def test_every_store_is_read_and_the_first_is_written(call, tmp_path):
+    assert "compiling" in call(NUMBA_CACHE_DIR="")[1]
+    assert call() == ("2", "")
+    call("apart(1)")
+    stored = {path.name.partition("-")[0]: path.parent for path in tmp_path.rglob("*.o")}
+    assert stored == {
+        "outer.outer": tmp_path / "fragchain/__pycache__/kernels",
+        "outer.apart": tmp_path / "cache/fragchain",
+    }
+
+
+def test_each_module_of_the_forecast_has_a_kernel():
+    for name in {name for names in first_run.LATER_MODULES.values() for name in names}:
+        module = import_module(f"fragchain.{name}")
+        assert module.__name__ in {each.function.__module__ for each in KERNELS}
 
 
 def test_of_processes_that_start_together_one_compiles(call):

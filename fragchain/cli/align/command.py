@@ -6,6 +6,7 @@ import click
 
 from fragchain.cli.align.formatting import BASE_LEVEL_FORMATS
 from fragchain.cli.common import parameters
+from fragchain.cli.common.compiling import compiling_ahead
 from fragchain.cli.common.job import Job
 from fragchain.cli.common.parameters import INPUT, OUTPUT
 from fragchain.cli.common.terminal import Terminal
@@ -73,7 +74,7 @@ def align(target: str, query: tuple[str, ...], quiet: bool, **given: Any) -> Non
     if has_many:
         _check_many_genomes(job)
 
-    with Terminal(quiet) as terminal:
+    with Terminal(quiet) as terminal, compiling_ahead("align", given["threads"]):
         if has_many:
             from fragchain.cli.align import many_genomes
 

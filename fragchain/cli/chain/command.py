@@ -6,6 +6,7 @@ import click
 
 from fragchain.cli.chain.run import ChainRun
 from fragchain.cli.common import parameters
+from fragchain.cli.common.compiling import compiling_ahead
 from fragchain.cli.common.parameters import INPUT, OUTPUT, Section
 from fragchain.cli.common.terminal import Terminal
 from fragchain.model import options
@@ -117,5 +118,5 @@ def chain(files: tuple[str, ...], quiet: bool, **given: Any) -> None:
     half-open.
     """
     chain_run = ChainRun(parameters.default_to_stdin(files), given)
-    with Terminal(quiet) as terminal:
+    with Terminal(quiet) as terminal, compiling_ahead(chain_run.solver, given["threads"]):
         chain_run.run(terminal)

@@ -51,6 +51,8 @@ class ChainRun:
         model = Model(k_way=None, events=emit == "events", **self._model_options)
         side_files = [given[name] for name in _SIDE_FILES]
         self._job = Job(files, side_files, given, formats=(*OUTPUTS, "input"))
+        #: This names the algorithm that the options ask for, if the anchors turn out to fit it.
+        self.solver = model.solver
         #: This is true if a chain may follow inversions and translocations.
         self._is_rearranged = model.solver in ("glocal", "tile")
         if given["min_event"] is not None and not self._is_rearranged and emit != "summary":

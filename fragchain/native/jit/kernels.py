@@ -4,14 +4,16 @@ A kernel whose arrays may have several element types is compiled once for each c
 them. Each such combination is called a variant.
 """
 
+import os
 import threading
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast
 
+from fragchain.native.jit.machine import Processor, describe_libraries, find_level, find_processor
 from fragchain.native.jit.signatures import ResultBuffer, Signature, Variant
 from fragchain.native.jit.sources import Helper, Intrinsic, compute_fingerprint
-from fragchain.native.jit.store import Entry
+from fragchain.native.jit.store import PORTABLE_STORE, Entry, find_store
 from fragchain.native.pace import pause_clocks
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -19,46 +21,67 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 #: This lists the kernels of all modules that have been imported so far.
 KERNELS: list["Kernel"] = []
 
+#: One thread at a time loads or compiles a kernel. A fork waits for that to end, or else the child
+#: would inherit locks that no thread of its own will release.
+_loading = threading.Lock()
+os.register_at_fork(
+    before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+)
+
 
 class Kernel:
     """Stands in for a Python function, and runs its machine code when it is called."""
 
     def __init__(self, function: Callable[..., Any], types: dict[str, Any]) -> None:
         """Register the function without compiling it. `types` override its annotations."""
-        self._function = function
+        self.function = function
         self._types = types
         self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
-        self._loaded: dict[Variant, Callable[..., int]] = {}
-        self._loading = threading.Lock()
+        #: This holds the machine code of each variant that has been called.
+        self.loaded: dict[Variant, Callable[..., int]] = {}
         KERNELS.append(self)
 
     @cached_property
     def signature(self) -> Signature:
         """Return the kernel's types. They are read on first use, which keeps imports fast."""
-        return Signature(self._function, self._types)
+        return Signature(self.function, self._types)
 
     def make_entry(self, variant: Variant) -> Entry:
         """Return the store's entry for one variant of this kernel, which may not be stored yet."""
+        processor, fingerprint = find_processor(), compute_fingerprint(self.function)
+        key = f"{fingerprint} {self.signature} {variant} {processor} {describe_libraries()}"
+        return Entry(find_store(), self._name, key, partial(self._build, variant, processor))
 
-        def build(symbol: str) -> bytes:
-            """Import numba, and return the variant's object code under the name `symbol`."""
-            from fragchain.native.jit.compiler import compile_kernel
+    def make_portable_entry(self, variant: Variant, level: Processor) -> Entry:
+        """Return the portable store's entry for one variant and one level of processor."""
+        fingerprint = compute_fingerprint(self.function, portable=True)
+        key = f"{fingerprint} {self.signature} {variant} {level} {os.uname().machine}"
+        return Entry(PORTABLE_STORE, self._name, key, partial(self._build, variant, level))
 
-            return compile_kernel(self._function, self.signature, variant, symbol)
+    def choose_entry(self, variant: Variant) -> Entry:
+        """Return the entry that a run loads: the portable one if that is stored, else its own."""
+        if PORTABLE_STORE.folders[0].is_dir():
+            portable = self.make_portable_entry(variant, find_level())
+            if portable.read() is not None:
+                return portable
+        return self.make_entry(variant)
 
-        key = f"{compute_fingerprint(self._function)} {self.signature} {variant}"
-        return Entry(self._name, key, build)
+    def _build(self, variant: Variant, processor: Processor, symbol: str) -> bytes:
+        """Import numba, and return the variant's object code under the name `symbol`."""
+        from fragchain.native.jit.compiler import compile_kernel
+
+        return compile_kernel(self.function, self.signature, variant, processor, symbol)
 
     def __call__(self, *arguments: Any) -> Any:
         """Run the variant that fits the arguments, loading it if need be, and return its result."""
         variant, frame = self.signature.pack_arguments(arguments)
-        if variant not in self._loaded:
-            with pause_clocks(), self._loading:
-                if variant not in self._loaded:  # Another thread may have loaded it meanwhile.
-                    self._loaded[variant] = self.make_entry(variant).load()
+        if variant not in self.loaded:
+            with pause_clocks(), _loading:
+                if variant not in self.loaded:  # Another thread may have loaded it meanwhile.
+                    self.loaded[variant] = self.choose_entry(variant).load()
         result, exception = ResultBuffer(), ResultBuffer()
         # A status other than 0 means an exception, which only NUMBA_BOUNDSCHECK=1 can cause.
-        if self._loaded[variant](result, exception, frame):
+        if self.loaded[variant](result, exception, frame):
             raise IndexError(f"the kernel {self._name} failed a check of its bounds")
         return self.signature.unpack_result(result)
 

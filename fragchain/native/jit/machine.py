@@ -1,14 +1,17 @@
-"""Identifies the processor and the toolchain, and links object code into this process."""
+"""Identifies the processor and the toolchain, and links object code into this process.
+
+A level is a set of instructions that many processors have in common, such as x86-64-v3.
+"""
 
 import ctypes
+import hashlib
 import os
 import sys
-import threading
 from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite
 import llvmlite.binding as llvm
@@ -19,7 +22,22 @@ import numpy as np
 _KernelFunction = ctypes.CFUNCTYPE(
     ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p
 )
-_lock = threading.Lock()
+
+#: These are the features, as LLVM spells them, that code for each level of x86-64 may use.
+_AVX2 = {"cx16", "sahf", "popcnt", "sse3", "ssse3", "sse4.1", "sse4.2"}
+_AVX2 |= {"avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"}
+_AVX512 = _AVX2 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"}
+_X86_LEVELS = {"x86-64-v4": _AVX512, "x86-64-v3": _AVX2}
+#: Code for this level runs on every processor of its architecture.
+_LOWEST_LEVEL = "generic"
+
+
+class Processor(NamedTuple):
+    """Names a processor or a level, as LLVM spells it."""
+
+    name: str
+    #: This adds features to those that the name implies, or removes some, as in "+avx2,-fma".
+    features: str = ""
 
 
 def checks_bounds() -> bool:
@@ -27,27 +45,50 @@ def checks_bounds() -> bool:
     return os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
 
 
+def list_levels() -> list[Processor]:
+    """Return the levels of this machine's architecture, from the highest to the lowest."""
+    names = _X86_LEVELS if os.uname().machine == "x86_64" else ()
+    return [Processor(name) for name in (*names, _LOWEST_LEVEL)]
+
+
 @cache
-def _describe_processor() -> tuple[str, str]:
-    """Return the name and the features of the processor to compile for, as LLVM spells them.
+def find_processor() -> Processor:
+    """Return the processor to compile for.
 
-    As in numba, NUMBA_CPU_NAME and NUMBA_CPU_FEATURES override what is detected, and the name
-    "generic" asks for code that runs on any processor of this architecture.
+    As in numba, NUMBA_CPU_NAME and NUMBA_CPU_FEATURES override what is detected. The name of a
+    level stands for the features of that level alone.
     """
-    name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
+    features = os.environ.get("NUMBA_CPU_FEATURES")
     if features is None:
-        try:
-            features = "" if name == "generic" else llvm.get_host_cpu_features().flatten()
-        except RuntimeError:  # On some systems LLVM cannot detect the features.
-            features = ""
-    return name or llvm.get_host_cpu_name(), features
+        is_level = "NUMBA_CPU_NAME" in os.environ and Processor(name) in list_levels()
+        features = "" if is_level else _detect_features()
+    return Processor(name, features)
 
 
-def create_target() -> Any:
-    """Return a new LLVM target machine, which generates optimised code for the processor."""
+def _detect_features() -> str:
+    """Return the features of this machine's processor, or none if LLVM cannot detect them."""
+    try:
+        return llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        return ""
+
+
+@cache
+def find_level() -> Processor:
+    """Return the highest level whose code the processor can run."""
+    processor, levels = find_processor(), list_levels()
+    if processor in levels:
+        return processor
+    present = {flag[1:] for flag in processor.features.split(",") if flag.startswith("+")}
+    return next(level for level in levels if _X86_LEVELS.get(level.name, set()) <= present)
+
+
+def create_target(processor: Processor | None = None) -> Any:
+    """Return a new LLVM target machine, for the given processor or else for this machine's."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    name, features = _describe_processor()
+    name, features = processor or find_processor()
     return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         name, features, opt=3, codemodel="jitdefault", jit=True
     )
@@ -68,18 +109,17 @@ def _read_numba_version() -> bytes:
 
 
 @cache
-def describe_toolchain() -> bytes:
-    """Return a description of all that a kernel's machine code depends on besides its own source.
-
-    That covers the versions of the libraries, the processor, numba's settings, and the text of
-    the files that decide how kernels are compiled and called.
-    """
+def describe_libraries() -> str:
+    """Return the versions of Python and of the libraries that compile the kernels."""
     versions = sys.version, np.__version__, llvmlite.__version__, _read_numba_version()
-    processor = llvm.get_process_triple(), _describe_processor()
-    settings = checks_bounds(), os.environ.get("NUMBA_OPT")
-    files = ("compiler.py", "machine.py", "signatures.py")
-    sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in files)
-    return repr((versions, processor, settings)).encode() + sources
+    return repr((*versions, llvm.get_process_triple()))
+
+
+@cache
+def describe_compiler() -> str:
+    """Return a hash of the files that decide how kernels are compiled and called."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()
 
 
 @cache
@@ -90,9 +130,11 @@ def _get_engine() -> Any:
 
 
 def link(code: bytes, symbol: str) -> Callable[..., int]:
-    """Load object code into this process, and return its function `symbol` for Python to call."""
-    with _lock:
-        engine = _get_engine()
-        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-        engine.finalize_object()
-        return _KernelFunction(engine.get_function_address(symbol))
+    """Load object code into this process, and return its function `symbol` for Python to call.
+
+    Only one thread may do this at a time.
+    """
+    engine = _get_engine()
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return _KernelFunction(engine.get_function_address(symbol))

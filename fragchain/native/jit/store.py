@@ -3,6 +3,9 @@
 Several processes may need a kernel at once, as under `make -j`. One of them takes its lock and
 compiles it, while the others wait and then load it. A file ends in a checksum, and a damaged one
 is compiled again. If no folder can be written, every run compiles its kernels in memory.
+
+A wheel carries a second, portable store inside the package. Its code is compiled for each level of
+processor, and serves every version of Python and of the libraries.
 """
 
 import fcntl
@@ -12,65 +15,65 @@ import os
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
-from typing import NamedTuple
 
-from fragchain.native.jit.machine import describe_toolchain, link
+from fragchain.native import first_run
+from fragchain.native.jit.machine import checks_bounds, describe_compiler, link
 
 NOT_WRITABLE = "cannot write the kernel store; set NUMBA_CACHE_DIR to a writable folder"
 _CHECKSUM_BYTES = 4
+_PACKAGE = Path(__file__).parents[2]
 
 _log = logging.getLogger(__name__)
 
 
-class Folders(NamedTuple):
-    """Says where the store is."""
+class Store:
+    """Knows the folders of a store. All are read, and the first that allows it is written."""
 
-    #: Object code is looked for in these folders, in order.
-    readable: list[Path]
-    #: New code goes here. It is the last of the readable folders, or None if none can be written.
-    writable: Path | None
+    def __init__(self, folders: list[Path]) -> None:
+        """Keep the folders, in order, without touching the disk."""
+        self.folders = folders
+
+    @cached_property
+    def writable(self) -> Path | None:
+        """Return the first folder that can be written, creating it if need be, or else None."""
+        for folder in self.folders:
+            with suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                if os.access(folder, os.W_OK | os.X_OK):
+                    return folder
+        return None
 
 
-def _is_writable(folder: Path) -> bool:
-    """Create the folder if it is missing, and return True if files can be written in it."""
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-        return os.access(folder, os.W_OK | os.X_OK)
-    return False
+#: `make wheel` fills this store. No run writes to it.
+PORTABLE_STORE = Store([_PACKAGE / "portable-kernels"])
 
 
 @cache
-def find_folders() -> Folders:
-    """Return the folders of the store.
-
-    The candidates are NUMBA_CACHE_DIR, the package's own `__pycache__` and the user's cache, in
-    that order. The first that can be written ends the list. Those before it are still read, as a
-    shared install may have been compiled by its administrator.
-    """
+def find_store() -> Store:
+    """Return the store in NUMBA_CACHE_DIR, the package's own `__pycache__` and the user's cache."""
     chosen = os.environ.get("NUMBA_CACHE_DIR")
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    candidates = [Path(chosen, "fragchain")] if chosen else []
-    candidates.append(Path(__file__).parents[2] / "__pycache__/kernels")
+    folders = [Path(chosen, "fragchain")] if chosen else []
+    folders.append(_PACKAGE / "__pycache__/kernels")
     if os.path.isabs(user_cache):  # "~" is not expanded for a user who has no home.
-        candidates.append(Path(user_cache, "fragchain"))
-    for count, folder in enumerate(candidates, 1):
-        if _is_writable(folder):
-            return Folders(candidates[:count], folder)
-    return Folders(candidates, None)
+        folders.append(Path(user_cache, "fragchain"))
+    return Store(folders)
 
 
 class Entry:
     """Reads, compiles and stores the object code of one kernel for one set of argument types."""
 
-    def __init__(self, name: str, key: str, build: Callable[[str], bytes]) -> None:
+    def __init__(self, store: Store, name: str, key: str, build: Callable[[str], bytes]) -> None:
         """Work out the file's name, without touching the disk.
 
-        `name` only makes the file recognisable. `key` identifies the kernel's source and types.
-        `build` compiles the kernel: given a symbol, it returns object code that defines it.
+        `name` only makes the file recognisable. `key` identifies the source, the types and the
+        processor. `build` compiles the kernel: it returns object code that defines a given symbol.
         """
-        self._symbol = "k" + hashlib.sha256(describe_toolchain() + key.encode()).hexdigest()[:32]
+        whole_key = f"{describe_compiler()} {checks_bounds()} {key}"
+        self._store = store
+        self._symbol = "k" + hashlib.sha256(whole_key.encode()).hexdigest()[:32]
         self._file = f"{name}-{self._symbol}.o"
         self._build = build
 
@@ -78,6 +81,8 @@ class Entry:
         """Return the kernel as a function to call, compiling and storing it first if need be."""
         code = self.read()
         if code is None:
+            if self._store.writable:
+                first_run.start_planned_worker()
             with self._hold_lock(wait=True):
                 code = self.read()  # Another process may have stored it during the wait.
                 if code is None:
@@ -95,7 +100,7 @@ class Entry:
 
     def read(self) -> bytes | None:
         """Return the stored object code, or None if no folder has an undamaged copy."""
-        for folder in find_folders().readable:
+        for folder in self._store.folders:
             with suppress(OSError):
                 data = (folder / self._file).read_bytes()
                 code, checksum = data[:-_CHECKSUM_BYTES], data[-_CHECKSUM_BYTES:]
@@ -109,7 +114,7 @@ class Entry:
 
     def _write(self, code: bytes) -> bool:
         """Store the code, and return True on success. No reader ever sees half of the file."""
-        if folder := find_folders().writable:
+        if folder := self._store.writable:
             unfinished = folder / f".{os.urandom(8).hex()}.tmp"
             with suppress(OSError):
                 try:
@@ -130,7 +135,7 @@ class Entry:
         with ExitStack() as stack:
             may_go_ahead = True
             try:
-                if folder := find_folders().writable:
+                if folder := self._store.writable:
                     lock_file = stack.enter_context(open(folder / f".{self._symbol}", "ab"))
                     fcntl.flock(lock_file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
             except OSError as error:
