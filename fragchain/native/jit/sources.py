@@ -179,7 +179,8 @@ def _describe(value: Any, describe_function: Callable[[Any], Any]) -> Any:
     elif isinstance(value, FunctionType):
         content = describe_function(value)
     elif isinstance(value, EnumType):
-        return describe_all(*((name, item.value) for name, item in value.__members__.items()))
+        members: Any = value.__members__
+        return describe_all(*((name, item.value) for name, item in members.items()))
     elif isinstance(value, type) and hasattr(value, "_fields"):
         return describe_all(value._fields, vars(value).get("_field_defaults"))
     else:
