@@ -10,6 +10,7 @@ The group in front keeps every group in its place, and the index at the end make
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from numpy import uint64
 
 from fragchain.native.arrays import Coordinates, Indexes, Ints, Scores
 from fragchain.native.jit import helper, kernel
+from fragchain.native.threads import run_both
 
 #: A word has this many bits to fill, as its sign bit must stay clear.
 _WORD_BITS = 63
@@ -60,7 +62,7 @@ class _WordLayout(NamedTuple):
     index_bits: int
 
 
-def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None) -> Packed:
+def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None, threads: int = 1) -> Packed:
     """Sort each group by `values`, and return the sorted words. This overwrites `values`.
 
     Ties are broken by as many top bits of `minor` as a word has room for, and then by index. Use
@@ -88,8 +90,24 @@ def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None) -> Packed
     if not _try_insertion_sort(values):
         rising_share = (np.diff(values[::_SAMPLE_STEP]) > 0).mean()
         is_shuffled = _MAX_DISORDER < rising_share < 1 - _MAX_DISORDER
-        values.sort(kind=None if is_shuffled else "stable")
+        if is_shuffled:
+            _sort_shuffled(values, threads)
+        else:
+            values.sort(kind="stable")
     return Packed(values, index_bits)
+
+
+def _sort_shuffled(words: Ints, threads: int) -> None:
+    """Sort the words in place. Several threads part the low words from the high, and share them."""
+    if threads == 1 or len(words) < threads:
+        words.sort()
+        return
+    low_threads = threads // 2
+    middle = len(words) * low_threads // threads
+    words.partition(middle)
+    sort_low = partial(_sort_shuffled, words[:middle], low_threads)
+    sort_high = partial(_sort_shuffled, words[middle:], threads - low_threads)
+    run_both(sort_low, sort_high, threads)
 
 
 def argsort_within(values: Ints, bounds: Ints) -> Indexes:

@@ -3,7 +3,7 @@
 These words are used throughout the chainers:
 
 - A "group" is a set of anchors that may be chained together, such as those of one query, target
-  and strand. A "batch" is one or more whole groups, and is one thread's unit of work.
+  and strand. A "batch" is one or more whole groups, and is the unit of work for the threads.
 - A "box" is an anchor as a chainer sees it: a rectangle in a plane, numbered within its batch.
 - A "link" is the step from one box of a chain to the next. The earlier box is the "predecessor".
 - A "chainer" is a function that takes a batch and returns its "trace", which gives the best chain

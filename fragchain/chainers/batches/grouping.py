@@ -21,6 +21,8 @@ from fragchain.native.sorting import sort_packed
 _BATCH_SIZE = 1 << 15
 #: A small table is cut into this many batches for each thread, which evens out their work.
 _BATCHES_PER_THREAD = 2
+#: A batch gets a further thread only for this many anchors, which take some 20 ms to chain.
+_ANCHORS_PER_THREAD = 1 << 18
 
 
 class Labels(NamedTuple):
@@ -43,6 +45,8 @@ class Grouping(ABC):
     bounds: Ints
     #: `start_trace` hands each new trace to this function, so that progress can be watched.
     on_new_trace: Callable[[Trace], None] | None = field(default=None, kw_only=True)
+    #: A chainer may use this many threads on the batch.
+    threads: int = field(default=1, kw_only=True)
     #: A batch of fewer anchors than this would take longer to set up than to chain.
     least_batch: ClassVar[int] = 1
 
@@ -74,12 +78,19 @@ class Grouping(ABC):
     def batches(self, threads: int) -> list[Self]:
         """Cut the groups into batches, and return them with the largest first.
 
-        The `rows` of a batch are a view of ours, so sorting a batch sorts them here too.
+        The `rows` of a batch are a view of ours, so sorting a batch sorts them here too. A batch
+        that holds a large share of all anchors gets that share of the threads.
         """
         even_share = len(self) // (_BATCHES_PER_THREAD * threads) + 1
         size = min(_BATCH_SIZE, max(even_share, self.least_batch))
         batches = [self.slice_groups(first, stop) for first, stop in cut_runs(self.bounds, size)]
+        batches = [batch._share_threads(threads * len(batch) / len(self)) for batch in batches]
         return sorted(batches, key=len, reverse=True)
+
+    def _share_threads(self, share: float) -> Self:
+        """Return the batch with about `share` threads, if it is one group with enough work."""
+        threads = min(round(share), len(self) // _ANCHORS_PER_THREAD)
+        return replace(self, threads=threads) if threads > 1 and len(self.bounds) == 2 else self
 
     def slice_groups(self, first: int, stop: int) -> Self:
         """Return a batch of the groups from `first` up to `stop`."""

@@ -18,6 +18,7 @@ Each value of `--algo` has a module of its name:
 The chainers rely on these:
 
 - `view.py` lets kernels read and sort boxes straight in the table, without copying columns.
+- `bands.py` lets several threads share the sweep of one group.
 - `grid.py` numbers the rows and columns of the table for `dp` and `hybrid`.
 - `kdtree.py` searches for a box's best predecessor under any costs.
 

@@ -67,9 +67,9 @@ class Groups(Grouping):
         """
         positions, stated = self.anchors.positions, self.anchors.stated_score
         score = positions.tend[:0] if stated is None else stated  # An empty column breaks no tie.
-        if try_sort_by_end(self.view(), score):
+        if try_sort_by_end(self.view(), score, self.threads):
             return
-        packed = sort_packed(self.xend(), self.bounds, self.yend())
+        packed = sort_packed(self.xend(), self.bounds, self.yend(), self.threads)
         self.rows[:] = take(self.rows, packed.order())
         tie_breakers = positions.tend, positions.tstart, positions.qstart, positions.qend
         sort_ties(packed, tie_breakers, score, self.rows)
@@ -79,7 +79,7 @@ class Groups(Grouping):
         order = np.empty(len(self), np.int32)
         if try_order_by_start(self.view(), order):
             return order
-        return sort_packed(self.xstart(), self.bounds).order()
+        return sort_packed(self.xstart(), self.bounds, threads=self.threads).order()
 
     def view(self) -> View:
         """Return what a kernel needs to read the boxes straight from the table.

@@ -26,14 +26,20 @@ Bourgeade, "Chaining fragments in sequences: to sweep or not".
 
 The sweep also handles links that cost one rate for each base of dx + dy. A step then scores its
 chain plus rate · (xend + yend), and a box subtracts rate · (xstart + ystart) from what it finds.
+
+A large group is cut into "bands" along y, each with a staircase and a thread of its own. `bands.py`
+explains why that gives the same trace.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
 from fragchain.chainers.batches.trace import Paths, Trace, read_chains
+from fragchain.chainers.colinear import bands
+from fragchain.chainers.colinear.bands import Band, Scoring, Stretch
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Link
 from fragchain.chainers.colinear.view import (
@@ -48,12 +54,17 @@ from fragchain.chainers.structures import btree
 from fragchain.chainers.structures.btree import BTree
 from fragchain.native.arrays import NONE, Floats, Indexes, Ints
 from fragchain.native.jit import helper, kernel
+from fragchain.native.sorting import take
+from fragchain.native.threads import ITEMS_PER_STAGE, run_pipeline
 
 #: The tree's leaves are looked up for this many starts at once, which hides the wait for memory.
 _GUESSES_AT_ONCE = 16
 #: This many of those leaves are remembered, as a box's end usually falls in the leaf of its start.
 _GUESSES_KEPT = 256
-#: This mask has all bits set, and so gives each box its own slot in the trace.
+#: The line passes this many starts in one call of the kernel. That takes a few milliseconds, beside
+#: which Python's share is small.
+_STRETCH_SIZE = 1 << 16
+#: This mask has all bits set, and so gives each box its own slot for its score.
 _NO_RING = -1
 
 
@@ -67,78 +78,90 @@ class _Guesses(NamedTuple):
     leaf_of_box: Ints
 
 
-class _Settings(NamedTuple):
-    """This tells the kernel how to score boxes and links, and where in the trace each box is."""
+class _Winners(NamedTuple):
+    """This holds each group's best chain, of those whose last box starts in one band."""
 
-    #: A link costs this for each base of dx + dy.
-    rate: float
-    #: If this is set, the trace starts out with the boxes' scores. Otherwise a box scores its
-    #: shorter side times `scale`.
-    has_scores: bool
-    scale: float
-    #: Box b uses the slot `b & slot_mask` of the trace.
-    slot_mask: int
-
-
-class _Results(NamedTuple):
-    """This is all that is needed to read out each group's best chain."""
-
-    #: A box's predecessor is copied here from the trace when the box ends.
-    prev: Indexes
-    #: This is the first box in which a best chain of the group ends.
+    #: This is the first box in which such a chain ends.
     last_box: Ints
-    #: This is the score of that chain.
     score: Floats
+
+
+class _Sweeper(NamedTuple):
+    """This is all that the sweep of one band keeps from one stretch to the next."""
+
+    band: Band
+    stairs: BTree
+    guesses: _Guesses
+    winners: _Winners
 
 
 def chain(batch: Groups, link: Link) -> Trace:
     """Return the best chain that ends in each box. Links cost `link.indel` times dx + dy."""
-    trace, _ = _sweep_batch(batch, link, ring_size=None)
+    trace = batch.start_trace(np.empty(len(batch)))
+    _sweep_batch(batch, link, trace, _NO_RING)
     return trace
 
 
 def find_best_chains(batch: Groups, link: Link, depths: Ints | None = None) -> Paths:
-    """Return only the best chain of each group, without a full trace if possible.
+    """Return only the best chain of each group, without keeping every box's score.
 
-    A box's score is needed only while the line is inside the box. So the trace can be a small ring
-    whose slots are reused, unless it must start out with the scores that the input stated.
+    A box's score is needed only until the line has passed the box in all bands. So the scores can
+    lie in a small ring whose slots are reused.
 
-    `depths` has a power of two for each group, which bounds how many of its boxes the line is
-    inside at once. The greatest is the ring's size. They are measured here if they are not given.
+    `depths` has a number for each group, which bounds how many of its boxes the line is inside at
+    once. They are measured here if they are not given.
     """
-    ring_size = None
-    if batch.anchors.stated_score is None:
-        ring_size = int((measure_depths(batch.view()) if depths is None else depths).max())
-    _, results = _sweep_batch(batch, link, ring_size)
-    return read_chains(results.last_box, results.score, results.prev)
+    depth = int((measure_depths(batch.view()) if depths is None else depths).max())
+    # The boxes in use are those of the stretches under way, and up to `depth` more on either side.
+    in_use = min(batch.threads * ITEMS_PER_STAGE * _STRETCH_SIZE + 2 * depth, len(batch))
+    ring_size = 1 << (in_use - 1).bit_length()
+    trace = Trace(np.empty(ring_size), np.empty(len(batch), np.int32))
+    winners = _sweep_batch(batch, link, trace, slot_mask=ring_size - 1)
+    return read_chains(winners.last_box, winners.score, trace.prev)
 
 
-def _sweep_batch(batch: Groups, link: Link, ring_size: int | None) -> tuple[Trace, _Results]:
-    """Run the sweep, and return its trace and results.
+def _sweep_batch(batch: Groups, link: Link, trace: Trace, slot_mask: int) -> _Winners:
+    """Fill the trace, and return each group's best chain.
 
-    The trace is a ring of `ring_size` slots, a power of two, or else has a slot for every box.
+    The score of box b goes into `trace.best[b & slot_mask]`.
     """
-    by_start = batch.order_by_start()
-    has_scores = batch.anchors.stated_score is not None
-    if ring_size is None:
-        trace = batch.start_trace(batch.score(link.scale) if has_scores else np.empty(len(batch)))
-        slot_mask, prev = _NO_RING, trace.prev
-    else:
-        trace = Trace(np.empty(ring_size), np.empty(ring_size, np.int32))
-        # The line has always passed more starts than ends, so the predecessors can overwrite the
-        # part of `by_start` that has been read.
-        slot_mask, prev = ring_size - 1, by_start
-    settings = _Settings(link.indel, has_scores, link.scale, slot_mask)
+    view, by_start = batch.view(), batch.order_by_start()
+    scoring = Scoring(link.indel, link.scale, slot_mask)
+
+    def sweep_stretch(sweeper: _Sweeper, first: int) -> None:
+        """Move the line in one band past the stretch of starts that begins at `by_start[first]`."""
+        boxes = by_start[first : first + _STRETCH_SIZE]
+        scores = batch.anchors.score_of(take(batch.rows, boxes.copy()))
+        _sweep(view, Stretch(first, boxes, scores), scoring, sweeper, trace)
+
+    sweepers = [_make_sweeper(band, batch) for band in bands.cut_plane(view, batch.threads)]
+    stages = [partial(sweep_stretch, sweeper) for sweeper in sweepers]
+    run_pipeline(stages, range(0, len(batch), _STRETCH_SIZE))
+    # The best of the bands' chains wins, and among equals the one that ends in the first box.
+    last_boxes = np.array([sweeper.winners.last_box for sweeper in sweepers])
+    scores = np.array([sweeper.winners.score for sweeper in sweepers])
+    best = scores.max(axis=0)
+    return _Winners(np.where(scores == best, last_boxes, len(batch)).min(axis=0), best)
+
+
+def _make_sweeper(band: Band, batch: Groups) -> _Sweeper:
+    """Return the working memory for sweeping one band of a batch."""
     groups = len(batch.bounds) - 1
-    results = _Results(prev, last_box=np.empty(groups, np.int64), score=np.full(groups, -np.inf))
     guesses = _Guesses(
         keys=np.empty(_GUESSES_AT_ONCE, np.int64),
         leaves=np.empty(_GUESSES_AT_ONCE, np.int64),
         leaf_of_box=np.empty(_GUESSES_KEPT, np.int64),
     )
-    stairs = btree.allocate(np.diff(batch.bounds).max())
-    _sweep(batch.view(), by_start, settings, stairs, guesses, trace, results)
-    return trace, results
+    winners = _Winners(np.full(groups, NONE), np.full(groups, -np.inf))
+    return _Sweeper(band, btree.allocate(np.diff(batch.bounds).max()), guesses, winners)
+
+
+@helper
+def _clear(stairs: BTree, guesses: _Guesses) -> None:
+    """Empty the staircase, and make its only leaf the guess for every box."""
+    leaf = btree.clear(stairs)
+    for slot in range(_GUESSES_KEPT):
+        guesses.leaf_of_box[slot] = leaf
 
 
 @helper
@@ -158,52 +181,53 @@ def _recall_leaf(guesses: _Guesses, box: int) -> int:
 
 
 @kernel
-def _sweep(
-    view: View,
-    by_start: Indexes,
-    settings: _Settings,
-    stairs: BTree,
-    guesses: _Guesses,
-    trace: Trace,
-    results: _Results,
-) -> None:
-    """Sweep each group, and fill the trace and the results.
+def _sweep(view: View, stretch: Stretch, scoring: Scoring, sweeper: _Sweeper, trace: Trace) -> None:
+    """Move the line in one band past a stretch of starts, and enter those boxes in the trace.
 
-    Boxes are numbered in order of x end, and `by_start` lists them in order of x start.
+    The band must have had all earlier stretches, and the bands below it must have had this one.
     """
-    positions, rate, slot_mask = view.positions, settings.rate, settings.slot_mask
-    for group in range(len(results.score)):
-        axis, first, stop = get_x_axis(view, group), view.bounds[group], view.bounds[group + 1]
-        btree.clear(stairs)
-        ending = first
-        # The line stops at each start. One extra turn at the end passes the remaining ends.
-        for place in range(first, stop + 1):
-            if (place - first) & (_GUESSES_AT_ONCE - 1) == 0:
-                upcoming = by_start[place : min(place + _GUESSES_AT_ONCE, stop)]
-                _guess_leaves(view, upcoming, stairs, guesses)
-            box = by_start[uint64(min(place, stop - 1))]
-            line = get_xstart(view, axis, box)
+    band, stairs, guesses, winners = sweeper
+    for group in range(len(winners.score)):
+        # Find the group's part of the stretch, and the starts and ends there that concern the band.
+        first = max(view.bounds[group], stretch.first)
+        stop = min(view.bounds[group + 1], stretch.first + len(stretch.boxes))
+        if first >= stop:
+            continue
+        if first == view.bounds[group]:
+            _clear(stairs, guesses)
+            bands.start_group(band, first)
+        axis = get_x_axis(view, group)
+        last_line = get_xstart(view, axis, stretch.boxes[stop - 1 - stretch.first])
+        start_count = bands.list_starts(band, view, stretch, first, stop)
+        end_count = bands.list_ends(band, view, axis, last_line, scoring, trace)
 
-            # Each box that ends at or before the line is recorded, and offered as a step.
-            while ending < stop and (place == stop or get_xend(view, axis, ending) <= line):
-                best = trace.best[uint64(ending & slot_mask)]
-                yend = positions.tend[get_row(view, ending)]
-                results.prev[uint64(ending)] = trace.prev[uint64(ending & slot_mask)]
-                if best > results.score[group]:
-                    results.score[group], results.last_box[group] = best, ending
-                if best > 0:
-                    height = best + rate * (get_xend(view, axis, ending) + yend)
+        # The line stops at each start. One extra turn passes the remaining ends.
+        ended = 0
+        for started in range(start_count + 1):
+            if started & (_GUESSES_AT_ONCE - 1) == 0:
+                upcoming = band.starts[started : min(started + _GUESSES_AT_ONCE, start_count)]
+                _guess_leaves(view, upcoming, stairs, guesses)
+            box = band.starts[uint64(started)]
+            line = get_xstart(view, axis, box) if started < start_count else last_line
+
+            # Each box that ends at or before the line is offered as a step.
+            while ended < end_count and get_xend(view, axis, band.ends[uint64(ended)]) <= line:
+                ending = band.ends[uint64(ended)]
+                height = bands.measure_height(view, axis, scoring, trace, ending)
+                if height > -np.inf:
+                    yend = view.positions.tend[get_row(view, ending)]
                     btree.add(stairs, yend, height, ending, _recall_leaf(guesses, ending))
-                ending += 1
-            if place == stop:
+                ended += 1
+            if started == start_count:
                 break
 
             # The box that starts here follows the nearest step below, if that is a gain.
-            row, slot = get_row(view, box), uint64(box & slot_mask)
-            ystart = positions.tstart[row]
-            span = min(positions.qend[row] - positions.qstart[row], positions.tend[row] - ystart)
-            own_score = trace.best[slot] if settings.has_scores else settings.scale * span
+            ystart = view.positions.tstart[get_row(view, box)]
             height, before = btree.best_at_most(stairs, ystart, _recall_leaf(guesses, box))
-            gain = height - rate * (line + ystart)
-            trace.best[slot] = own_score + max(gain, 0.0)
-            trace.prev[slot] = before if gain > 0 else NONE
+            gain = height - scoring.rate * (line + ystart)
+            best = scoring.scale * stretch.scores[uint64(started)] + max(gain, 0.0)
+            trace.best[uint64(box & scoring.slot_mask)] = best
+            trace.prev[uint64(box)] = before if gain > 0 else NONE
+            leading = winners.score[group]
+            if best > leading or (best == leading and box < winners.last_box[group]):
+                winners.score[group], winners.last_box[group] = best, box

@@ -9,6 +9,8 @@ fastest, and needs no memory. The two sorts here have a budget of moves that gro
 If the input is far from sorted they give up, in linear time, and the caller uses a general sort.
 """
 
+from bisect import bisect_left, bisect_right
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from numpy import int64, uint64
 from fragchain.native.arrays import Bools, Coordinates, Indexes, Ints, Scores
 from fragchain.native.jit import helper, kernel
 from fragchain.native.sorting import FIRST_CREDIT, MEAN_MOVE, comes_before
+from fragchain.native.threads import cut_range, map_in_order
 from fragchain.tables.anchors import Positions
 
 
@@ -67,12 +70,40 @@ def get_xend(view: View, axis: XAxis, box: int) -> int:
     return axis.end[get_row(view, box)] * axis.sign
 
 
-@kernel
-def try_sort_by_end(view: View, score: Scores) -> bool:
+def try_sort_by_end(view: View, score: Scores, threads: int) -> bool:
     """Sort each group's rows in place by x end, then by y end, and then by the other columns.
 
     Return False if the sort gave up. `score` is the table's column of scores, or is empty.
+
+    With several threads the view must have one group. Each thread sorts a piece of it. After that,
+    only the boxes near each seam are out of order: those that end among the other side's boxes.
     """
+    if threads == 1:
+        return _try_insertion_by_end(view, score)
+
+    def try_sort_piece(piece: tuple[int, int]) -> bool:
+        """Sort the boxes of a piece, given as its first and its stop. Return False on giving up."""
+        rows = view.rows[slice(*piece)]
+        return _try_insertion_by_end(
+            view._replace(rows=rows, bounds=np.array([0, len(rows)])), score
+        )
+
+    pieces = cut_range(len(view.rows), threads)
+    if not all(list(map_in_order(try_sort_piece, pieces, threads))):
+        return False
+    xend = partial(get_xend, view, get_x_axis(view, 0))
+    boxes = range(len(view.rows))
+    for seam, stop in pieces[1:]:
+        first_mixed = bisect_left(boxes, xend(seam), 0, seam, key=xend)
+        stop_mixed = bisect_right(boxes, xend(seam - 1), seam, stop, key=xend)
+        if not try_sort_piece((first_mixed, stop_mixed)):
+            return False
+    return True
+
+
+@kernel
+def _try_insertion_by_end(view: View, score: Scores) -> bool:
+    """Do the work of `try_sort_by_end` on one thread."""
     rows, positions, budget = view.rows, view.positions, FIRST_CREDIT
     tie_breakers = positions.tend, positions.tstart, positions.qstart, positions.qend
     for group in range(len(view.is_mirrored)):

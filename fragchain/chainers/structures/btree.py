@@ -99,11 +99,12 @@ def _make_node(tree: BTree, key: int, score: float, item: int) -> int:
 
 
 @helper
-def clear(tree: BTree) -> None:
-    """Reset the tree to one leaf that covers all keys, with a step that has no anchor."""
+def clear(tree: BTree) -> int:
+    """Reset the tree to one leaf, with a step that has no anchor, and return that leaf."""
     tree.state[_HEIGHT], tree.state[_WORDS_USED], tree.state[_LAST_FREED] = 0, _NODE_WORDS, NONE
     root = tree.state[_ROOT] = _make_node(tree, _LOWEST_KEY, -math.inf, NONE)
     tree.keys[root + _LIMIT] = _UNUSED_KEY
+    return root
 
 
 @helper
@@ -167,7 +168,8 @@ def _confirm_leaf(tree: BTree, key: int, guess: int) -> int:
 def best_at_most(tree: BTree, key: int, guess: int) -> tuple[float, int]:
     """Return the score and the anchor of the highest step at or below `key`, or -inf and NONE.
 
-    `guess` may be any result of `find_leaves` since the last `clear`. A wrong one only costs time.
+    `guess` may be the result of the last `clear`, or any of `find_leaves` since. A wrong one only
+    costs time.
     """
     leaf = _confirm_leaf(tree, key, guess)
     lane = _find_lane(tree, leaf, key)
@@ -251,7 +253,7 @@ def _is_past_last_step(tree: BTree, leaf: int, lane: int) -> bool:
 def add(tree: BTree, key: int, score: float, anchor: int, guess: int) -> None:
     """Add a step, unless one at or below `key` scores more, and remove the steps that it hides.
 
-    `guess` may be any result of `find_leaves` since the last `clear`.
+    `guess` is as for `best_at_most`.
     """
     # Find the lanes that the step replaces, from `low` up to `high`. If there are none and the
     # leaf is full, make room and look again.

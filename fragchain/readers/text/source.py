@@ -35,7 +35,7 @@ MAX_LINE = 1 << 28
 #: This many titles may stand above a table.
 MAX_TITLES = 5
 #: More threads than these would only wait, for the file or for the reader.
-_MAX_THREADS = 3
+_MAX_THREADS = 4
 #: The head has at most this many comments, and at most this many other lines.
 _HEAD_LINES = 50
 #: The search for the head's lines stops after this many bytes.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fragchain.chainers.batches.terms import UNLIMITED
-from fragchain.chainers.batches.trace import Trace
+from fragchain.chainers.batches.trace import Paths, Trace
 from fragchain.chainers.colinear import kdtree
 from fragchain.chainers.colinear.gapcost import linear, separable, strips
 from fragchain.chainers.colinear.groups import Groups
@@ -22,9 +22,20 @@ def chain(batch: Groups, link: Link) -> Trace:
         return kdtree.chain(batch, link)
     if link.overlap:
         return _chain_with_overlaps(batch, link)
-    if link.open == 0 and link.mismatch == 2 * link.indel:
+    if _is_separable(link):
         return separable.chain(batch, link)
     return linear.chain(batch, link, strips.NO_STRIPS)
+
+
+def find_best_chains(batch: Groups, link: Link) -> Paths | None:
+    """Return only the best chain of each group, or None if the costs call for a full trace."""
+    return separable.find_best_chains(batch, link) if _is_separable(link) else None
+
+
+def _is_separable(link: Link) -> bool:
+    """Return True if every link costs `indel` times dx + dy, and neither of those has a limit."""
+    has_plain_rules = link.max_gap == UNLIMITED and not link.overlap
+    return has_plain_rules and link.open == link.log == 0 and link.mismatch == 2 * link.indel
 
 
 def _chain_with_overlaps(batch: Groups, link: Link) -> Trace:

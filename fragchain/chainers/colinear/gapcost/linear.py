@@ -31,9 +31,11 @@ better ones cover all that it could serve, so that an ordered list is enough.
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from fragchain.chainers.batches.trace import Trace
-from fragchain.chainers.colinear.gapcost import strips
+from fragchain.chainers.colinear.gapcost import reach, strips
+from fragchain.chainers.colinear.gapcost.reach import Reach
 from fragchain.chainers.colinear.gapcost.strips import Strips
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
@@ -46,9 +48,6 @@ from fragchain.native.arrays import NONE, Indexes
 from fragchain.native.intrinsics import prefetch
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import rank_within
-
-#: `Cases.level` is too large for the cache, so a box's slot is fetched this many boxes early.
-_PREFETCH_DISTANCE = 16
 
 
 class Ranks(NamedTuple):
@@ -72,6 +71,8 @@ class Cases(NamedTuple):
     level: Indexes
     flat: Wedges
     overlaps: Strips
+    #: This tells roughly where the chains of all cases can be of use.
+    reach: Reach
 
 
 def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
@@ -93,6 +94,7 @@ def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
         level=np.full(diagonals.max() + 1, NONE, np.int32),
         flat=wedges.allocate(rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
         overlaps=overlaps,
+        reach=reach.allocate(),
     )
     _sweep(link, boxes, by_start, ranks, cases, lookahead.allocate(), trace)
     return trace
@@ -115,6 +117,7 @@ def _sweep(
     """
     # A link pays `indel` for each base of its longer side, and the rest for each of its shorter.
     shorter_rate = link.mismatch - link.indel
+    least_rate = min(link.mismatch, link.indel)
     # Tiers would keep several sequences on y apart. A group here has only one.
     no_tiers = trace.prev[:0]
     steep = Planes(shorter_rate, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
@@ -122,25 +125,33 @@ def _sweep(
     for group in range(len(boxes.bounds) - 1):
         first, stop = boxes.bounds[group], boxes.bounds[group + 1]
         lookahead.open_on(window, boxes, first, stop, lookahead.STARTS_PER_SQUARE)
+        reach.open_on(cases.reach, boxes, first, stop)
         started = ended = first
         while ended < stop:
             # Move the line to the next end or start. At the same x, ends come first.
-            is_end = started == stop or boxes.xend[ended] <= boxes.xstart[by_start[started]]
-            box = ended if is_end else by_start[started]
-            x = boxes.xend[box] if is_end else boxes.xstart[box]
-            lookahead.advance(window, boxes, by_start, stop, x)
-            wedges.advance(cases.flat, flat, x)
+            starting = by_start[uint64(min(started, stop - 1))]
+            xstart, xend = boxes.xstart[uint64(starting)], boxes.xend[uint64(ended)]
+            is_end = (started == stop) | (xend <= xstart)
             if is_end:
+                box, x, y = ended, xend, boxes.yend[uint64(ended)]
                 ended += 1
                 # Only now do all boxes that this one overlaps have their final scores.
                 if link.overlap:
                     strips.offer_overlapped(cases.overlaps, link, boxes, trace, box)
-                # Drop a chain that cannot pay for any link. With global ends it may still be of
-                # use, because starting anew has a cost too.
-                if not link.global_ends and lookahead.is_dead_end(
-                    window, min(link.mismatch, link.indel), trace.best[box], boxes.yend[box]
-                ):
-                    continue
+                lookahead.advance(window, boxes, by_start, stop, x)
+                is_idle = lookahead.is_dead_end(window, least_rate, trace.best[uint64(box)], y)
+            else:
+                box, x, y = starting, xstart, boxes.ystart[uint64(starting)]
+                started += 1
+                lookahead.count(window, y, -1)
+                start_alone(link, boxes, trace, box)
+                is_idle = not reach.covers(cases.reach, x, y)
+            # Skip a chain that cannot pay for any link, and a box that no chain can pay to reach.
+            # With global ends such a link may still be of use, as starting anew has a cost too.
+            if is_idle and not link.global_ends:
+                continue
+            wedges.advance(cases.flat, flat, x)
+            if is_end:
                 # Add the chain to the three cases. A box below `first` is NONE, or is left over
                 # from an earlier group.
                 diagonal = ranks.end_diagonal[box]
@@ -148,18 +159,14 @@ def _sweep(
                     cases.level[diagonal] = box
                 steps.add(cases.steep, diagonal, box, steep)
                 wedges.add(cases.flat, flat, box, ranks.end_row[box], diagonal)
+                reach.add(cases.reach, link, trace.best[box], x, y)
             else:
-                started += 1
-                prefetch(cases.level, ranks.start_diagonal[min(box + _PREFETCH_DISTANCE, stop - 1)])
-                lookahead.count(window, boxes.ystart[box], -1)
-                # The box starts alone, and then tries the best chain of each case at its true cost.
-                start_alone(link, boxes, trace, box)
+                # The box tries the best chain of each case at its true cost.
                 diagonal = ranks.start_diagonal[box]
-                for before in (
-                    cases.level[diagonal],
-                    steps.best_at_most(cases.steep, diagonal),
-                    wedges.owner(cases.flat, x, ranks.start_row[box], diagonal),
-                ):
+                prefetch(cases.level, diagonal)
+                steep_best = steps.best_at_most(cases.steep, diagonal)
+                flat_best = wedges.owner(cases.flat, x, ranks.start_row[box], diagonal)
+                for before in (cases.level[diagonal], steep_best, flat_best):
                     if before >= first:
                         offer(link, boxes, trace, box, before)
         steps.clear(cases.steep)

@@ -8,7 +8,7 @@ module serves those runs. It compares two chains by the difference of their coor
 
 import numpy as np
 
-from fragchain.chainers.batches.trace import Trace
+from fragchain.chainers.batches.trace import Paths, Trace
 from fragchain.chainers.colinear import sweep
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, boxes_of, offer, start_alone
@@ -35,6 +35,13 @@ def chain(batch: Groups, link: Link) -> Trace:
     trace = batch.start_trace(np.empty(len(batch)))
     _sweep(link, boxes, by_start, start_row, end_row, steps.allocate(rows.max()), trace)
     return trace
+
+
+def find_best_chains(batch: Groups, link: Link) -> Paths | None:
+    """Return only the best chain of each group, or None if the faster sweep cannot serve."""
+    if not link.global_ends and _adds_up_exactly(batch, link):
+        return sweep.find_best_chains(batch, link)
+    return None
 
 
 def _adds_up_exactly(batch: Groups, link: Link) -> bool:
