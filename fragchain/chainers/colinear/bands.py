@@ -36,8 +36,8 @@ from fragchain.native.jit import helper
 _MAX_BANDS = 8
 #: The borders between bands are chosen from about this many boxes, which evens them out to 2%.
 _SAMPLE_SIZE = 1 << 12
-#: All positions on y lie from 0 up to this.
-_TOP = 2**63 - 1
+#: All positions on y lie between these. They are negative in the turned plane of `support.py`.
+_BOTTOM, _TOP = -(2**63), 2**63 - 1
 
 
 class Band(NamedTuple):
@@ -91,7 +91,7 @@ def cut_plane(view: View, threads: int) -> list[Band]:
             next_end=np.empty(1, np.int64),
             record=np.empty(1),
         )
-        for low, high in pairwise([0, *borders, _TOP])
+        for low, high in pairwise([_BOTTOM, *borders, _TOP])
     ]
 
 
