@@ -42,6 +42,9 @@ from fragchain.tables.trees import Nodes, Trees
 MAX_SEEDS = 5_000_000
 #: Room is first made for one seed in so many pairs of nodes, but for no more than the limit.
 _PAIRS_PER_SEED, _MAX_FIRST_ROOM = 16, 1 << 18
+#: Two trees may have this many pairs of nodes that could be the roots of a pattern. Trying them
+#: takes most of a minute, and more are refused.
+MAX_ROOT_PAIRS = 5 * 10**9
 #: With more pairs of equally labelled nodes than this, the user is told if the search is slow.
 #: Fewer take well under a second.
 _MANY_PAIRS = 10**7
@@ -96,6 +99,20 @@ def build_matcher(queries: Trees, query: int, labels: Ints, targets: Trees) -> M
         by_label=by_label,
         first_of_label=np.searchsorted(labels[by_label], np.arange(len(targets.label_names) + 1)),
     )
+
+
+def count_root_pairs(matcher: Matcher, first: int, stop: int, min_size: int) -> int:
+    """Return how many pairs of nodes `find_patterns` would try as roots, given these arguments.
+
+    The two nodes of such a pair have the same label, and subtrees of `min_size` nodes or more.
+    """
+    query_nodes, target_nodes = matcher.by_label, np.arange(first, stop)
+    query_roots = query_nodes[query_nodes - matcher.query.leftmost[query_nodes] + 1 >= min_size]
+    target_roots = target_nodes[target_nodes - matcher.target.leftmost[first:stop] + 1 >= min_size]
+    sorted_labels, wanted = matcher.query_label[query_roots], matcher.target_label[target_roots]
+    partners_from = np.searchsorted(sorted_labels, wanted, "left")
+    partners_up_to = np.searchsorted(sorted_labels, wanted, "right")
+    return int((partners_up_to - partners_from).sum())
 
 
 def find_patterns(matcher: Matcher, first: int, stop: int, min_size: int) -> Problem | None:

@@ -12,7 +12,14 @@ import numpy as np
 
 from fragchain.chainers.batches.grouping import cut_runs
 from fragchain.chainers.trees.areas import build_problem
-from fragchain.chainers.trees.patterns import MAX_SEEDS, build_matcher, find_patterns, list_pairs
+from fragchain.chainers.trees.patterns import (
+    MAX_ROOT_PAIRS,
+    MAX_SEEDS,
+    build_matcher,
+    count_root_pairs,
+    find_patterns,
+    list_pairs,
+)
 from fragchain.chainers.trees.sweep import QEND, QSTART, TEND, TSTART, Problem, choose_seeds
 from fragchain.errors import UsageError
 from fragchain.native.arrays import NONE, Ints, Ints2D
@@ -82,13 +89,21 @@ def plan_found_seed_tasks(
     def chain_batch(first: int, stop: int) -> list[TreeChain]:
         """Return the best chain with each of the targets from `first` up to `stop`."""
         offsets = targets.offsets[first : stop + 1]
+        # A batch of several targets has too few pairs of nodes to pass a limit, so a batch that is
+        # refused is one large target.
+        both = f"query {queries.names[query]} and target {targets.names[stop - 1]}"
+        if query_size * (offsets[-1] - offsets[0]) > MAX_ROOT_PAIRS:
+            root_pairs = count_root_pairs(matcher, offsets[0], offsets[-1], min_size)
+            if root_pairs > MAX_ROOT_PAIRS:
+                raise UsageError(
+                    f"{both} have {root_pairs:,} pairs of nodes with equal labels, and the limit "
+                    f"for finding seeds is {MAX_ROOT_PAIRS:,}; name the nodes, or give --seeds"
+                )
         found = find_patterns(matcher, offsets[0], offsets[-1], min_size)
         if found is None:
-            # A batch of several targets has too few pairs of nodes to pass the limit, so this batch
-            # is one large target.
             raise UsageError(
-                f"query {queries.names[query]} and target {targets.names[stop - 1]} share more "
-                f"than {MAX_SEEDS:,} seeds, the limit; raise --min-size from {min_size}"
+                f"{both} share more than {MAX_SEEDS:,} seeds, the limit; "
+                f"raise --min-size from {min_size}"
             )
         is_chosen = choose_seeds(_place_side_by_side(found, query_start, query_size, offsets))
 
