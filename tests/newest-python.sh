@@ -16,7 +16,7 @@ else
     done
 fi
 "$python" -m venv "$work/venv"
-"$work/venv/bin/pip" install --quiet --disable-pip-version-check '.[plot]' pytest pytest-xdist
+"$work/venv/bin/pip" install --quiet --disable-pip-version-check --editable '.[plot]' pytest pytest-xdist
 "$work/venv/bin/python" --version
 export NUMBA_CACHE_DIR=$work/store
 "$work/venv/bin/python" -m fragchain compile

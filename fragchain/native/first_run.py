@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from subprocess import Popen
 
-_GLOCAL = "chainers.rearranged.glocal", "chainers.rearranged.members", "writers.render"
+_GLOCAL = "chainers.rearranged.contenders", "chainers.rearranged.members", "writers.render"
 #: For a command, or an algorithm of `chain`, these modules hold the slow kernels that it needs
 #: after it has read its input.
 LATER_MODULES = {

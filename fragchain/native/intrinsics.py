@@ -13,8 +13,9 @@ No intrinsic checks bounds. A wide read may pass the end of the data, so a block
 from typing import Any
 
 from llvmlite import ir
+from numpy import int64
 
-from fragchain.native.jit import intrinsic
+from fragchain.native.jit import helper, intrinsic
 
 #: The intrinsics for text compare this many bytes at once, one for each bit of a mask.
 WIDTH = 64
@@ -245,3 +246,9 @@ def prefetch(types: Any, array: Any, index: Any) -> Any:
         builder.call(function, [place, _INT32(0), _INT32(3), _INT32(1)])
 
     return types.void(array, types.int64), generate
+
+
+@helper
+def find_highest_bit(mask: Any) -> int:
+    """Return the number of the highest set bit of a 64-bit mask, which must not be 0."""
+    return 63 - int64(leading_zeros(mask))  # type: ignore[return-value]

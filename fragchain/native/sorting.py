@@ -47,6 +47,11 @@ class Packed(NamedTuple):
         order = np.empty(len(self.words), np.int32)
         return np.bitwise_and(self.words, (1 << self.index_bits) - 1, out=order, casting="unsafe")
 
+    def find_ties(self) -> Ints:
+        """Return the places of the words that differ from a neighbour in their index alone."""
+        equals_next = (self.words[1:] ^ self.words[:-1]) < (1 << self.index_bits)
+        return np.flatnonzero(np.append(equals_next, False) | np.append(False, equals_next))
+
 
 class _WordLayout(NamedTuple):
     """Says how an item is packed into a word."""

@@ -5,19 +5,25 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain.chainers.rearranged import overlaps, tile
+from fragchain.chainers.rearranged import contenders, overlaps, sieve, tile
 from tests.makers.cases import close, random_anchors, random_linear_terms
 from tests.twins import colinear as plain
 from tests.twins.rearranged import CASES, Glocal, Tile, best_ending_in, case_of, view
 
 
-def random_costs(rng, overlap=False):
+def random_costs(rng, overlap=False, jumps=(None, None, 0, 3, 25.5)):
     allowed = rng.sample(CASES, rng.choice([8, 8, rng.randint(0, 8)]))
     terms = {case: random_linear_terms(rng) for case in allowed}
-    jump = rng.choice([None, None, 0, 3, 25.5])
+    jump = rng.choice(jumps)
     return Glocal(
         {c: (t["open"], t["mismatch"], t["indel"]) for c, t in terms.items()}, jump, overlap
     )
+
+
+@pytest.fixture(params=[-1, 10**6], ids=["cases", "contenders"])
+def either_method(request, monkeypatch):
+    """Let the contenders do no work, or all that they can."""
+    monkeypatch.setattr(contenders, "_WORK_PER_BOX", request.param)
 
 
 def check(anchors, rules, algo, along):
@@ -56,8 +62,9 @@ def check(anchors, rules, algo, along):
     assert list(chains.blocks().offsets) == [*np.flatnonzero(opens_block), len(opens_block)]
 
 
+@pytest.mark.usefixtures("either_method")
 @pytest.mark.parametrize("along", ["query", "target"])
-@pytest.mark.parametrize(("algo", "rounds"), [("glocal", 250), ("naive", 80)])
+@pytest.mark.parametrize(("algo", "rounds"), [("glocal", 200), ("naive", 80)])
 def test_glocal_equals_the_plain_search(algo, rounds, along):
     for seed in range(rounds):
         rng = random.Random(seed)
@@ -66,12 +73,25 @@ def test_glocal_equals_the_plain_search(algo, rounds, along):
 
 @pytest.mark.parametrize(("algo", "short_run"), [("glocal", 0), ("glocal", 48), ("naive", 48)])
 def test_glocal_with_overlaps_equals_the_plain_search(algo, short_run, monkeypatch):
+    monkeypatch.setattr(contenders, "_WORK_PER_BOX", -1)
     monkeypatch.setattr(overlaps, "_SHORT_RUN", short_run)
     for seed in range(80 if algo == "naive" else 200):
         rng = random.Random(seed)
         check(
             random_anchors(rng, 50), random_costs(rng, True), algo, rng.choice(["query", "target"])
         )
+
+
+@pytest.mark.parametrize("work", [4, 10**6])
+def test_contenders_with_overlaps_equal_the_plain_search(work, monkeypatch):
+    """With little work allowed, some groups of a batch are finished and others are not."""
+    monkeypatch.setattr(contenders, "_WORK_PER_BOX", work)
+    monkeypatch.setattr(contenders, "_CREDIT_IN_BOXES", 1)
+    for seed in range(200):
+        rng = random.Random(seed)
+        anchors = [a._replace(score=abs(a.score)) for a in random_anchors(rng, 50)]
+        rules = random_costs(rng, True, jumps=[0, 3, 25.5])
+        check(anchors, rules, "glocal", rng.choice(["query", "target"]))
 
 
 @pytest.mark.parametrize("overlap", [False, True])
@@ -106,6 +126,46 @@ def test_large_instances_equal_naive(seed):
             for a in (algo, "naive")
         )
         assert list(fast.backtrace.best) == close(list(slow.backtrace.best))
+
+
+@pytest.mark.parametrize("overlap", [False, True])
+def test_contenders_equal_the_cases_in_long_lists(overlap, monkeypatch):
+    for seed in range(20):
+        anchors = crowd(np.random.default_rng(seed), 3000, 200)
+        anchors["score"] = np.abs(anchors["score"])
+        options = random_costs(random.Random(seed), overlap, jumps=[25.5, 400]).options()
+        scores = []
+        for work in -1, 10**6:
+            monkeypatch.setattr(contenders, "_WORK_PER_BOX", work)
+            chains = fragchain.chain(anchors, algo="glocal", backtrace=True, **options)
+            scores.append(list(chains.backtrace.best))
+        assert scores[0] == close(scores[1])
+
+
+def test_the_sieve_keeps_the_best_chain_and_drops_chance_matches(monkeypatch):
+    monkeypatch.setattr(sieve, "_LEAST_BOXES", 1)
+    monkeypatch.setattr(sieve, "_BLOCK", 100)
+    sift, shares_kept = sieve.sift, []
+
+    def sift_and_count(*arguments):
+        is_kept = sift(*arguments)
+        shares_kept.append(is_kept.mean())
+        return is_kept
+
+    monkeypatch.setattr(sieve, "sift", sift_and_count)
+    for seed in range(300):
+        rng = random.Random(seed)
+        anchors, spread = crowd(np.random.default_rng(seed), 400, 30), rng.choice([1, 5, 30])
+        for side in "qt":
+            shift = anchors[f"{side}start"] * (spread - 1)
+            anchors |= {side + end: anchors[side + end] + shift for end in ("start", "end")}
+        options = random_costs(rng, jumps=[3, 25.5, 60]).options()
+        sifted, whole = (
+            fragchain.chain(anchors, algo="glocal", backtrace=backtrace, **options)
+            for backtrace in (False, True)
+        )
+        assert list(sifted.members.anchor) == list(whole.members.anchor), seed
+    assert min(shares_kept) < 0.2
 
 
 @pytest.mark.parametrize("algo", ["glocal", "tile"])

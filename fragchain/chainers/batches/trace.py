@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fragchain.native.arrays import NONE, Floats, Indexes, Ints
+from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
 from fragchain.native.jit import helper, kernel
 
 
@@ -42,6 +42,13 @@ def start_alone(link: Any, boxes: Any, trace: Trace, box: int) -> None:
     kernels their own version of this helper, which needs `link` to charge for `--ends global`.
     """
     trace.best[box], trace.prev[box] = boxes.score[box], NONE
+
+
+def copy_part(part: Trace, is_selected: Bools, trace: Trace) -> None:
+    """Copy the trace of some selected boxes, which were chained apart, into that of their batch."""
+    boxes = np.flatnonzero(is_selected)
+    trace.best[boxes] = part.best
+    trace.prev[boxes] = np.where(part.prev == NONE, NONE, boxes[part.prev])
 
 
 def read_best_chains(final_scores: Floats, prev: Indexes, bounds: Ints) -> Paths:

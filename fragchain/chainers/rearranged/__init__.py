@@ -15,10 +15,14 @@ An algorithm is a module with a function `chain(batch, link)`.
     tile        charges nothing for links
     naive       tries every pair of anchors, as a check on the other two
 
-Two more files serve `glocal`.
+The other files serve `glocal`, which chooses among the first three.
 
-    pruning     keeps most chance matches out of its search structures
-    overlaps    finds the predecessors that overlap an anchor, for `--overlap`
+    sieve       drops the anchors that cannot be in a best chain
+    contenders  tries the few chains that may beat a jump
+    cases       has a search structure for each kind of link, and serves any costs
+    screening   tests many contenders at once
+    pruning     keeps most chance matches out of the structures of `cases`
+    overlaps    adds the predecessors that overlap an anchor to `cases`, for `--overlap`
 """
 
 from fragchain.chainers.rearranged.chaining import chain_along

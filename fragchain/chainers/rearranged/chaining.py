@@ -21,7 +21,6 @@ links pays 100 for changing strand and 0.05 for each of the 100 bases that it sk
 scores 3000 - 2 · 105 = 2790. tile charges nothing for links, and scores 3000.
 """
 
-import math
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -53,8 +52,12 @@ def chain_along(
     """
     link = link_of(None if model.solver == "tile" else costs, model.overlap)
     algorithm = import_module(f"fragchain.chainers.rearranged.{model.algo}")
-    remedy = "give --glocal-costs a row for jump" if link.jump == math.inf else None
-    method = Method(partial(algorithm.chain, link=link), link.scale, remedy=remedy)
+    shortcut = getattr(algorithm, "find_best_chains", None)
+    method = Method(
+        chainer=partial(algorithm.chain, link=link),
+        scale=link.scale,
+        shortcut=partial(shortcut, link=link) if shortcut else None,
+    )
     groups = AxisGroups.of(anchors, model.along)
     found, rows = solve(groups, method, model, backtrace, threads, progress)
     chains = replace(groups, rows=rows, bounds=found.offsets)

@@ -7,14 +7,15 @@ strand are not mirrored.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from fragchain.chainers.batches.grouping import Grouping, Labels, group_rows
 from fragchain.errors import DataError
-from fragchain.native.arrays import Bools, Floats, Indexes, Ints
+from fragchain.native.arrays import Bools, Codes, Coordinates, Floats, Indexes, Ints
+from fragchain.native.jit import kernel
 from fragchain.native.ranks import ranks_by_name
 from fragchain.native.sorting import sort_packed, sort_ties, take
 from fragchain.tables.anchors import Anchors
@@ -74,24 +75,50 @@ class AxisGroups(Grouping):
 
     def sort(self) -> None:
         """Sort each group in place by x end, then by y end, y start, x start, strand and score."""
-        boxes = self.gather_boxes(scale=1.0)
-        packed = sort_packed(boxes.xend, self.bounds, boxes.yend)
-        order = packed.order()
+        packed = sort_packed(self._gather(self.x.end), self.bounds, self._gather_y(self.y.end))
+        self.rows[:] = take(self.rows, packed.order())
+        # Few boxes are still tied, and only those need their other columns.
+        tied = packed.find_ties()
+        boxes = replace(self, rows=self.rows[tied]).gather_boxes(scale=1.0)
         tie_keys = boxes.yend, boxes.ystart, boxes.xstart, boxes.reverse.astype(np.int64)
-        sort_ties(packed, tie_keys, boxes.score, order)
-        self.rows[:] = take(self.rows, order)
+        order = np.arange(len(tied), dtype=np.int32)
+        sort_ties(packed._replace(words=packed.words[tied]), tie_keys, boxes.score, order)
+        self.rows[tied] = self.rows[tied[order]]
 
     def gather_boxes(self, scale: float) -> Boxes:
         """Copy the anchors out of their table, and return them as boxes with scaled scores."""
-        rows = self.rows.astype(np.intp)
-        seq = self.y.seq[rows]
+        if len(self.yrank) > 1:
+            yseq = self.yrank[self.y.seq[self.rows]]
+        else:
+            yseq = np.zeros(len(self), np.int32)
+        score = self.anchors.score_of(self.rows)
         return Boxes(
-            xstart=self.x.start[rows].astype(np.int64),
-            xend=self.x.end[rows].astype(np.int64),
-            ystart=self.y.start[rows] + self.yoffset[seq],
-            yend=self.y.end[rows] + self.yoffset[seq],
-            yseq=self.yrank[seq],
-            reverse=self.anchors.reverse[rows],
-            score=self.anchors.score_of(self.rows) * scale,
+            xstart=self._gather(self.x.start),
+            xend=self._gather(self.x.end),
+            ystart=self._gather_y(self.y.start),
+            yend=self._gather_y(self.y.end),
+            yseq=yseq,
+            reverse=self.anchors.reverse[self.rows],
+            score=np.multiply(score, scale, out=score),
             bounds=self.bounds,
         )
+
+    def _gather(self, column: Codes) -> Ints:
+        """Return each box's value in a column of positions."""
+        values = np.empty(len(self), np.int64)
+        _copy_rows(column, self.rows, values)
+        return values
+
+    def _gather_y(self, column: Codes) -> Ints:
+        """Return each box's value in a column of Y, as a position on the y axis."""
+        y = self._gather(column)
+        if len(self.yoffset) > 1:
+            y += self.yoffset[self.y.seq[self.rows]]
+        return y
+
+
+@kernel
+def _copy_rows(column: Coordinates, rows: Indexes, out: Ints) -> None:
+    """Fill `out` with `column[rows]`. numpy would first widen the rows, and then the values."""
+    for box in range(len(rows)):
+        out[box] = column[np.uint64(rows[box])]

@@ -68,6 +68,15 @@ def link_of(costs: GlocalCosts | None, overlap: bool) -> Link:
     return Link(np.reshape(terms, (len(CASES), -1)), jump, scale, overlap, is_tile=costs is None)
 
 
+def find_least_rate(link: Link) -> float:
+    """Return the least that a link pays for each base of its longer side, unless it is a jump.
+
+    If no link is ever as cheap as a jump, the result is 0.
+    """
+    terms = link.terms[link.terms[:, OPEN] <= link.jump]
+    return float(terms[:, [MISMATCH, INDEL]].min()) if len(terms) else 0.0
+
+
 def boxes_of(batch: AxisGroups, link: Link) -> Boxes:
     """Return the anchors of a batch as boxes, with their scores on the scale of the costs."""
     return batch.gather_boxes(link.scale)

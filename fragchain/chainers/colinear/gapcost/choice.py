@@ -3,12 +3,11 @@
 import numpy as np
 
 from fragchain.chainers.batches.terms import UNLIMITED
-from fragchain.chainers.batches.trace import Paths, Trace
+from fragchain.chainers.batches.trace import Paths, Trace, copy_part
 from fragchain.chainers.colinear import kdtree
 from fragchain.chainers.colinear.gapcost import linear, separable, strips
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Link
-from fragchain.native.arrays import NONE
 
 
 def chain(batch: Groups, link: Link) -> Trace:
@@ -24,7 +23,7 @@ def chain(batch: Groups, link: Link) -> Trace:
         return _chain_with_overlaps(batch, link)
     if _is_separable(link):
         return separable.chain(batch, link)
-    return linear.chain(batch, link, strips.NO_STRIPS)
+    return linear.chain(batch, link)
 
 
 def find_best_chains(batch: Groups, link: Link) -> Paths | None:
@@ -44,17 +43,14 @@ def _chain_with_overlaps(batch: Groups, link: Link) -> Trace:
     The two methods may settle ties differently. So the choice is made for each group, and never
     depends on which other groups share its batch.
     """
-    overlaps = strips.find_strips(batch)
-    has_few = strips.are_short(overlaps, batch.bounds)
+    has_few = strips.are_short(batch)
     if has_few.all():
-        return linear.chain(batch, link, overlaps)
+        return linear.chain(batch, link)
     if not has_few.any():
         return kdtree.chain(batch, link)
     # Chain the two kinds of group apart, and merge their traces under this batch's numbering.
     trace = Trace(np.empty(len(batch)), np.empty(len(batch), np.int32))
     is_for_sweep = np.repeat(has_few, np.diff(batch.bounds))
     for keep in (is_for_sweep, ~is_for_sweep):
-        part, boxes = _chain_with_overlaps(batch.select(keep), link), np.flatnonzero(keep)
-        trace.best[boxes] = part.best
-        trace.prev[boxes] = np.where(part.prev == NONE, NONE, boxes[part.prev])
+        copy_part(_chain_with_overlaps(batch.select(keep), link), keep, trace)
     return trace

@@ -22,7 +22,7 @@ sweep line, and offer only its best to each box that starts:
 - The level case keeps the best chain of each diagonal. It exists because it pays no `open`.
 - The flat case keeps the wedge that each chain can serve, and offers the best that covers the box.
 
-With `--overlap`, a box also tries the boxes that it overlaps, which `strips` lists.
+With `--overlap`, a box also tries the boxes that it overlaps, which `strips` finds.
 
 The paper searches each case with a range tree, in O(log² k). Here a chain is dropped as soon as
 better ones cover all that it could serve, so that an ordered list is enough.
@@ -31,7 +31,7 @@ better ones cover all that it could serve, so that an ordered list is enough.
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import int64, uint64
 
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.colinear.gapcost import reach, strips
@@ -46,7 +46,7 @@ from fragchain.chainers.structures.steps import Steps
 from fragchain.chainers.structures.wedges import Wedges
 from fragchain.native.arrays import NONE, Indexes
 from fragchain.native.intrinsics import prefetch
-from fragchain.native.jit import kernel
+from fragchain.native.jit import helper, kernel
 from fragchain.native.ranks import rank_within
 
 
@@ -75,8 +75,8 @@ class Cases(NamedTuple):
     reach: Reach
 
 
-def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
-    """Return the best chain that ends in each box. `overlaps` is read only if `link.overlap`."""
+def chain(batch: Groups, link: Link) -> Trace:
+    """Return the best chain that ends in each box."""
     boxes = boxes_of(batch, link)
     start_row, end_row, rows = rank_within(lambda: boxes.ystart, lambda: boxes.yend, batch.bounds)
     by_start = batch.order_by_start()
@@ -93,11 +93,56 @@ def chain(batch: Groups, link: Link, overlaps: Strips) -> Trace:
         steep=steps.allocate(diagonals.max()),
         level=np.full(diagonals.max() + 1, NONE, np.int32),
         flat=wedges.allocate(rows.max(), diagonals.max(), np.diff(batch.bounds).max()),
-        overlaps=overlaps,
+        overlaps=strips.allocate(link, len(batch), rows.max()),
         reach=reach.allocate(),
     )
     _sweep(link, boxes, by_start, ranks, cases, lookahead.allocate(), trace)
     return trace
+
+
+@helper
+def _make_rankings(link: Link, boxes: Boxes, trace: Trace) -> tuple[Planes, Planes]:
+    """Return the rules that rank predecessors: one for steep links and one for flat."""
+    # A link pays `indel` for each base of its longer side, and the rest for each of its shorter.
+    shorter_rate = link.mismatch - link.indel
+    # Tiers would keep several sequences on y apart. A group here has only one.
+    no_tiers = trace.prev[:0]
+    return (
+        Planes(shorter_rate, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers),
+        Planes(link.indel, shorter_rate, boxes.xend, boxes.yend, trace.best, no_tiers),
+    )
+
+
+@helper
+def _enter_cases(
+    link: Link, boxes: Boxes, ranks: Ranks, cases: Cases, trace: Trace, box: int, first: int
+) -> None:
+    """Add the chain that ends in `box` to the three cases. `first` is the group's first box."""
+    steep, flat = _make_rankings(link, boxes, trace)
+    diagonal = ranks.end_diagonal[box]
+    # A box below `first` is NONE, or is left over from an earlier group.
+    if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
+        cases.level[diagonal] = box
+    steps.add(cases.steep, diagonal, box, steep)
+    wedges.advance(cases.flat, flat, boxes.xend[box])
+    wedges.add(cases.flat, flat, box, ranks.end_row[box], diagonal)
+    reach.add(cases.reach, link, trace.best[box], boxes.xend[box], boxes.yend[box])
+
+
+@helper
+def _search_cases(
+    link: Link, boxes: Boxes, ranks: Ranks, cases: Cases, trace: Trace, box: int, first: int
+) -> None:
+    """Offer `box` the best chain of each case. `first` is the group's first box."""
+    _, flat = _make_rankings(link, boxes, trace)
+    x, diagonal = boxes.xstart[box], ranks.start_diagonal[box]
+    prefetch(cases.level, diagonal)  # This table is too large for the cache.
+    wedges.advance(cases.flat, flat, x)
+    steep_best = steps.best_at_most(cases.steep, diagonal)
+    flat_best = wedges.owner(cases.flat, x, ranks.start_row[box], diagonal)
+    for before in (cases.level[diagonal], steep_best, flat_best):
+        if before >= first:
+            offer(link, boxes, trace, box, before)
 
 
 @kernel
@@ -115,13 +160,7 @@ def _sweep(
     Boxes are numbered in order of x end, and `by_start` lists them in order of x start. `window`
     watches the starts just ahead of the line, to tell which chains are too weak to reach any.
     """
-    # A link pays `indel` for each base of its longer side, and the rest for each of its shorter.
-    shorter_rate = link.mismatch - link.indel
     least_rate = min(link.mismatch, link.indel)
-    # Tiers would keep several sequences on y apart. A group here has only one.
-    no_tiers = trace.prev[:0]
-    steep = Planes(shorter_rate, link.indel, boxes.xend, boxes.yend, trace.best, no_tiers)
-    flat = Planes(link.indel, shorter_rate, boxes.xend, boxes.yend, trace.best, no_tiers)
     for group in range(len(boxes.bounds) - 1):
         first, stop = boxes.bounds[group], boxes.bounds[group + 1]
         lookahead.open_on(window, boxes, first, stop, lookahead.STARTS_PER_SQUARE)
@@ -129,45 +168,33 @@ def _sweep(
         started = ended = first
         while ended < stop:
             # Move the line to the next end or start. At the same x, ends come first.
-            starting = by_start[uint64(min(started, stop - 1))]
-            xstart, xend = boxes.xstart[uint64(starting)], boxes.xend[uint64(ended)]
-            is_end = (started == stop) | (xend <= xstart)
-            if is_end:
-                box, x, y = ended, xend, boxes.yend[uint64(ended)]
-                ended += 1
+            box = by_start[uint64(min(started, stop - 1))]
+            if (started == stop) | (boxes.xend[uint64(ended)] <= boxes.xstart[uint64(box)]):
                 # Only now do all boxes that this one overlaps have their final scores.
                 if link.overlap:
-                    strips.offer_overlapped(cases.overlaps, link, boxes, trace, box)
-                lookahead.advance(window, boxes, by_start, stop, x)
-                is_idle = lookahead.is_dead_end(window, least_rate, trace.best[uint64(box)], y)
+                    row = ranks.end_row[ended]
+                    strips.try_x_strip(cases.overlaps, link, boxes, trace, ended)
+                    strips.enter_row(cases.overlaps, link, boxes, trace, ended, row)
+                # Drop a chain that cannot pay for any link. With global ends it may still be of
+                # use, because starting anew has a cost too.
+                lookahead.advance(window, boxes, by_start, stop, boxes.xend[uint64(ended)])
+                best, yend = trace.best[uint64(ended)], boxes.yend[uint64(ended)]
+                if link.global_ends or not lookahead.is_dead_end(window, least_rate, best, yend):
+                    _enter_cases(link, boxes, ranks, cases, trace, ended, first)
+                ended += 1
             else:
-                box, x, y = starting, xstart, boxes.ystart[uint64(starting)]
-                started += 1
+                # The box starts alone, and then searches if any chain can pay to reach it.
+                x, y = boxes.xstart[uint64(box)], boxes.ystart[uint64(box)]
                 lookahead.count(window, y, -1)
                 start_alone(link, boxes, trace, box)
-                is_idle = not reach.covers(cases.reach, x, y)
-            # Skip a chain that cannot pay for any link, and a box that no chain can pay to reach.
-            # With global ends such a link may still be of use, as starting anew has a cost too.
-            if is_idle and not link.global_ends:
-                continue
-            wedges.advance(cases.flat, flat, x)
-            if is_end:
-                # Add the chain to the three cases. A box below `first` is NONE, or is left over
-                # from an earlier group.
-                diagonal = ranks.end_diagonal[box]
-                if cases.level[diagonal] < first or outranks(steep, box, cases.level[diagonal]):
-                    cases.level[diagonal] = box
-                steps.add(cases.steep, diagonal, box, steep)
-                wedges.add(cases.flat, flat, box, ranks.end_row[box], diagonal)
-                reach.add(cases.reach, link, trace.best[box], x, y)
-            else:
-                # The box tries the best chain of each case at its true cost.
-                diagonal = ranks.start_diagonal[box]
-                prefetch(cases.level, diagonal)
-                steep_best = steps.best_at_most(cases.steep, diagonal)
-                flat_best = wedges.owner(cases.flat, x, ranks.start_row[box], diagonal)
-                for before in (cases.level[diagonal], steep_best, flat_best):
-                    if before >= first:
-                        offer(link, boxes, trace, box, before)
+                if link.global_ends or reach.covers(cases.reach, x, y):
+                    _search_cases(link, boxes, ranks, cases, trace, box, first)
+                if link.overlap:
+                    cases.overlaps.x_first[box] = ended
+                    inside = range(ranks.start_row[box] + 1, int64(ranks.end_row[box]))
+                    strips.try_y_strip(cases.overlaps, link, boxes, trace, box, inside)
+                started += 1
         steps.clear(cases.steep)
         wedges.clear(cases.flat)
+        if link.overlap:
+            strips.clear_rows(cases.overlaps, ranks.end_row[first:stop])

@@ -1,88 +1,140 @@
-"""Under `--overlap`, a box (anchor) may follow one that it overlaps. This module lists those.
+"""Under `--overlap`, a box (anchor) may follow one that it overlaps. This module tries those.
 
 Such a predecessor ends within the box's range on x, or within its range on y. So its end lies in
 one of two strips:
 
     y
     │ ──────────┌─────┐
-    │  y strip  │ box │        The x strip is a run of the boxes in order of x end. The y strip is
-    │ ──────────├─────┤        a run of the boxes in order of y end. Among real anchors these runs
-    │           │  x  │        are short, so trying every box in them is cheaper than any search.
-    │           │strip│
-    └───────────┴─────┴─ x
+    │  y strip  │ box │        The x strip is a run of the boxes in order of x end.
+    │ ──────────├─────┤
+    │           │  x  │        The y strip is a run of rows, which are the distinct y ends. Of the
+    │           │strip│        chains that end in one row, the same is the best for every later
+    └───────────┴─────┴─ x     box, so a row keeps only that one.
+
+Even in repeats a strip has only some hundred chains. Screening them all with vector instructions is
+faster than any search.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from fragchain.chainers.batches.borders import order_borders
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.colinear.groups import Groups
-from fragchain.chainers.colinear.link import Boxes, Link, offer
-from fragchain.native.arrays import Bools, Indexes, Ints
+from fragchain.chainers.colinear.link import Boxes, Link, measure_span, offer
+from fragchain.native.arrays import Bools, Floats, Indexes, Ints
+from fragchain.native.intrinsics import find_highest_bit
 from fragchain.native.jit import helper
-from fragchain.native.sorting import argsort_within
+from fragchain.native.ranks import rank_within
 
-#: Strips are used only in a group where a box's two hold at most this many boxes on average. That
+#: Strips are used only in a group where a box's two hold at most this many chains on average. That
 #: keeps their cost linear in the size of the group.
-_MAX_MEAN_SIZE = 128
+_MAX_MEAN_SIZE = 4096
+#: This many chains are screened at once, one for each bit of a mask.
+_BLOCK = 64
+
+
+class _Ends(NamedTuple):
+    """This holds the point at which each of some chains ends, and its score."""
+
+    x: Ints
+    y: Ints
+    best: Floats
 
 
 class Strips(NamedTuple):
-    """This holds the two strips of each box. Boxes are numbered in order of x end."""
+    """This holds what the sweep needs to find the two strips of a box."""
 
-    #: The x strip of box b is the boxes from `x_first[b]` up to b.
+    #: Each box has the first box here that had not ended when it started.
     x_first: Indexes
-    #: This lists each group's boxes in order of y end.
-    by_y: Indexes
-    #: The y strip of box b is `by_y[y_first[b]:y_stop[b]]`.
-    y_first: Indexes
-    y_stop: Indexes
+    #: These hold the chain that each row keeps, and its last box. An empty row scores -inf.
+    rows: _Ends
+    box_of_row: Indexes
 
 
-#: A kernel needs an argument of this type even in a run without `--overlap`.
-NO_STRIPS = Strips._make(np.empty(0, np.int32) for _ in Strips._fields)
+def allocate(link: Link, box_count: int, highest_row: int) -> Strips:
+    """Return empty strips. Without `--overlap` they are never used, and take no memory."""
+    box_count, row_count = (box_count, highest_row + 1) if link.overlap else (0, 0)
+    x, y = np.zeros((2, row_count), np.int64)
+    rows = _Ends(x, y, np.full(row_count, -math.inf))
+    return Strips(np.empty(box_count, np.int32), rows, np.empty(row_count, np.int32))
 
 
-def find_strips(batch: Groups) -> Strips:
-    """Return the strips of all boxes of a sorted batch."""
-    x_first = _find_first_overlapped(batch.xstart(), batch.xend(), batch.bounds)
-    yend = batch.yend()
-    by_y = argsort_within(yend, batch.bounds)
-    y_first, y_stop = np.empty_like(by_y), np.empty_like(by_y)
-    y_first[by_y] = _find_first_overlapped(batch.ystart()[by_y], yend[by_y], batch.bounds)
-    y_stop[by_y] = np.arange(len(by_y))
-    return Strips(x_first, by_y, y_first, y_stop)
-
-
-def _find_first_overlapped(start: Ints, end: Ints, bounds: Ints) -> Indexes:
-    """Return, for each interval, the first one of its group that ends after it starts.
-
-    The intervals of each group must be sorted by end.
-    """
-    by_start, first_not_ended, _ = order_borders(start, end, bounds)
-    first = np.empty_like(first_not_ended)
-    first[by_start] = first_not_ended
-    return first
-
-
-def are_short(strips: Strips, bounds: Ints) -> Bools:
-    """Return a mask of the groups whose strips are short enough to be tried in full."""
-    sizes = (np.arange(bounds[-1]) - strips.x_first) + (strips.y_stop - strips.y_first)
-    return np.add.reduceat(sizes, bounds[:-1]) <= _MAX_MEAN_SIZE * np.diff(bounds)
+def are_short(batch: Groups) -> Bools:
+    """Return a mask of the groups whose strips are short enough to be screened in full."""
+    sizes = np.diff(batch.bounds)
+    if 2 * sizes.max() <= _MAX_MEAN_SIZE:
+        return np.ones(len(sizes), np.bool_)
+    _, first_not_ended, _ = order_borders(batch.xstart(), batch.xend(), batch.bounds)
+    start_row, end_row, _ = rank_within(batch.ystart, batch.yend, batch.bounds)
+    # The two terms are in different orders, which does not matter to a group's sum.
+    lengths = (np.arange(len(batch)) - first_not_ended) + (end_row - start_row)
+    return np.add.reduceat(lengths, batch.bounds[:-1]) <= _MAX_MEAN_SIZE * sizes
 
 
 @helper
-def offer_overlapped(strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int) -> None:
-    """Try each box in the two strips of `box` as its predecessor, and keep the best in the trace.
+def _screen(
+    ends: _Ends, first: int, stop: int, link: Link, boxes: Boxes, box: int, to_beat: float
+) -> np.uint64:
+    """Return a mask of the chains from `first` up to `stop` that may give `box` over `to_beat`.
 
-    All boxes that end before `box` on x must have their final scores.
+    They must all overlap the box. After the trim, a link skips no base on one axis, so all that it
+    skips on the other is a shift.
     """
-    for before in range(strips.x_first[box], box):
-        if boxes.yend[before] < boxes.yend[box]:
-            offer(link, boxes, trace, box, before)
-    # The y strip adds the boxes that end to the left of the x strip.
-    for place in range(strips.y_first[box], strips.y_stop[box]):
-        if strips.by_y[place] < strips.x_first[box]:
-            offer(link, boxes, trace, box, strips.by_y[place])
+    x, y, score = boxes.xstart[box], boxes.ystart[box], boxes.score[box]
+    span = measure_span(boxes, box)
+    score_per_base, mask = score / span, uint64(0)
+    for lane in range(stop - first):
+        at = uint64(first + lane)
+        x_overlap, y_overlap = ends.x[at] - x, ends.y[at] - y
+        trim, shift = max(x_overlap, y_overlap), abs(x_overlap - y_overlap)
+        linked = ends.best[at] + score - score_per_base * trim - link.indel * shift
+        mask |= uint64((trim < span) & (linked > to_beat)) << uint64(lane)
+    return mask
+
+
+@helper
+def try_x_strip(strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int) -> None:
+    """Offer a box that is ending the chains that end inside it on x, which must all be final."""
+    ends, stop = _Ends(boxes.xend, boxes.yend, trace.best), box
+    while stop > strips.x_first[box]:
+        first = max(stop - _BLOCK, strips.x_first[box])
+        mask = _screen(ends, first, stop, link, boxes, box, trace.best[box])
+        while mask:
+            lane = find_highest_bit(mask)
+            mask ^= uint64(1) << uint64(lane)
+            offer(link, boxes, trace, box, first + lane)
+        stop = first
+
+
+@helper
+def try_y_strip(
+    strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int, rows: range
+) -> None:
+    """Offer a box that is starting the chains that are kept in the `rows` inside it."""
+    for first in range(rows.start, rows.stop, _BLOCK):
+        stop = min(first + _BLOCK, rows.stop)
+        mask = _screen(strips.rows, first, stop, link, boxes, box, trace.best[box])
+        while mask:
+            lane = find_highest_bit(mask)
+            mask ^= uint64(1) << uint64(lane)
+            offer(link, boxes, trace, box, strips.box_of_row[first + lane])
+
+
+@helper
+def enter_row(strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int, row: int) -> None:
+    """Let a box that has ended take over its row, unless the chain there is the better."""
+    rows, x = strips.rows, boxes.xend[box]
+    if trace.best[box] + link.indel * (x - rows.x[row]) >= rows.best[row]:
+        rows.x[row], rows.y[row], rows.best[row] = x, boxes.yend[box], trace.best[box]
+        strips.box_of_row[row] = box
+
+
+@helper
+def clear_rows(strips: Strips, rows: Indexes) -> None:
+    """Empty these rows, for the next group."""
+    for row in rows:
+        strips.rows.best[row] = -math.inf

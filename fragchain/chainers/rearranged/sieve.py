@@ -1,0 +1,150 @@
+"""Finds the boxes (anchors) that may be in a best glocal chain, so a sweep can skip the rest.
+
+The jumps of a chain cut it into *runs*. In a best chain, each run scores at least as much as a jump
+costs, or else the chain would gain by leaving it out. Only a chain that is one run may score less,
+but no less than the best box. A chance match is seldom close enough to others to be in such a run.
+
+A pass along x gives an upper bound on the best run that ends in each box, and a pass back one on
+the best run that starts there. A box is dropped if the two add up to too little. For the bounds, a
+link costs only `rate` for each base that it skips on either sequence, which is never more than its
+true cost. So a run offers later boxes a *cone*, which is highest at the run's end:
+
+        y │     1
+          │     2 1            A run that scores 3 ends at *. With a rate of 1, a link from it can
+          │ ────* 2 1          bring a box at most the numbers shown.
+          │     2 1
+          └──────────── x
+
+No cone need be higher than a jump costs. A best chain never loses more than that between two of its
+boxes, so a capped bound still passes the test.
+
+The y axis is cut into bands. All cones fall equally fast along x, so each band has to remember only
+the highest one over it. A box reads one band on each side and writes a bounded number, so k boxes
+take O(k) time. Every box of every best chain is kept, and the sweep thus settles ties as it would
+with all boxes.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from fragchain.chainers.rearranged.groups import AxisGroups
+from fragchain.chainers.rearranged.link import LEFT, Link, find_least_rate
+from fragchain.native.arrays import Bools, Floats, Floats2D, Ints, Ints2D
+from fragchain.native.jit import kernel
+
+#: A smaller group takes the sweep too little time for the sieve to pay.
+_LEAST_BOXES = 1 << 15
+#: The boxes are copied out of their table in blocks of this many, which fit in the cache.
+_BLOCK = 1 << 14
+#: The highest cone covers at most this many bands on each side. Narrower bands would take longer
+#: to write, and wider ones would let more chance matches pass.
+_BANDS_PER_CONE = 64
+#: There is room for this many bands. Bands share the places, which can only raise a bound.
+_BANDS = 1 << 15
+#: A cone that is wider than this many bases drops nothing, as no sequence is so long.
+_WIDEST_CONE = 2.0**60
+#: A bound may fall short by this share of a jump's cost, which is far more than it is rounded by.
+_ROUNDING_ALLOWANCE = 1e-6
+
+
+class _Cones(NamedTuple):
+    """Holds the highest cone over each band, for each side. For the left side, y is negated."""
+
+    rate: float
+    jump: float
+    #: A band is 2 to the power of this wide.
+    band_bits: int
+    #: The cone starts at `x[side, band % _BANDS]`, where it has this `height` at the band's bottom.
+    x: Ints2D
+    height: Floats2D
+
+
+def can_sift(batch: AxisGroups, link: Link) -> bool:
+    """Return True if the batch is one large group, and the costs limit how far a run can reach."""
+    is_one_large_group = len(batch.bounds) == 2 and len(batch) >= _LEAST_BOXES
+    return is_one_large_group and not link.overlap and link.jump < _find_rate(link) * _WIDEST_CONE
+
+
+def sift(group: AxisGroups, link: Link) -> Bools:
+    """Return a mask of the boxes of one sorted group that includes all those of its best chains."""
+    blocks = [slice(first, first + _BLOCK) for first in range(0, len(group), _BLOCK)]
+    brought, best_score = np.empty(len(group)), -math.inf
+    cones = _allocate(link)
+    for block in blocks:
+        boxes = replace(group, rows=group.rows[block]).gather_boxes(link.scale)
+        spans = boxes.xstart, boxes.xend, boxes.ystart, boxes.yend
+        _bound_runs(cones, *spans, boxes.score, brought[block])
+        best_score = max(best_score, boxes.score.max())
+
+    # On the way back x is negated, so that the starts and the ends change places.
+    least_run = min(link.jump, best_score) - _ROUNDING_ALLOWANCE * link.jump
+    is_kept = np.empty(len(group), np.bool_)
+    cones = _allocate(link)
+    for block in reversed(blocks):
+        boxes = replace(group, rows=group.rows[block][::-1].copy()).gather_boxes(link.scale)
+        spans = -boxes.xend, -boxes.xstart, boxes.ystart, boxes.yend
+        to_come = np.empty(len(boxes.score))
+        _bound_runs(cones, *spans, boxes.score, to_come)
+        is_kept[block] = brought[block] + (boxes.score + to_come)[::-1] >= least_run
+    return is_kept
+
+
+def _find_rate(link: Link) -> float:
+    """Return the least that a link pays for each base that it skips, counting both sequences.
+
+    The longer side of a link has half of those bases or more.
+    """
+    return find_least_rate(link) / 2
+
+
+def _allocate(link: Link) -> _Cones:
+    """Return bands that fit the costs, with no cone over any of them."""
+    rate = _find_rate(link)
+    band_bits = int(link.jump / rate / _BANDS_PER_CONE).bit_length()
+    x, height = np.zeros((2, _BANDS), np.int64), np.full((2, _BANDS), -math.inf)
+    return _Cones(rate, link.jump, band_bits, x, height)
+
+
+@kernel
+def _bound_runs(
+    cones: _Cones,
+    xstart: Ints,
+    xend: Ints,
+    ystart: Ints,
+    yend: Ints,
+    score: Floats,
+    brought: Floats,
+) -> None:
+    """Fill `brought` with the most that the earlier part of a run can bring each box.
+
+    Each box must come after all that may precede it. Its own cone is then added to `cones`.
+    """
+    rate, bits = cones.rate, cones.band_bits
+    for box in range(len(score)):
+        most = 0.0
+        for side in range(2):
+            y = -yend[box] if side == LEFT else ystart[box]
+            place = uint64((y >> bits) & (_BANDS - 1))
+            most = max(
+                most, cones.height[side, place] - rate * (xstart[box] - cones.x[side, place])
+            )
+        brought[box] = most
+
+        for side in range(2):
+            y = -ystart[box] if side == LEFT else yend[box]
+            band = y >> bits
+            # The box's own band starts below it, where the cone is higher than at its tip.
+            height = min(most + score[box], cones.jump) + rate * (y - (band << bits))
+            while height > 0:
+                place = uint64(band & (_BANDS - 1))
+                held = cones.height[side, place] - rate * (xend[box] - cones.x[side, place])
+                if held < height:
+                    cones.x[side, place], cones.height[side, place] = xend[box], height
+                elif cones.height[side, place] >= height:
+                    break  # The cone that holds this band also covers the rest of the new one.
+                band += 1
+                height -= rate * (1 << bits)
