@@ -1,5 +1,6 @@
 """`fragchain.filter_anchors`, which applies the rules of MUMmer's delta-filter."""
 
+from functools import partial
 from numbers import Real
 from typing import cast
 
@@ -9,9 +10,11 @@ from fragchain.api.anchor_arrays import AnchorArrays, convert_to_anchors
 from fragchain.api.read_anchors import Files, is_files, read_anchors
 from fragchain.chainers.filter import mark_best_along, mark_best_colinear, sort_for_ties
 from fragchain.errors import DataError, UsageError
+from fragchain.model.options import resolve_threads
 from fragchain.native.arrays import Bools, Floats, Indexes
 from fragchain.native.pace import note_if_slow
 from fragchain.native.ranks import row_ranks
+from fragchain.native.threads import map_in_order
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import Axis, axes
 from fragchain.tables.multi_anchors import MAX_POSITION
@@ -36,34 +39,47 @@ def filter_anchors(
     many_to_many: bool = False,
     one_to_one: bool = False,
     max_overlap: float = 100,
+    threads: int | None = None,
 ) -> Bools:
     """Return a flag for each anchor, which is true if delta-filter's rules keep it.
 
     The keywords are delta-filter's flags -i, -l, -u, -q, -r, -g, -m, -1 and -o. They apply in that
     order, each to what the earlier ones kept, and -o limits the overlaps within a chain. The
     reference is the target. Where delta-filter breaks a tie at random, one fixed order of the
-    anchors decides, which is the same for the query and the target.
+    anchors decides, which is the same for the query and the target. With two or more `threads`,
+    -m and -1 chain along both at once.
     """
     limits = {"min_identity": min_identity, "min_unique": min_unique, "max_overlap": max_overlap}
     for name, value in limits.items():
         if not (isinstance(value, Real) and 0 <= float(value) <= 100):
             raise UsageError(f"{name} takes a percentage from 0 to 100, not {value!r}")
+    workers = resolve_threads(threads)
     if is_files(anchors):
-        anchors = read_anchors(cast(Files, anchors), score="length")
+        anchors = read_anchors(cast(Files, anchors), score="length", threads=threads)
     table = convert_to_anchors(cast(AnchorArrays, anchors))
     rows = _apply_thresholds(table, min_identity, min_length, min_unique)
 
     # -q, -r and -g each chain the rows once, and -m and -1 chain them along both sides.
     passes = sum(map(bool, (query, reference, colinear)))
     passes += 2 * sum(map(bool, (many_to_many, one_to_one)))
-    done = np.full(1, int(_SORTING_SHARE * len(rows)))  # Each pass adds the rows that it has seen.
-    work = max(int(done[0]) + passes * len(rows), 1)
+    sorting = int(_SORTING_SHARE * len(rows))
+    work = max(sorting + passes * len(rows), 1)
+    # Each side counts the rows that its passes have seen, as two may run at once.
+    done = {"query": np.zeros(1, np.int64), "target": np.zeros(1, np.int64)}
+
+    def measure_share_done() -> float:
+        """Return the share of the work that has been done."""
+        return (sorting + done["query"][0] + done["target"][0]) / work
 
     def is_best_along(side: str, rows: Indexes) -> Bools:
         """Flag the rows that are in the best chain along their query, or along their target."""
-        return mark_best_along(table, rows, side, max_overlap, done)
+        return mark_best_along(table, rows, side, max_overlap, done[side])
 
-    with note_if_slow(f"filtering {len(rows):,} alignments", _REMEDY, lambda: done[0] / work):
+    def flag_both_sides(rows: Indexes) -> list[Bools]:
+        """Return the flags of `is_best_along` for the query and for the target."""
+        return list(map_in_order(partial(is_best_along, rows=rows), done, workers))
+
+    with note_if_slow(f"filtering {len(rows):,} alignments", _REMEDY, measure_share_done):
         if passes:
             rows = sort_for_ties(table, rows)
         if query:
@@ -71,11 +87,11 @@ def filter_anchors(
         if reference:
             rows = rows[is_best_along("target", rows)]
         if colinear:
-            rows = rows[mark_best_colinear(table, rows, done)]
+            rows = rows[mark_best_colinear(table, rows, done["query"])]
         if many_to_many:
-            rows = rows[is_best_along("query", rows) | is_best_along("target", rows)]
+            rows = rows[np.logical_or(*flag_both_sides(rows))]
         if one_to_one:
-            rows = rows[is_best_along("query", rows) & is_best_along("target", rows)]
+            rows = rows[np.logical_and(*flag_both_sides(rows))]
     keep = np.zeros(len(table), np.bool_)
     keep[rows] = True
     return keep

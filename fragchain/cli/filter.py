@@ -72,6 +72,7 @@ _percentage = partial(_RULES.option, type=str, metavar="PCT", callback=_parse_pe
 )
 @parameters.add_anchor_options
 @parameters.make_output_option("--output")
+@parameters.threads
 @parameters.RUN.option("--quiet", is_flag=True, help=parameters.QUIET_HELP)  # -q is a rule here.
 def filter_(files: tuple[str, ...], output: str, quiet: bool, **rules: Any) -> None:
     """Keep the best alignments, as MUMmer's delta-filter does.
@@ -84,7 +85,7 @@ def filter_(files: tuple[str, ...], output: str, quiet: bool, **rules: Any) -> N
     reading = {name: rules.pop(name) for name in ANCHOR_OPTIONS}
     refuse_if_input(output, [*files, reading["query_seqs"], reading["target_seqs"]])
     rules_with_overlap = ("query", "reference", "many_to_many", "one_to_one")
-    with Terminal(quiet) as terminal, compiling_ahead("filter", None):
+    with Terminal(quiet) as terminal, compiling_ahead("filter", rules["threads"]):
         if rules["max_overlap"] < 100 and not any(rules[rule] for rule in rules_with_overlap):
             _log.warning("-o has no effect without -q, -r, -m or -1")
         from fragchain.api.read_anchors import read_any
@@ -98,6 +99,7 @@ def filter_(files: tuple[str, ...], output: str, quiet: bool, **rules: Any) -> N
                 originals=originals,
                 score="length",
                 progress=terminal.show_reading,
+                threads=rules["threads"],
                 **reading,
             )
             if not isinstance(anchors, fragchain.Anchors):

@@ -25,7 +25,7 @@ LATER_MODULES = {
     "glocal": _GLOCAL,
     "tile": ("chainers.rearranged.tile", "writers.render"),
     "multi-k": ("chainers.multi.cases", "writers.render"),
-    "filter": ("chainers.filter.search",),
+    "filter": ("chainers.filter.scan",),
     "align": (
         *_GLOCAL,
         "aligner.seeds.nearby",

@@ -9,17 +9,19 @@ lowest bits:
 The group in front keeps every group in its place, and the index at the end makes the sort stable.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy import uint64
 
-from fragchain.native.arrays import Coordinates, Indexes, Ints, Scores
+from fragchain.native.arrays import Bools, Codes, Coordinates, Indexes, Ints, Scores
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import run_both
 
+#: Keys are joined this many at a time, so that the temporary arrays stay in the cache.
+_CHUNK = 1 << 14
 #: A word has this many bits to fill, as its sign bit must stay clear.
 _WORD_BITS = 63
 #: An insertion sort is the fastest as long as items move at most this many places on average.
@@ -120,19 +122,44 @@ def argsort_within(values: Ints, bounds: Ints) -> Indexes:
     return sort_packed(values.copy(), bounds).order()
 
 
-def order_by(columns: Sequence[Ints], bounds: Ints) -> Indexes:
+def order_by(columns: Sequence[Codes | Bools], bounds: Ints) -> Indexes:
     """Return the indexes that sort each group stably by the columns, the first counting most.
 
-    This makes one stable sort for each column, from the last to the first. It is several times
-    faster than numpy's lexsort.
+    Neighbouring columns are joined into keys that fit a word. There is one stable sort for each
+    key, from the last to the first. That is several times faster than numpy's lexsort.
     """
-    order = argsort_within(columns[-1], bounds)
-    for column in reversed(columns[:-1]):
-        order = take(order, sort_packed(column[order], bounds).order())
+    room = _WORD_BITS - (len(bounds) - 2).bit_length() - int(bounds[-1]).bit_length()
+    order = None
+    for key in _join_columns(columns, room):
+        if order is None:
+            order = sort_packed(key, bounds).order()
+        else:
+            order = take(order, sort_packed(key[order], bounds).order())
+    assert order is not None
     return order
 
 
-def _measure_range(values: Ints) -> tuple[int, int]:
+def _join_columns(columns: Sequence[Codes | Bools], room: int) -> Iterator[Ints]:
+    """Yield keys of up to `room` bits that sort as the columns do, from the last column on.
+
+    A column that needs more bits is a key of its own.
+    """
+    key, used_bits = np.zeros(len(columns[0]), np.int64), 0
+    for column in reversed(columns):
+        least, bits = _measure_range(column)
+        if not bits:
+            continue
+        if used_bits and used_bits + bits > room:
+            yield key
+            key, used_bits = np.zeros(len(column), np.int64), 0
+        for first in range(0, len(key), _CHUNK):
+            part = slice(first, first + _CHUNK)
+            key[part] |= np.subtract(column[part], least, dtype=np.int64) << used_bits
+        used_bits += bits
+    yield key
+
+
+def _measure_range(values: Codes | Bools) -> tuple[int, int]:
     """Return the least value, and the bits needed for any value once the least is subtracted."""
     least = int(values.min()) if len(values) else 0
     return least, (int(values.max(initial=least)) - least).bit_length()

@@ -133,6 +133,8 @@ class Anchors:
     @cached_property
     def identity(self) -> Floats:
         """Return each anchor's identity: as stated, or else the share of matching columns."""
+        if self.matches.max(initial=NONE) == self.stated_identity.max(initial=NONE) == NONE:
+            return np.ones(len(self))  # Exact matches state neither.
         qstart, qend, tstart, tend = self.positions
         shorter = np.minimum(qend - qstart, tend - tstart)
         columns = np.maximum(np.where(self.columns == NONE, shorter, self.columns), 1)

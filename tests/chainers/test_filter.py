@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fragchain
+from fragchain.chainers.filter import scan
 from tests.twins import filter as plain_filter
 from tests.twins.filter import Hit
 
@@ -39,13 +40,29 @@ def kept(hits, **rules):
     return sorted(hits[row].index for row in np.flatnonzero(keep))
 
 
-@pytest.mark.parametrize("flag", FLAGS[:3])
-def test_each_chain_is_the_plain_recurrence_s(flag):
+@pytest.mark.parametrize(
+    ("flag", "work"), [("colinear", 0), ("query", 0), ("query", 10**6), ("reference", 20)]
+)
+def test_each_chain_is_the_plain_recurrence_s(flag, work, monkeypatch):
+    """The work that is allowed leaves all groups to the search, none, or some."""
+    monkeypatch.setattr(scan, "_WORK_PER_BOX", work)
+    monkeypatch.setattr(scan, "_CREDIT_IN_BOXES", 1)
     for seed in range(150):
         rng = random.Random(seed)
         hits = random_hits(rng, 90)
         rules = {flag: True, "max_overlap": rng.choice([100, 100, 0, 30, 75])}
         assert kept(hits, **rules) == plain_filter.kept(hits, **rules), seed
+
+
+def test_the_scan_equals_the_search_over_many_blocks(monkeypatch):
+    for seed in range(25):
+        rng = random.Random(seed)
+        hits = random_hits(rng, 1500)
+        rules = {"query": True, "max_overlap": rng.choice([100, 100, 0, 30])}
+        by_scan = kept(hits, **rules)
+        with monkeypatch.context() as patch:
+            patch.setattr(scan, "_WORK_PER_BOX", 0)
+            assert kept(hits, **rules) == by_scan, seed
 
 
 def test_rules_apply_in_order():

@@ -121,11 +121,13 @@ def test_a_search_ranks_the_chains_of_single_pairs(cells, monkeypatch):
         assert (c.score, c.seeds()) == (alone.score, alone.seeds())
 
 
-@pytest.mark.parametrize(("module", "limit"), [(patterns, "MAX_SEEDS"), (sweep, "MAX_STEPS")])
+@pytest.mark.parametrize(
+    ("module", "limit"), [(patterns, "MAX_SEEDS"), (search, "MAX_ROOT_PAIRS"), (sweep, "MAX_STEPS")]
+)
 def test_too_many_seeds_are_refused(module, limit, monkeypatch):
     monkeypatch.setattr(module, limit, 10)
     star = [*[9] * 9, -1]
-    with pytest.raises(fragchain.UsageError, match="raise --min-size"):
+    with pytest.raises(fragchain.UsageError, match=r"limit.*; (raise --min-size|name the nodes)"):
         chain([star, star], min_size=1)
 
 

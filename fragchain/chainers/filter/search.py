@@ -1,21 +1,4 @@
-"""Finds the chains of MUMmer's delta-filter, searching a tree where that program tries every pair.
-
-A box is an alignment in the (x, y) plane, and its weight is its identity squared. The boxes are
-linked in order of x start. A box of length n that overlaps its predecessor by o adds a gain of
-trunc((n - o) · weight) to the chain's score:
-
-    x   0         100       200       300
-        ├────── a ──────────┤                 a has the identity 1, and gains 200
-                  ├────────── b ──────┤       b has the identity 0.9, and gains 100 · 0.81 = 81
-
-A box takes the predecessor that gives it the highest score. Ties go to the chain with the least
-distance, which is the sum over its links of the distances on x and on y, and then to the
-predecessor of the lowest rank. A box that does as well alone takes none.
-
-There are two rules. Along one axis, n and o are measured on x. A predecessor may be overlapped only
-so far, and its own predecessor not at all, so it becomes active in the tree only when the sweep has
-come far enough. On both axes, n is the shorter span, o is the larger overlap, and every earlier box
-is active.
+"""Links each box (alignment) as `link.py` says, by searching a tree of the active boxes.
 
 The tree's leaves hold the boxes in order of x end, or as a k-d tree for both axes. Each node sums
 up its active boxes, which bounds the score, the distance and the rank that they can offer. The
@@ -29,16 +12,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fragchain.chainers.filter.link import (
+    Boxes,
+    Trace,
+    compute_gain,
+    find_active_from,
+    is_better,
+    offer,
+    start_alone,
+)
 from fragchain.chainers.structures import heap
 from fragchain.chainers.structures.kdtree import LEAF, MAX_DEPTH, lay_out, leaf_count
-from fragchain.native.arrays import NONE, Bools, Floats, Floats2D, Indexes, Ints
+from fragchain.native.arrays import Bools, Floats, Floats2D, Indexes, Ints
 from fragchain.native.jit import helper, kernel
-from fragchain.native.paths import mark_paths
-from fragchain.native.sorting import argsort_within, order_by
+from fragchain.native.sorting import argsort_within
 
-#: A product that is whole in decimals may fall just short in binary. This factor lifts it back
-#: before it is truncated.
-_LIFT = 1 + 2.0**-48
 #: This exceeds the rounding error of any sum here, since positions stay within 10^12.
 _ROUNDING = 0.01
 #: The median weight is kept within these limits, since a bound divides by it and by 1 less it.
@@ -55,34 +43,11 @@ _BY_SCORE, _BY_X, _BY_Y, _NODE_WIDTH = 5, 10, 15, 20
 _CORNERS = 4
 
 
-class Boxes(NamedTuple):
-    """Holds the alignments. Each group is sorted by x end, and then by y start."""
-
-    xstart: Ints
-    xend: Ints
-    ystart: Ints
-    yend: Ints
-    #: The weight is the identity squared.
-    weight: Floats
-    #: The box with the lower rank wins a tie that the score and the distance leave.
-    rank: Indexes
-    #: Group g consists of the boxes from `bounds[g]` up to `bounds[g + 1]`.
-    bounds: Ints
-
-
 class _Search(NamedTuple):
-    """Holds the rule, the best chain that ends in each box, and the tree of the current group."""
+    """Holds the trace, and the tree of the current group."""
 
-    on_both_axes: bool
+    trace: Trace
     median_weight: float
-    #: Each box has the length here from which its gain is worked out.
-    length: Ints
-    #: Along one axis, each box allows an overlap of up to this many bases.
-    max_overlap: Ints
-    #: Each box has its best chain's score and distance here, and its predecessor or NONE.
-    score: Floats
-    distance: Floats
-    prev: Indexes
     #: The leaves are runs of slots. These give the box in each slot and the slot of each box.
     box_at: Indexes
     slot_of: Indexes
@@ -97,31 +62,22 @@ class _Search(NamedTuple):
     stack_distance: Floats
 
 
-def mark_best_chains(boxes: Boxes, contest: Ints, max_overlap: float | None, done: Ints) -> Bools:
-    """Chain each group, and return a mask of the boxes in the best chain of each contest.
+def link_groups(boxes: Boxes, by_start: Indexes, groups: Ints, trace: Trace, done: Ints) -> None:
+    """Fill the trace for the listed groups, and count their boxes in `done[0]` as they are linked.
 
-    `contest` gives each box a number that never falls; the groups with the same number compete.
-    `max_overlap` is a percentage and chains along x, while None chains on both axes. `done[0]`
-    counts the boxes as they are linked.
+    `by_start` lists each group's boxes in the order in which they are to be linked.
     """
     count, largest = len(boxes.rank), int(np.diff(boxes.bounds).max())
-    length, box_at = boxes.xend - boxes.xstart, np.arange(count, dtype=np.int32)
-    if max_overlap is None:
-        length = np.minimum(length, boxes.yend - boxes.ystart)
-        _lay_out_kd_trees(
-            boxes, argsort_within(boxes.yend, boxes.bounds), np.empty_like(box_at), box_at
-        )
+    box_at = np.arange(count, dtype=np.int32)
+    if boxes.on_both_axes:
+        by_y = argsort_within(boxes.yend, boxes.bounds)
+        _lay_out_kd_trees(boxes, by_y, np.empty_like(box_at), box_at)
     slot_of = np.empty_like(box_at)
     slot_of[box_at] = np.arange(count)
     median = np.partition(boxes.weight, count // 2)[count // 2]
     search = _Search(
-        on_both_axes=max_overlap is None,
+        trace=trace,
         median_weight=float(np.clip(median, _LOWEST_MEDIAN, _HIGHEST_MEDIAN)),
-        length=length,
-        max_overlap=(length * ((max_overlap or 0) / 100 * _LIFT)).astype(np.int64),
-        score=np.empty(count),
-        distance=np.empty(count),
-        prev=np.empty(count, np.int32),
         box_at=box_at,
         slot_of=slot_of,
         is_active=np.zeros(count, np.bool_),
@@ -131,22 +87,7 @@ def mark_best_chains(boxes: Boxes, contest: Ints, max_overlap: float | None, don
         stack_score=np.empty(MAX_DEPTH),
         stack_distance=np.empty(MAX_DEPTH),
     )
-    # Of two boxes that start together, delta-filter links the one with the higher gain first.
-    gain = ((boxes.xend - boxes.xstart) * boxes.weight * _LIFT).astype(np.int64)
-    by_start = order_by([boxes.xstart, -gain, boxes.rank.astype(np.int64)], boxes.bounds)
-    _sweep(boxes, search, by_start, done)
-    is_chained = np.zeros(count, np.bool_)
-    mark_paths(_find_winners(boxes, search, contest), search.prev, is_chained)
-    return is_chained
-
-
-def _find_winners(boxes: Boxes, search: _Search, contest: Ints) -> Ints:
-    """Return the last box of each contest's best chain, by score, then distance, then rank."""
-    firsts = np.flatnonzero(np.diff(contest, prepend=-1))
-    top_score = np.maximum.reduceat(search.score, firsts)
-    tied = np.flatnonzero(search.score == top_score.repeat(np.diff(firsts, append=len(contest))))
-    tied = tied[np.lexsort((boxes.rank[tied], search.distance[tied], contest[tied]))]
-    return tied[np.diff(contest[tied], prepend=-1) > 0]
+    _sweep(boxes, search, by_start, groups, done)
 
 
 @kernel
@@ -161,30 +102,13 @@ def _lay_out_kd_trees(boxes: Boxes, by_y: Indexes, scratch: Indexes, box_at: Ind
 
 
 @helper
-def _gain(boxes: Boxes, search: _Search, box: int, overlap: float) -> float:
-    """Return what the box adds to a chain that it overlaps by this much. A gap is no overlap."""
-    return float(int((search.length[box] - max(overlap, 0.0)) * boxes.weight[box] * _LIFT))
-
-
-@helper
-def _distance(start: Ints, end: Ints, box: int, before: int) -> int:
-    """Return the distance between two boxes on one axis, as delta-filter measures it.
-
-    It runs from the last base of the one that starts first to the first base of the other.
-    """
-    if start[before] < start[box]:
-        return abs(end[before] - 1 - start[box])
-    return abs(end[box] - 1 - start[before])
-
-
-@helper
 def _activate(boxes: Boxes, search: _Search, box: int, node: int) -> None:
     """Offer a linked box to later searches, by entering it in its leaf `node` and all above it."""
     search.is_active[box] = True
-    score, xend, yend = search.score[box], boxes.xend[box], boxes.yend[box]
+    score, xend, yend = search.trace.score[box], boxes.xend[box], boxes.yend[box]
     records = (_BY_SCORE, score), (_BY_X, score - xend), (_BY_Y, score - yend)
     # These are the predecessor's terms of the bounds in `_bound_distance`.
-    x_terms = 1 - xend, 0 if search.on_both_axes else xend - 1
+    x_terms = 1 - xend, 0 if boxes.on_both_axes else xend - 1
     y_terms = 1 - yend, boxes.ystart[box]
     while node > 0:
         cells = search.nodes[node]
@@ -197,7 +121,7 @@ def _activate(boxes: Boxes, search: _Search, box: int, node: int) -> None:
         for record, key in records:
             if key >= cells[record]:
                 for corner in range(_CORNERS):
-                    own = search.distance[box] + x_terms[corner >> 1] + y_terms[corner & 1]
+                    own = search.trace.distance[box] + x_terms[corner >> 1] + y_terms[corner & 1]
                     known = cells[record + 1 + corner] if key == cells[record] else math.inf
                     cells[record + 1 + corner] = min(known, own)
                 cells[record] = key
@@ -218,7 +142,7 @@ def _bound_distance(boxes: Boxes, search: _Search, record: Floats, box: int) -> 
     takes its place. A corner is a choice of one bound on x and one on y. For each corner, the
     record holds the least sum of a chain's distance and its two terms.
     """
-    x_terms = boxes.xstart[box], 0 if search.on_both_axes else -boxes.xstart[box]
+    x_terms = boxes.xstart[box], 0 if boxes.on_both_axes else -boxes.xstart[box]
     y_terms = boxes.ystart[box], 1 - boxes.yend[box]
     least = 0.0
     for corner in range(_CORNERS):
@@ -241,7 +165,7 @@ def _bound_by_chord(
     outer = at_one if weight > median else _BY_SCORE
     outer_share = (weight - median) / (1 - median) if weight > median else 1 - weight / median
     chord = (1 - outer_share) * cells[at_median] + outer_share * cells[outer]
-    return chord + weight * (search.length[box] + start) + _ROUNDING
+    return chord + weight * (boxes.length[box] + start) + _ROUNDING
 
 
 @helper
@@ -254,61 +178,31 @@ def _bound_node(boxes: Boxes, search: _Search, cells: Floats, box: int) -> tuple
     top_score, xstart, ystart = cells[_BY_SCORE], boxes.xstart[box], boxes.ystart[box]
     least_overlap = cells[_LEAST_XEND] - xstart
     if top_score == -math.inf or (
-        least_overlap > search.max_overlap[box] and not search.on_both_axes
+        least_overlap > boxes.max_overlap[box] and not boxes.on_both_axes
     ):
         return -math.inf, 0.0
 
     # A base of overlap costs at most 1. So if a chain falls short of the top score by s, count that
     # as s more bases of overlap. On each axis, every chain then overlaps by at least this much.
     x_overlap, y_overlap = top_score - cells[_BY_X] - xstart, -math.inf
-    if search.on_both_axes:
+    if boxes.on_both_axes:
         least_overlap = max(least_overlap, cells[_LEAST_YEND] - ystart)
         y_overlap = top_score - cells[_BY_Y] - ystart
-    gain = _gain(boxes, search, box, max(x_overlap, y_overlap))
+    gain = compute_gain(boxes, box, max(x_overlap, y_overlap))
 
     # Find the record whose boxes alone can reach that bound. If no box allows a higher gain, it
     # takes the top score. Otherwise, at a weight of 1, it takes the top score less the end.
     record = _BY_SCORE
-    if gain < _gain(boxes, search, box, least_overlap):
+    if gain < compute_gain(boxes, box, least_overlap):
         if boxes.weight[box] < 1:
             # No record fits, so the distance has no bound. The score has a second one, though.
             most = _bound_by_chord(boxes, search, box, cells, _AT_MEDIAN_X, _BY_X, xstart)
-            if search.on_both_axes:  # A gain may be negative here, and truncating adds up to 1.
+            if boxes.on_both_axes:  # A gain may be negative here, and truncating adds up to 1.
                 on_y = _bound_by_chord(boxes, search, box, cells, _AT_MEDIAN_Y, _BY_Y, ystart)
                 most = min(most, on_y) + 1
             return min(top_score + gain, np.floor(most)), 0.0
         record = _BY_X if x_overlap >= y_overlap else _BY_Y
     return top_score + gain, _bound_distance(boxes, search, cells[record:], box)
-
-
-@helper
-def _is_better(
-    boxes: Boxes, search: _Search, box: int, score: float, distance: float, rank: float
-) -> bool:
-    """Return whether a predecessor of this rank, giving this score and distance, improves `box`."""
-    if score != search.score[box]:
-        return score > search.score[box]
-    if distance != search.distance[box]:
-        return distance < search.distance[box]
-    return search.prev[box] != NONE and rank < boxes.rank[search.prev[box]]
-
-
-@helper
-def _offer(boxes: Boxes, search: _Search, box: int, before: int) -> None:
-    """Make the active box `before` the predecessor of `box` if that is allowed and better."""
-    overlap = boxes.xend[before] - boxes.xstart[box]
-    if search.on_both_axes:
-        overlap = max(overlap, boxes.yend[before] - boxes.ystart[box])
-    elif overlap > search.max_overlap[box]:
-        return
-    score = search.score[before] + _gain(boxes, search, box, float(overlap))
-    distance = (
-        search.distance[before]
-        + _distance(boxes.xstart, boxes.xend, box, before)
-        + _distance(boxes.ystart, boxes.yend, box, before)
-    )
-    if _is_better(boxes, search, box, score, distance, float(boxes.rank[before])):
-        search.score[box], search.distance[box], search.prev[box] = score, distance, before
 
 
 @helper
@@ -323,13 +217,13 @@ def _link_box(boxes: Boxes, search: _Search, box: int, leaves: int, first: int, 
         depth -= 1
         node = stack[depth]
         least_rank = search.nodes[node, _LEAST_RANK]
-        if not _is_better(boxes, search, box, scores[depth], distances[depth], least_rank):
+        if not is_better(boxes, search.trace, box, scores[depth], distances[depth], least_rank):
             continue
         if node >= leaves:
             first_slot = first + (node - leaves) * LEAF
             for before in search.box_at[first_slot : min(first_slot + LEAF, stop)]:
                 if search.is_active[before]:
-                    _offer(boxes, search, box, before)
+                    offer(boxes, search.trace, box, before)
         else:
             # Push both children. The one with the higher score, or else the lower distance, goes
             # on top, so that it is opened first.
@@ -347,10 +241,10 @@ def _link_box(boxes: Boxes, search: _Search, box: int, leaves: int, first: int, 
 
 
 @kernel
-def _sweep(boxes: Boxes, search: _Search, by_start: Indexes, done: Ints) -> None:
-    """Link the boxes of each group in the order of `by_start`, and count them in `done[0]`."""
+def _sweep(boxes: Boxes, search: _Search, by_start: Indexes, groups: Ints, done: Ints) -> None:
+    """Link the boxes of these groups in the order of `by_start`, and count them in `done[0]`."""
     pending = search.pending
-    for group in range(len(boxes.bounds) - 1):
+    for group in groups:
         # Empty the tree and the heap. The minima of a node come first, and its maxima after them.
         first, stop = boxes.bounds[group], boxes.bounds[group + 1]
         leaves = leaf_count(stop - first, LEAF)
@@ -367,15 +261,7 @@ def _sweep(boxes: Boxes, search: _Search, by_start: Indexes, done: Ints) -> None
                 _activate(boxes, search, before, leaves + (search.slot_of[before] - first) // LEAF)
 
             # Start the box as a chain of its own, and look for a better one.
-            search.score[box] = _gain(boxes, search, box, 0.0)
-            search.distance[box], search.prev[box] = 0, NONE
+            start_alone(boxes, search.trace, box)
             _link_box(boxes, search, box, leaves, first, stop)
-
-            # Along one axis, a later box may not overlap this one too far, nor its predecessor.
-            active_from = boxes.xstart[box]
-            if not search.on_both_axes:
-                active_from = boxes.xend[box] - search.max_overlap[box]
-                if search.prev[box] != NONE:
-                    active_from = max(active_from, boxes.xend[search.prev[box]])
-            heap.push(pending, active_from, box)
+            heap.push(pending, find_active_from(boxes, search.trace, box), box)
             done[0] += 1
