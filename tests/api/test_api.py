@@ -84,7 +84,7 @@ def test_queries_keep_input_order_and_their_chains_fall_in_score():
 @pytest.mark.all_cores
 def test_ties_do_not_depend_on_row_order_threads_or_batches(algo, monkeypatch):
     def chosen(anchors, options, threads):
-        monkeypatch.setattr(grouping, "_BATCH_SIZE", 1 if threads > 1 else 10**6)
+        monkeypatch.setattr(grouping, "BATCH_SIZE", 1 if threads > 1 else 10**6)
         chains = fragchain.chain(plain.table(anchors, rules), algo=algo, threads=threads, **options)
         found = [[anchors[index] for index in chain.members.anchor] for chain in chains]
         return sorted(found, key=lambda chain: chain[0].query)

@@ -74,7 +74,7 @@ def suggest_remedy(model: Model) -> str:
     if model.solver == "multi-k":
         return "repeats multiply in K genomes, so run fragchain filter -r on each input first"
     if model.solver == "glocal":
-        return "dense repeats slow glocal down"
+        return "dense repeats slow glocal down, and so do costs that allow no jump"
     if model.top != 1:
         return "each further chain can take a pass, so give --min-score or a lower --top"
     if model.gap.log or model.max_gap is not None or model.overlap:

@@ -18,7 +18,7 @@ from fragchain.native.arrays import NONE, Bools, Codes, Floats, Indexes, Ints, o
 from fragchain.native.sorting import sort_packed
 
 #: Small groups share a batch of about this many anchors, so that Python's cost per call vanishes.
-_BATCH_SIZE = 1 << 15
+BATCH_SIZE = 1 << 15
 #: A small table is cut into this many batches for each thread, which evens out their work.
 _BATCHES_PER_THREAD = 2
 #: A batch gets a further thread only for this many anchors, which take some 20 ms to chain.
@@ -82,7 +82,7 @@ class Grouping(ABC):
         that holds a large share of all anchors gets that share of the threads.
         """
         even_share = len(self) // (_BATCHES_PER_THREAD * threads) + 1
-        size = min(_BATCH_SIZE, max(even_share, self.least_batch))
+        size = min(BATCH_SIZE, max(even_share, self.least_batch))
         batches = [self.slice_groups(first, stop) for first, stop in cut_runs(self.bounds, size)]
         batches = [batch._share_threads(threads * len(batch) / len(self)) for batch in batches]
         return sorted(batches, key=len, reverse=True)

@@ -9,7 +9,7 @@ the predecessor of the best chain that ends in each box. Here boxes become rows 
 """
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fragchain.chainers.batches.forecast import Forecast, estimate_share_done, suggest_remedy
-from fragchain.chainers.batches.further import TakeChains, find_top_chains
+from fragchain.chainers.batches.further import Peel, TakeChains, find_top_chains, is_worth_peeling
 from fragchain.chainers.batches.grouping import Grouping
 from fragchain.chainers.batches.trace import Paths, Trace, read_best_chains
 from fragchain.chainers.batches.winners import choose_winners, find_least_score
@@ -49,8 +49,8 @@ class Method(NamedTuple):
     #: This returns the best chain of each group of a batch in less memory than a trace takes. It
     #: may return None instead, and then the chainer is run.
     shortcut: Callable[[Any], Paths | None] | None = None
-    #: If the run is slow, the user gets this advice in place of the usual one.
-    remedy: str | None = None
+    #: This takes many chains out of one large group faster than the usual way, where it can.
+    peel: Peel | None = None
 
 
 def load_chain_taker(family: str, link: object) -> TakeChains:
@@ -83,7 +83,7 @@ def solve(
     work = partial(_solve_batch, method, model, table_trace)
     parts, anchors_done = [], 0
     share_done = partial(estimate_share_done, forecasts)
-    remedy = method.remedy or suggest_remedy(model)
+    remedy = suggest_remedy(model)
     with note_if_slow(f"chaining {count:,} anchors", remedy, share_done):
         for index, paths in enumerate(map_in_order(work, jobs, threads, len(batches))):
             parts.append(paths)
@@ -124,33 +124,41 @@ def _solve_batch(
 
 def _find_chains(
     method: Method, model: Model, table_trace: Backtrace | None, batch: Grouping
-) -> Iterable[tuple[Grouping, Paths]]:
-    """Return the chains of a sorted batch, and fill in its rows of `table_trace` if that is given.
+) -> Iterator[tuple[Grouping, Paths]]:
+    """Yield the chains of a sorted batch, and fill in its rows of `table_trace` if that is given.
 
     The chains come in one or more lots. Each lot is paired with the batch in which its members are
     numbered, because later chains are found in ever smaller batches of the anchors that are left.
     """
-    needs_only_best = model.top == 1 and table_trace is None
-    if needs_only_best and method.shortcut and (paths := method.shortcut(batch)):
-        return [(batch, paths)]
+    wanted = min(model.top or MAX_ANCHORS, MAX_ANCHORS)
+    least_score = find_least_score(model) * method.scale
+    if table_trace is None:
+        if wanted == 1 and method.shortcut and (paths := method.shortcut(batch)):
+            yield batch, paths
+            return
+        if method.peel and is_worth_peeling(batch, wanted):
+            is_unused = np.ones(len(batch), np.bool_)
+            for paths in method.peel(batch, wanted, least_score, is_unused):
+                wanted -= len(paths.sizes)
+                yield batch, paths
+            batch = batch.select(is_unused)
+            if not wanted or not len(batch):
+                return
+
     trace = method.chainer(batch)
     final_scores = trace.best - method.closing(batch) if method.closing else trace.best
     if table_trace is not None:
         table_trace.best[batch.rows] = final_scores / method.scale
         table_trace.prev[batch.rows] = np.where(trace.prev == NONE, NONE, batch.rows[trace.prev])
-    if model.top == 1 or method.take_chains is None:
-        return [(batch, read_best_chains(final_scores, trace.prev, batch.bounds))]
-    return find_top_chains(
-        batch,
-        trace,
-        method.chainer,
-        method.closing,
-        method.take_chains,
-        top=min(model.top or MAX_ANCHORS, MAX_ANCHORS),
-        least_score=find_least_score(model) * method.scale,
-        # The naive chainer is the cross-check, so it must not rely on the search of a repair.
-        may_repair=model.algo != "naive",
-    )
+    if wanted == 1 or method.take_chains is None:
+        yield batch, read_best_chains(final_scores, trace.prev, batch.bounds)
+        return
+    # The naive chainer is the cross-check, so it must not rely on the search of a repair.
+    may_repair = model.algo != "naive"
+    steps = method.chainer, method.closing, method.take_chains
+    lots = find_top_chains(batch, trace, *steps, wanted, least_score, may_repair)
+    del trace, final_scores  # A rerun needs their memory.
+    yield from lots
 
 
 def _concatenate_paths(parts: Iterable[Paths]) -> Paths:

@@ -26,6 +26,7 @@ These work on the chainers' results:
 
 - `members.py` gives the trimmed coordinates and the scores of the anchors in the chosen chains.
 - `repair.py` plugs this family into the shared code for `--top`.
+- `peeling.py` finds many further chains where gaps are free, by sweeping a `shortlist.py`.
 - `support.py` measures how near each anchor is to an optimal chain.
 - `unavoidable.py` finds the anchors that are in every optimal chain.
 """

@@ -8,18 +8,28 @@ To add a chainer, put a module into this folder, and list its name among the alg
   less memory. It may return None to fall back on `chain`.
 """
 
+from collections.abc import Iterator
 from functools import partial
 from importlib import import_module
+from typing import Any
 
 from fragchain.chainers.batches.solving import Method, Progress, load_chain_taker, solve
+from fragchain.chainers.batches.trace import Paths
 from fragchain.chainers.colinear.groups import Groups
-from fragchain.chainers.colinear.link import compute_closing_costs, make_link
+from fragchain.chainers.colinear.link import Link, compute_closing_costs, make_link
 from fragchain.chainers.colinear.members import describe_members
 from fragchain.model import Model
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import ChainTable
 
 _PACKAGE = "fragchain.chainers.colinear"
+
+
+def _peel_chains(link: Link, *arguments: Any) -> Iterator[Paths]:
+    """Call `peeling.peel_chains`, which is imported only here because few runs need it."""
+    from fragchain.chainers.colinear.peeling import peel_chains
+
+    return peel_chains(link, *arguments)
 
 
 def chain_colinear(
@@ -40,6 +50,8 @@ def chain_colinear(
         take_chains=load_chain_taker(_PACKAGE, link),  # This finds the further chains for --top.
         closing=partial(compute_closing_costs, link=link) if link.global_ends else None,
         shortcut=partial(shortcut, link=link) if shortcut else None,
+        # These two algorithms are there to check the others.
+        peel=None if model.algo in ("naive", "dp") else partial(_peel_chains, link),
     )
     groups = Groups.from_anchors(anchors)
     chains, member_rows = solve(groups, method, model, backtrace or support, threads, progress)

@@ -3,11 +3,12 @@
 Each one is a named tuple of arrays. Python code allocates it, and kernels use it through the
 helpers of its module.
 
-Three files answer the question "which is the best item at or below this key?":
+Four files answer the question "which is the best item at or below this key?":
 
 - `staircase.py` explains the idea. Its keys are small integers, with a slot for each.
 - `steps.py` is for millions of such keys, of which few are in use at one time.
 - `btree.py` takes any integers as keys, so that coordinates need not be ranked first.
+- `prefix_max.py` gives only the best value, and is the fastest for that.
 
 Linear gap costs need three more:
 

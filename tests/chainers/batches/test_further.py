@@ -7,6 +7,7 @@ import pytest
 
 import fragchain
 from fragchain.chainers.batches import further
+from fragchain.chainers.colinear import peeling
 from tests.makers.cases import check, close, random_anchors, random_rules
 from tests.twins import colinear as plain
 from tests.twins.colinear import Rules
@@ -23,6 +24,26 @@ def test_each_chain_is_optimal_among_the_anchors_left(algo, repair_count, monkey
         rules = random_rules(rng, anchors) if algo in ("gapcost", "naive") else Rules()
         per, top = rng.choice(["pair", "strand", "query"]), rng.choice([2, 5, "all"])
         check(anchors, rules, algo, per, top)
+
+
+def test_peeling_takes_the_chains_that_fresh_runs_take(monkeypatch):
+    monkeypatch.setattr(further, "_LEAST_PEELED_BOXES", 1)
+    monkeypatch.setattr(further, "_LEAST_PEELED_CHAINS", 2)
+    monkeypatch.setattr(peeling, "_CHAINS_PER_LOT", 3)
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        count, width = rng.integers(1, 400), rng.choice([20, 300, 5000])
+        x, y = rng.integers(0, width, (2, count))
+        size = rng.integers(1, rng.choice([3, 30]), count)
+        anchors, left = np.column_stack([x, x + size, y, y + size]), np.arange(count)
+        least = rng.choice([1, 40])
+        for chain in fragchain.chain(anchors, top="all", min_score=least):
+            fresh = fragchain.chain(anchors[left])[0]
+            assert chain.score == fresh.score >= least
+            assert np.isin(chain.members.anchor, left).all()
+            assert chain.members.score.sum() == chain.score
+            left = np.setdiff1d(left, chain.members.anchor)
+        assert not len(left) or fragchain.chain(anchors[left])[0].score < least
 
 
 def test_repairs_in_a_deep_tree_equal_a_fresh_run_of_naive():
