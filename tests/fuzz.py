@@ -19,6 +19,7 @@ from pathlib import Path
 
 import fragchain
 from fragchain.readers.glocal_costs import load_costs
+from fragchain.readers.sequences.genome_lists import read_genome_list
 from fragchain.readers.sequences.lengths import read_lengths
 from tests.makers import mutations
 from tests.makers.dialects import DIALECTS
@@ -40,6 +41,8 @@ def read(kind, data, folder):
         fragchain.read_trees(stream)
     elif kind == "sizes":
         read_lengths(stream)
+    elif kind == "genome list":
+        list(read_genome_list(stream))
     elif kind in mutations.SIDE_TABLES:
         path = folder / "table"
         path.write_bytes(data)
@@ -88,7 +91,8 @@ def main(cases, first=0):
     with ProcessPoolExecutor() as pool:
         for counts in pool.map(count_outcomes, batches):
             total += counts
-            print(f"{total.total():,} cases", end="\r", file=sys.stderr)
+            if sys.stderr.isatty():
+                print(f"{total.total():,} cases", end="\r", file=sys.stderr)
     print(", ".join(f"{total[outcome]:,} {outcome}" for outcome in ("read", "refused", "failed")))
     return total["failed"] > 0
 

@@ -20,7 +20,7 @@ _NO_JUMP = "case\topen\tmismatch\tindel\n" + "".join(
     f"{case}\t{2 if case in COLINEAR_CASES else 100}\t0.05\t0.2\n" for case in CASES
 )
 #: A run is stopped after this many times the finder's time, but not before so many seconds.
-_PATIENCE, _LEAST_LIMIT = 3, 15
+_PATIENCE, _LEAST_LIMIT = 10, 15
 _COMMANDS = (
     "chain",
     "chain -a gapcost --overlap",
@@ -45,6 +45,7 @@ def _time_command(words, files, finder_seconds):
     command, _, options = words.partition(" ")
     (arguments,) = fragchain_job(options, *files, command=command)
     limit, noted = max(_PATIENCE * finder_seconds, _LEAST_LIMIT), ""
+    is_refused = False
     started = time.perf_counter()
     with subprocess.Popen(
         ["timeout", str(limit), *arguments],
@@ -52,11 +53,14 @@ def _time_command(words, files, finder_seconds):
         stderr=subprocess.PIPE,
     ) as process:
         for line in process.stderr:
+            is_refused |= b"the limit" in line
             if b"is slow" in line and not noted:
                 noted = f"; note at {time.perf_counter() - started:.0f} s"
     seconds = time.perf_counter() - started
     if seconds >= limit:
         return f"stopped at {limit:.0f} s{noted}"
+    if process.returncode and is_refused:
+        return f"refused after {seconds:.1f} s"
     if process.returncode:
         sys.exit(f"fragchain {words} failed")
     ratio = f" ({seconds / finder_seconds:.2f})" if finder_seconds else ""

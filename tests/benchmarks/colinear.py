@@ -2,9 +2,12 @@
 
 import os
 import re
+import shutil
 import sys
 import tempfile
 from dataclasses import replace
+from pathlib import Path
+from statistics import median
 
 import fragchain
 from tests.benchmarks import inputs
@@ -137,27 +140,35 @@ def time_growth():
             row(name, counts, added, *format_growth(small, large))
 
 
-def time_start_up():
-    """Print the time of small runs, of compiling everything, and of some first runs."""
+def _run_without_kernels(*arguments):
+    """Return the result of a command, run from a copy of the package that has no stored kernel."""
     with tempfile.TemporaryDirectory() as folder:
-        small = {
-            "`chain` on a small file": fragchain_job("", SMALL_INPUT),
-            "`filter -1` on a small file": fragchain_job(
-                "-1", SMALL_INPUT.with_name("hpylori.delta.gz"), command="filter"
-            ),
-        }
-        imports_alone = [[sys.executable, "-c", "import numba, click"]]
-        numba, *results = side_by_side(imports_alone, *small.values(), rounds=21)
-        heading("run", "time", "times `import numba, click`")
-        for name, result in zip(small, results, strict=True):
-            row(name, f"{result.seconds:.2f} s", f"{result.seconds / numba.seconds:.2f}")
-        everything = run(
-            fragchain_job("", command="compile"), {**os.environ, "NUMBA_CACHE_DIR": folder}
-        )
-        row("`fragchain compile`", f"{everything.seconds:.0f} s", "")
-        for index, command in enumerate(["-a hybrid", "-a gapcost", "-a gapcost --top all"]):
-            first = run(
-                fragchain_job(command, SMALL_INPUT),
-                {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/{index}"},
-            )
-            row(f"the first run of `{command}`", f"{first.seconds:.1f} s", "")
+        package = Path(fragchain.__file__).parent
+        ignore = shutil.ignore_patterns("*.o")
+        shutil.copytree(package, Path(folder, "fragchain"), ignore=ignore)
+        places = dict.fromkeys(["PYTHONPATH", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"], folder)
+        return run([[sys.executable, "-P", "-m", "fragchain", *arguments]], os.environ | places)
+
+
+def time_start_up():
+    """Print the time of small runs, of some first runs, and of compiling everything."""
+    delta = SMALL_INPUT.with_name("hpylori.delta.gz")
+    genomes = [inputs.ROOT / f"examples/genomes/{name}.fa.gz" for name in ("G27", "Puno120")]
+    small = {
+        "`chain` on a small file": fragchain_job("", SMALL_INPUT),
+        "`filter -1` on a small file": fragchain_job("-1", delta, command="filter"),
+    }
+    imports_alone = [[sys.executable, "-c", "import numba, click"]]
+    numba, *results = side_by_side(imports_alone, *small.values(), rounds=21)
+    seconds = {name: result.seconds for name, result in zip(small, results, strict=True)}
+    for words, files in (
+        ("chain", [SMALL_INPUT]),
+        ("chain -a gapcost --overlap --top 5", [SMALL_INPUT]),
+        ("align", genomes),
+        ("compile", []),
+    ):
+        times = [_run_without_kernels(*words.split(), *files).seconds for _ in range(3)]
+        seconds[f"the first `{words}`"] = median(times)
+    heading("run", "time", "times `import numba, click`")
+    for name, time in seconds.items():
+        row(name, f"{time:.2f} s", f"{time / numba.seconds:.1f}")

@@ -88,6 +88,16 @@ def time_huge_group():
     )
 
 
+def time_two_threads():
+    """Print how much a second thread gains on one group of ten million anchors."""
+    warm_up("", path=_SMALL_PAF)
+    jobs = (fragchain_job(f"-t {threads} {_STATS}", inputs.one_group(10**7)) for threads in (1, 2))
+    one, two = side_by_side(*jobs, rounds=7)
+    require_equal(read_stats(two)["best_score"], read_stats(one)["best_score"])
+    heading("one thread", "two threads", "times as fast")
+    row(format_usage(one), format_usage(two), f"{one.seconds / two.seconds:.2f}")
+
+
 def time_reading():
     """Print how long it takes to read a byte of mummer's output, and a byte of PAF."""
     paths = {"mummer": inputs.enterobacteria(12), "PAF": inputs.one_group(5 * 10**6)}

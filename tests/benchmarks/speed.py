@@ -38,6 +38,7 @@ SECTIONS = {
     "hybrid": scale.time_hybrid,
     "groups": scale.time_many_groups,
     "size": scale.time_huge_group,
+    "threads": scale.time_two_threads,
     "reading": scale.time_reading,
     "cliffs": cliffs.time_costly_options,
     "shapes": cliffs.time_awkward_shapes,

@@ -168,6 +168,14 @@ def test_the_sieve_keeps_the_best_chain_and_drops_chance_matches(monkeypatch):
     assert min(shares_kept) < 0.2
 
 
+def test_chance_matches_do_not_settle_a_tie():
+    tied = [[0, 1000, 10, 1010, 1000], [10, 1010, 0, 1000, 1000]]
+    others = [[5, 1005, 10**6, 10**6 + 1000, 1001], [1100, 2100, 1100, 2100, 1000]]
+    noise = [[1020, 1050, y, y + 30, 20] for y in range(10**6 + 1000, 10**6 + 1040)]
+    for anchors in tied + others, tied + others + noise:
+        assert list(fragchain.chain(np.array(anchors), algo="glocal").members.anchor) == [1, 3]
+
+
 @pytest.mark.parametrize("algo", ["glocal", "tile"])
 def test_ties_do_not_depend_on_the_order_of_rows(algo):
     for seed in range(100):

@@ -24,6 +24,7 @@ TREES = {
     "Stockholm": "# STOCKHOLM 1.0\n#\na GG-AUCC\nb GGAAUCC\n#=GC SS_cons <<...>>\n//\n",
 }
 SIDE_TABLES = {
+    "genome list": "# Any path that exists will do.\n/dev/null\nnamed\t/dev/null\n",
     "sizes": "name\tlength\nq\t400\nt\t400\n",
     "seeds": tabbed("seed score pairs\none 2.5 0:0\ntwo 1 1:1,2:2"),
     "costs": tabbed("case open mismatch indel\n+R+ 1 0.5 1\n-L- 1 0.5 1\njump 9 0 0"),

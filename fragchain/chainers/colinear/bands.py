@@ -15,9 +15,9 @@ ends in a lower band lies below all of these, so of those only the best so far c
 therefore also takes each lower box that equals or beats that record. Its staircase then answers
 every search within the band as the staircase of the whole plane would, ties included.
 
-Each band looks at every box once, in O(1), and does the O(log k) work only for its own. The threads
-are evenly loaded if boxes are scattered along y, as chance matches and repeats are. If all boxes
-lie on one diagonal, the bands merely take turns.
+Each band looks at every box once, in O(1), and does the O(log k) work only for its own and for the
+records. The threads are evenly loaded if boxes are scattered along y, as chance matches and repeats
+are. If all boxes lie on one diagonal, the bands merely take turns.
 """
 
 import math

@@ -1,9 +1,10 @@
 """Peeling takes one best chain after another out of a large group whose links cost nothing.
 
 Without a gap cost, most chains run through a part of the best one. Taking it changes most scores,
-so no repair is cheaper than a new sweep. But a sweep needs only the boxes (anchors) that could be
-in the next chain. A sweep forwards and one backwards give the best chain *through* each box. Taking
-boxes away only lowers that score, so it stays an upper bound for all later chains.
+so working those out one by one is no cheaper than a new sweep. But a sweep needs only the boxes
+(anchors) that could be in the next chain. A sweep forwards and one backwards give the best chain
+*through* each box. Taking boxes away only lowers that score, so it stays an upper bound for all
+later chains.
 
 The boxes whose bound reaches some threshold make a "shortlist". The invariant is that every chain
 of unused boxes that scores the threshold or more lies wholly in the shortlist. So while the best
@@ -18,7 +19,8 @@ When the top shortlist has no chain left that reaches its threshold, it is dropp
 is then swept again, which tightens its bounds, and gives a new shortlist.
 
 The chains are those that a new run of `sweep.py` for each would give. At worst each of them costs
-two sweeps of the group. In a tandem array, thousands of chains together cost about a hundred.
+two sweeps of the group. In a tandem array, thousands of chains together cost about a hundred
+sweeps.
 """
 
 import math
@@ -33,7 +35,7 @@ from fragchain.chainers.colinear import shortlist
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Link
 from fragchain.chainers.colinear.shortlist import UNBOUNDED, Scratch
-from fragchain.native.arrays import Bools, Indexes, Indexes2D, Ints, Ints2D
+from fragchain.native.arrays import NONE, Bools, Indexes, Indexes2D, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
 
 #: A new shortlist gets about one in so many boxes of the one under it, and never more than half.
@@ -42,12 +44,13 @@ _NARROWING = 4
 _SAMPLE_SIZE = 256
 #: Each shortlist is at most half as long as the last, so the stack is never deeper than this.
 _MAX_DEPTH = 33
-#: These are the columns of the stack. A shortlist has the table's slots from _FIRST up to _STOP.
+#: These are the columns of the stack. A shortlist has the table's slots from _FIRST up to _STOP,
+#: and _ROWS distinct y ends. One that is not yet filled has NONE as its _STOP.
 _FIRST, _STOP, _ROWS, _THRESHOLD, _COLUMNS = range(5)
 #: The kernel returns after this many chains, so that progress can be reported.
 _CHAINS_PER_LOT = 64
 #: Peeling has stalled if ties keep a shortlist this many times as long as the chain that it gives.
-#: So many equal chains share few boxes, and repairs are then the cheaper way to take them.
+#: So many equal chains share few boxes, and `batches/further.py` then takes them faster.
 _STALLED = 1024
 
 
@@ -65,7 +68,7 @@ class _State(NamedTuple):
 def peel_chains(
     link: Link, group: Groups, wanted: int, least_score: float, is_unused: Bools
 ) -> Iterator[Paths]:
-    """Yield up to `wanted` chains of a sorted group in lots, best first, and mark their boxes used.
+    """Yield up to `wanted` chains of a sorted group, best first and a few at a time, and mark them.
 
     This may stop early, and yields nothing for costs or scores that it cannot handle. The caller
     then goes on with the boxes that `is_unused` still marks.
@@ -112,13 +115,13 @@ def _count_reaching(bounds: Indexes, threshold: int) -> int:
 
 
 @helper
-def _choose_threshold(bounds: Indexes, low: int, high: int, room: Indexes) -> int:
+def _choose_threshold(bounds: Indexes, low: int, high: int, spare: Indexes) -> int:
     """Return the threshold from `low` to `high` that about one in `_NARROWING` bounds reaches.
 
-    The search is a bisection on evenly spaced bounds, which are copied into `room`.
+    The search is a bisection on evenly spaced bounds, which are copied into `spare`.
     """
     step = len(bounds) // _SAMPLE_SIZE + 1
-    sample = room[: len(bounds) // step]
+    sample = spare[: len(bounds) // step]
     for place in range(len(sample)):
         sample[place] = bounds[place * step]
     while low < high:
@@ -141,7 +144,7 @@ def _take_chains(state: _State, lot: Paths) -> tuple[int, int, int]:
     while state.depth[0] > 0 and chains < len(lot.sizes):
         # Narrow the top shortlist by its own bounds. A new one starts from those under it.
         top = stack[state.depth[0] - 1]
-        is_new = top[_STOP] < top[_FIRST]
+        is_new = top[_STOP] == NONE
         source = stack[state.depth[0] - 1 - is_new]
         old = shortlist.get_slots(table, source[_FIRST], source[_STOP])
         new = shortlist.get_slots(table, top[_FIRST], table.shape[1])
@@ -169,7 +172,7 @@ def _take_chains(state: _State, lot: Paths) -> tuple[int, int, int]:
         threshold = _choose_threshold(boxes.bound, top[_THRESHOLD], best, scratch.of_slot)
         if threshold > top[_THRESHOLD] and 2 * _count_reaching(boxes.bound, threshold) <= count:
             above = stack[state.depth[0]]
-            above[_FIRST], above[_STOP] = top[_STOP], 0
+            above[_FIRST], above[_STOP] = top[_STOP], NONE
             above[_ROWS], above[_THRESHOLD] = top[_ROWS], threshold
             state.depth[0] += 1
         else:

@@ -1,9 +1,9 @@
 """`--algo sweep` finds the best chain that ends in each box (anchor) with a line sweep.
 
 A vertical line passes over the boxes from left to right. The chains that have ended behind it are
-kept by the y of their ends. A chain is dropped when another, no higher on y, scores at least as
-much. So the scores rise with y, like a staircase, and the best chain at or below any y is the
-nearest step. A box takes that chain where it starts, and becomes a step where it ends.
+kept by the y of their ends. A chain is dropped when another, no higher on y, scores more. So the
+scores rise with y, like a staircase, and the best chain at or below any y is the nearest step. A
+box takes that chain where it starts, and becomes a step where it ends.
 
 In this example A, C and D score 2, and B scores 3:
 
@@ -108,8 +108,8 @@ def find_best_chains(batch: Groups, link: Link, depths: Ints | None = None) -> P
     A box's score is needed only until the line has passed the box in all bands. So the scores can
     lie in a small ring whose slots are reused.
 
-    `depths` has a number for each group, which bounds how many of its boxes the line is inside at
-    once. They are measured here if they are not given.
+    `depths` has a number for each group, such that box b - depth has always ended when box b
+    starts. They are measured here if they are not given.
     """
     depth = int((measure_depths(batch.view()) if depths is None else depths).max())
     # The boxes in use are those of the stretches under way, and up to `depth` more on either side.

@@ -12,10 +12,10 @@ A box takes the predecessor that gives it the highest score. Ties go to the chai
 distance, which is the sum over its links of the distances on x and on y, and then to the
 predecessor of the lowest rank. A box that does as well alone takes none.
 
-There are two rules. Along one axis, n and o are measured on x. A predecessor may be overlapped only
-so far, and its own predecessor not at all, so it becomes *active* only when the sweep has come far
-enough. On both axes, n is the shorter span, o is the larger overlap, and every earlier box
-is active.
+There are two rules. Along one axis, n and o are measured on x. A predecessor may be overlapped by
+at most its `max_overlap`, and its own predecessor not at all, so it becomes *active* only when the
+sweep has come far enough. On both axes, n is the shorter span, o is the larger overlap, and every
+earlier box is active.
 """
 
 from typing import NamedTuple
@@ -39,7 +39,8 @@ class Boxes(NamedTuple):
     yend: Ints
     #: The weight is the identity squared.
     weight: Floats
-    #: The box with the lower rank wins a tie that the score and the distance leave.
+    #: This is the box's place in the order of `rules.sort_for_ties`. The lower rank wins a tie that
+    #: the score and the distance leave.
     rank: Indexes
     #: Group g consists of the boxes from `bounds[g]` up to `bounds[g + 1]`.
     bounds: Ints

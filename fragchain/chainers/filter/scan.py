@@ -18,7 +18,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import int64, uint64
 
 from fragchain.chainers.filter.link import (
     Boxes,
@@ -65,7 +65,7 @@ class _State(NamedTuple):
     credit: int
     #: Each box may be followed by those that start at this x or later.
     active_from: Ints
-    #: Each box has the first one here that ends later than it, or the end of its group.
+    #: For each box, this is the first one that ends later, or the end of its group.
     column_stop: Indexes
     #: This holds the ratings of one block.
     ratings: Ints
@@ -108,7 +108,7 @@ def _rate_run(boxes: Boxes, state: _State, trace: Trace, box: int, run: range, m
         distance = int(trace.distance[at]) + measure_distance(boxes, box, run.start + place)
         rating = (lack << _DISTANCE_BITS) + min(distance, (1 << _DISTANCE_BITS) - 1)
         if lack >= 1 << _LACK_BITS:
-            rating = 1 << _LACK_BITS + _DISTANCE_BITS
+            rating = 1 << (_LACK_BITS + _DISTANCE_BITS)
         if (state.active_from[at] > x) | (overlap > max_overlap):
             rating = _FORBIDDEN
         state.ratings[uint64(place)] = rating
@@ -156,7 +156,7 @@ def _try_run(boxes: Boxes, state: _State, trace: Trace, box: int, run: range) ->
             promising, its_score, its_distance = block, score, distance
     if promising == NONE:
         return
-    # The promising block comes first, in the place of the one before the run.
+    # The loop has one extra turn at its start, in which the promising block is tried.
     for turn in range(blocks.start - 1, blocks.stop):
         block = promising if turn < blocks.start else turn
         score, distance = _bound_block(boxes, state.blocks, box, block)
@@ -166,7 +166,7 @@ def _try_run(boxes: Boxes, state: _State, trace: Trace, box: int, run: range) ->
 
 
 @helper
-def _activate(boxes: Boxes, state: _State, trace: Trace, box: int) -> None:
+def _enter(boxes: Boxes, state: _State, trace: Trace, box: int) -> None:
     """Let later boxes find a box that has been linked."""
     state.active_from[box] = find_active_from(boxes, trace, box)
     blocks, at, score = state.blocks, uint64(box // _BLOCK), trace.score[box]
@@ -190,14 +190,14 @@ def _sweep(
         ending, first_leader, allowance = first, first, state.credit
         for place in range(first, stop):
             # Pass the boxes that have ended by now.
-            box = by_start[place] + 0
+            box = by_start[place]
             while boxes.xend[ending] <= boxes.xstart[box]:
                 if trace.score[ending] > trace.score[first_leader]:
                     first_leader = ending
                 ending += 1
 
             # The run goes on past the box itself, through those that end together with it.
-            run = range(first_leader, state.column_stop[box] + 0)
+            run = range(first_leader, int64(state.column_stop[box]))
             allowance += state.work_per_box - len(run)
             if allowance < 0:
                 is_unfinished[group] = True
@@ -206,5 +206,5 @@ def _sweep(
 
             start_alone(boxes, trace, box)
             _try_run(boxes, state, trace, box, run)
-            _activate(boxes, state, trace, box)
+            _enter(boxes, state, trace, box)
             done[0] += 1

@@ -15,7 +15,7 @@ An algorithm is a module with a function `chain(batch, link)`.
     tile        charges nothing for links
     naive       tries every pair of anchors, as a check on the other two
 
-The other files serve `glocal`, which chooses among the first three.
+The other files serve `glocal`.
 
     sieve       drops the anchors that cannot be in a best chain
     contenders  tries the few chains that may beat a jump

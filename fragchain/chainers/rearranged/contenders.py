@@ -25,12 +25,12 @@ on y. A group that takes too long is left unfinished.
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import int64, uint64
 
 from fragchain.chainers.batches.borders import order_borders
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
-from fragchain.chainers.rearranged.link import Link, boxes_of, find_least_rate, offer
+from fragchain.chainers.rearranged.link import Link, boxes_of, choose_link, find_least_rate, offer
 from fragchain.chainers.rearranged.screening import BLOCK, Ends, screen
 from fragchain.native.arrays import NONE, Bools, Indexes, Ints
 from fragchain.native.intrinsics import find_highest_bit
@@ -45,6 +45,8 @@ _CREDIT_IN_BOXES = 1 << 16
 _WORK_PER_MOVE = 16
 #: The waiting chains are sorted in when they are this many, plus this share of the others.
 _LEAST_WAITING, _WAITING_SHARE = 32, 1 / 16
+#: The screen lets a chain pass if it falls short by this share of the score, so that ties pass.
+_TIE_MARGIN = 2.0**-40
 #: This many bases lie beyond any sequence, and can be added to a position without overflow.
 _FAR = 2**61
 
@@ -75,7 +77,7 @@ class _State(NamedTuple):
     work_per_box: int
     credit: int
     contenders: _List
-    #: With `--overlap`, each box has the first box here that had not ended when it started.
+    #: With `--overlap`, this gives for each box the first one that had not ended when it started.
     first_inside: Indexes
 
 
@@ -159,9 +161,9 @@ def _count_below(values: Ints, count: int, limit: int) -> int:
 
 @helper
 def _find_near(state: _State, part: _Sorted, boxes: Boxes, box: int, to_beat: float) -> range:
-    """Return the places of the sorted chains that are near enough to give `box` over `to_beat`."""
+    """Return the places of the sorted chains from which `box` might score `to_beat`."""
     most_to_spend = part.top_score + boxes.score[box] - to_beat
-    if most_to_spend <= 0:
+    if most_to_spend < 0:
         return range(0, 0)
     reach, yend = int(min(most_to_spend / state.rate + 1, _FAR)), state.contenders.ends.yend
     low, high = boxes.ystart[box] - reach, boxes.yend[box] + reach + part.longest
@@ -169,24 +171,39 @@ def _find_near(state: _State, part: _Sorted, boxes: Boxes, box: int, to_beat: fl
 
 
 @helper
-def _try_chains(
-    ends: Ends, box_at: Indexes, places: range, link: Link, boxes: Boxes, trace: Trace, box: int
-) -> int:
-    """Offer `box` those of the chains at these places that pass the screen. Return the work done.
-
-    `box_at` gives the last box of the chain at each place. If it is empty, that is the place.
-    """
-    stop = places.stop
-    while stop > places.start:
+def _try_inside(link: Link, boxes: Boxes, trace: Trace, box: int, places: range) -> None:
+    """Offer a box that is ending those boxes that have ended inside it, and pass the screen."""
+    ends = Ends(boxes.xend, boxes.ystart, boxes.yend, boxes.reverse, trace.best)
+    for stop in range(places.stop, places.start, -BLOCK):
         first = max(stop - BLOCK, places.start)
         mask = screen(ends, first, stop, link, boxes, box, trace.best[box])
         while mask:
             lane = find_highest_bit(mask)
             mask ^= uint64(1) << uint64(lane)
-            before = box_at[first + lane] if len(box_at) else first + lane
-            offer(link, boxes, trace, box, before)
-        stop = first
-    return len(places)
+            offer(link, boxes, trace, box, first + lane)
+
+
+@helper
+def _try_listed(
+    chains: _List, places: range, link: Link, boxes: Boxes, trace: Trace, box: int, floor: float
+) -> None:
+    """Offer a box that is starting the contenders at these places that pass the screen.
+
+    Of equal links that beat a jump, the one from the later box wins. So the choice does not depend
+    on the order of the list.
+    """
+    for first in range(places.start, places.stop, BLOCK):
+        stop = min(first + BLOCK, places.stop)
+        just_below_best = trace.best[box] - abs(trace.best[box]) * _TIE_MARGIN
+        mask = screen(chains.ends, first, stop, link, boxes, box, just_below_best)
+        while mask:
+            lane = find_highest_bit(mask)
+            mask ^= uint64(1) << uint64(lane)
+            before = chains.box[first + lane]
+            score = trace.best[before] + choose_link(link, boxes, box, before)[0]
+            wins_tie = before > trace.prev[box] and score > floor + boxes.score[box]
+            if score > trace.best[box] or (score == trace.best[box] and wins_tie):
+                trace.best[box], trace.prev[box] = score, before
 
 
 @helper
@@ -202,7 +219,6 @@ def _sweep_group(
     """Fill one group's part of the trace. Return False if it has to be left unfinished."""
     first, stop = boxes.bounds[group], boxes.bounds[group + 1]
     chains = state.contenders
-    all_ends = Ends(boxes.xend, boxes.ystart, boxes.yend, boxes.reverse, trace.best)
     ending, leader, floor = first, NONE, 0.0
     count, in_order, allowance = 0, _Sorted(0, 0.0, 0), state.credit
     # With overlaps, a box is final only at its end, so one more round passes the last ends.
@@ -210,8 +226,9 @@ def _sweep_group(
         # Pass the ends that come before the next start.
         while ending < (ended[i] if i < stop else stop):
             if link.overlap:
-                inside = range(state.first_inside[ending] + 0, ending)
-                allowance -= _try_chains(all_ends, ended[:0], inside, link, boxes, trace, ending)
+                inside = range(int64(state.first_inside[ending]), ending)
+                _try_inside(link, boxes, trace, ending, inside)
+                allowance -= len(inside)
             if leader == NONE or trace.best[ending] >= trace.best[leader]:
                 leader, floor = ending, max(floor, trace.best[ending] - link.jump)
             if trace.best[ending] > floor:
@@ -227,15 +244,15 @@ def _sweep_group(
         if i == stop:
             break
 
-        # Pass that start. Offer its box the jump first, which sets a score to beat.
+        # Pass that start. Offer its box the leader first, which sets a score to beat.
         box = by_start[i]
         if leader != NONE:
             offer(link, boxes, trace, box, leader)
         waiting = range(in_order.size, count)
-        allowance -= _try_chains(chains.ends, chains.box, waiting, link, boxes, trace, box)
+        _try_listed(chains, waiting, link, boxes, trace, box, floor)
         near = _find_near(state, in_order, boxes, box, trace.best[box])
-        allowance -= _try_chains(chains.ends, chains.box, near, link, boxes, trace, box)
-        allowance += state.work_per_box
+        _try_listed(chains, near, link, boxes, trace, box, floor)
+        allowance += state.work_per_box - len(waiting) - len(near)
         if link.overlap:
             state.first_inside[box] = ended[i]
         # A box of negative score gains by being cut, so any chain may be its best predecessor.

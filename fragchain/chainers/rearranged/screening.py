@@ -2,7 +2,7 @@
 
 The screen works out nearly what `link.choose_link` does, but with no branch, so that the compiler
 can use vector instructions. Where it simplifies, it makes a link cheaper than it is. So it may pass
-a chain in vain, but never holds back one that is better.
+a chain in vain, but holds back none that is better by more than a rounding error.
 """
 
 from typing import NamedTuple
@@ -50,7 +50,7 @@ def _get_least_terms(link: Link, one_case: int, other_case: int) -> tuple[float,
 def screen(
     ends: Ends, first: int, stop: int, link: Link, boxes: Boxes, box: int, to_beat: float
 ) -> np.uint64:
-    """Return a mask of the chains from `first` up to `stop` that may give `box` over `to_beat`."""
+    """Return a mask of the chains from `first` up to `stop` with which `box` may beat a score."""
     x, ystart, yend, score = boxes.xstart[box], boxes.ystart[box], boxes.yend[box], boxes.score[box]
     is_reverse, strand = boxes.reverse[box], int(boxes.reverse[box])
     span = min(boxes.xend[box] - x, yend - ystart)

@@ -15,13 +15,14 @@ true cost. So a run offers later boxes a *cone*, which is highest at the run's e
           │     2 1
           └──────────── x
 
-No cone need be higher than a jump costs. A best chain never loses more than that between two of its
-boxes, so a capped bound still passes the test.
+The test asks only whether a run reaches the cost of a jump. So a cone's height is capped at that
+cost, which limits its width. If a run has got that far, no link inside it costs more than a jump
+would, so the capped bounds of its boxes still add up to enough.
 
-The y axis is cut into bands. All cones fall equally fast along x, so each band has to remember only
-the highest one over it. A box reads one band on each side and writes a bounded number, so k boxes
-take O(k) time. Every box of every best chain is kept, and the sweep thus settles ties as it would
-with all boxes.
+The y axis is cut into bands of equal width. All cones fall equally fast along x, so each band has
+to remember only the highest one over it. A box reads one band on each side, and writes to at most
+`_BANDS_PER_CONE`, so k boxes take O(k) time. Every box of every best chain is kept, so a sweep has
+the same ties to settle as it would with all boxes.
 """
 
 import math

@@ -1,7 +1,8 @@
 """Defines the decorators that mark a function for compiling, and runs compiled kernels.
 
 A kernel whose arrays may have several element types is compiled once for each combination of
-them. Each such combination is called a variant.
+them. Each such combination is called a variant. The *portable* store is the one that a wheel
+carries. It has code for each *level*, which is a set of instructions that many processors share.
 """
 
 import os

@@ -95,5 +95,5 @@ def add(reach: Reach, link: Link, best: float, xend: int, yend: int) -> None:
 
 @helper
 def covers(reach: Reach, xstart: int, ystart: int) -> bool:
-    """Return False if a box of the group that starts here can gain by following no chain."""
+    """Return False if no chain can add to the score of a box of the group that starts here."""
     return xstart <= reach.last_x[uint64(_find_lane(reach, ystart - xstart))]

@@ -11,7 +11,8 @@ one of two strips:
     │           │strip│        chains that end in one row, the same is the best for every later
     └───────────┴─────┴─ x     box, so a row keeps only that one.
 
-Even in repeats a strip has only some hundred chains. Screening them all with vector instructions is
+That works because their links to a later box differ only in the bases that they skip on x. Even in
+repeats a strip has only some hundred chains. Screening them all with vector instructions is
 faster than any search.
 """
 
@@ -48,7 +49,7 @@ class _Ends(NamedTuple):
 class Strips(NamedTuple):
     """This holds what the sweep needs to find the two strips of a box."""
 
-    #: Each box has the first box here that had not ended when it started.
+    #: For each box, this is the first one that had not ended when it started.
     x_first: Indexes
     #: These hold the chain that each row keeps, and its last box. An empty row scores -inf.
     rows: _Ends
@@ -79,7 +80,7 @@ def are_short(batch: Groups) -> Bools:
 def _screen(
     ends: _Ends, first: int, stop: int, link: Link, boxes: Boxes, box: int, to_beat: float
 ) -> np.uint64:
-    """Return a mask of the chains from `first` up to `stop` that may give `box` over `to_beat`.
+    """Return a mask of the chains from `first` up to `stop` with which `box` may beat a score.
 
     They must all overlap the box. After the trim, a link skips no base on one axis, so all that it
     skips on the other is a shift.
@@ -98,7 +99,7 @@ def _screen(
 
 @helper
 def try_x_strip(strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int) -> None:
-    """Offer a box that is ending the chains that end inside it on x, which must all be final."""
+    """Try the chains that end inside `box` on x. Call this at its end, when they are final."""
     ends, stop = _Ends(boxes.xend, boxes.yend, trace.best), box
     while stop > strips.x_first[box]:
         first = max(stop - _BLOCK, strips.x_first[box])
@@ -114,7 +115,7 @@ def try_x_strip(strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int
 def try_y_strip(
     strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int, rows: range
 ) -> None:
-    """Offer a box that is starting the chains that are kept in the `rows` inside it."""
+    """Try the chains that are kept in the `rows` inside `box`. Call this at its start."""
     for first in range(rows.start, rows.stop, _BLOCK):
         stop = min(first + _BLOCK, rows.stop)
         mask = _screen(strips.rows, first, stop, link, boxes, box, trace.best[box])
