@@ -22,7 +22,7 @@ _MOST_FILES_NAMED = 5
 def read_genome_list(source: Input) -> Iterator[tuple[str, str]]:
     """Yield the name and the path in each line, which has a path, or a name, a tab and a path.
 
-    Empty lines and lines that start with # are skipped.
+    Empty lines and lines that start with # are skipped. So are the quotes around a cell.
     """
     file, count = name_of(source), 0
     for number, line in enumerate(read_text_lines(source), 1):
@@ -30,7 +30,7 @@ def read_genome_list(source: Input) -> Iterator[tuple[str, str]]:
             continue
         if line.startswith((">", "LOCUS ")):
             raise DataError("this is a genome, and --queries takes a list of paths", file, number)
-        *name, path = (cell.strip() for cell in line.rstrip().split("\t"))
+        *name, path = (cell.strip().strip('"') for cell in line.rstrip().split("\t"))
         if len(name) > 1 or not all(map(_NAME.fullmatch, name)):
             cause = "expected a path, or a name of one word, a tab and a path"
             raise DataError(cause, file, number)
