@@ -125,7 +125,7 @@ def _sweep_batch(batch: Groups, link: Link, trace: Trace, slot_mask: int) -> _Wi
 
     The score of box b goes into `trace.best[b & slot_mask]`.
     """
-    view, by_start = batch.view(), batch.order_by_start()
+    by_start, view = batch.order_by_start(), batch.view()
     scoring = Scoring(link.indel, link.scale, slot_mask)
 
     def sweep_stretch(sweeper: _Sweeper, first: int) -> None:
