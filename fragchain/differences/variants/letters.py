@@ -48,11 +48,14 @@ def _allocate(sizes: Ints) -> Texts:
 
 @kernel
 def _copy_stretches(values: Bytes, start: Ints, table: Bytes, out: Texts) -> None:
-    """Fill each text with the values from its start on, each looked up in the table."""
+    """Fill each text with the values from its start on, each looked up in the table.
+
+    A start may be -1, to make room for the base before an indel. That place gets the first value.
+    """
     for text in range(len(start)):
         shift = start[text] - out.offsets[text]
         for at in range(out.offsets[text], out.offsets[text + 1]):
-            out.data[uint64(at)] = table[values[uint64(at + shift)]]
+            out.data[uint64(at)] = table[values[uint64(max(at + shift, 0))]]
 
 
 @kernel
