@@ -82,12 +82,13 @@ LEAST_MATCHES_BEYOND_CHANCE = 4
 #: this share of the better hit's score, or scores 200 bases. Weaker ones never make the chain.
 COVERED_HIT_SHARE = 0.25
 COVERED_HIT_SCORE = 200
-#: In a large target, only one in this many sparse seeds is looked up under a hit that scores 200.
-#: Most of them find that hit again, or other copies of a transposon. A rival that could win has
-#: many seeds.
+#: Seeds under a hit that scores `COVERED_HIT_SCORE` mostly find that hit again, or other copies of
+#: a transposon. So in a large target, only one in this many is looked up. A rival hit that could
+#: win has many seeds, and is still found.
 COVERED_SEED_STEP = 4
-#: In a small target, most bases under a hit with this score are skipped, as long as no repeat shows
-#: up. Of every 512 bases, the first 48 are searched, which have about three seeds.
+#: A hit with this score is long enough that, in a small target, most bases under it are skipped
+#: until a repeat shows up. Of every 512 bases, the first 48 are still searched, which have about
+#: three seeds.
 SKIPPING_SCORE = 1000
 BASES_PER_SKIP, SEARCHED_BASES_PER_SKIP = 512, 48
 #: Where no skip is allowed, this many bases are searched before that is asked again.

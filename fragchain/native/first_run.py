@@ -37,7 +37,7 @@ LATER_MODULES = {
 #: Compiling makes millions of objects and frees few, so collecting garbage this often is enough.
 _OBJECTS_PER_COLLECTION = 1_000_000
 
-#: These are the modules for a worker that has not been started yet.
+#: The worker is to compile the kernels of these modules. The list is emptied when it starts.
 _planned: list[str] = []
 _workers: list[Popen[bytes]] = []
 

@@ -15,7 +15,8 @@ from tests.benchmarks.report import format_usage, heading, row
 from tests.makers import clade
 from tests.twins.variants import read_vcf
 
-#: With this many, a draft differs from the ancestor in about a thousand bases, as in an outbreak.
+#: Each branch of the tree adds this many SNPs. A draft then differs from the ancestor in about a
+#: thousand bases, as in an outbreak.
 _SNPS_PER_BRANCH = 150
 
 

@@ -84,7 +84,7 @@ def test_glocal_with_overlaps_equals_the_plain_search(algo, short_run, monkeypat
 
 @pytest.mark.parametrize("work", [4, 10**6])
 def test_contenders_with_overlaps_equal_the_plain_search(work, monkeypatch):
-    """With little work allowed, some groups of a batch are finished and others are not."""
+    """A low limit on the work leaves some groups of a batch to `cases`, and a high one none."""
     monkeypatch.setattr(contenders, "_WORK_PER_BOX", work)
     monkeypatch.setattr(contenders, "_CREDIT_IN_BOXES", 1)
     for seed in range(200):

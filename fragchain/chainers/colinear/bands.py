@@ -32,7 +32,8 @@ from fragchain.chainers.colinear.view import View, XAxis, get_row, get_xend
 from fragchain.native.arrays import Floats, Indexes, Ints
 from fragchain.native.jit import helper
 
-#: With more bands than this, looking at every box would take longer than a band's own work.
+#: A group is cut into at most this many bands. Every band looks at every box, and with more bands
+#: that would take longer than the band's own work.
 _MAX_BANDS = 8
 #: The borders between bands are chosen from about this many boxes, which evens them out to 2%.
 _SAMPLE_SIZE = 1 << 12
@@ -45,7 +46,8 @@ class Band(NamedTuple):
 
     low: int
     high: int
-    #: These list the boxes to link, in order of x start, and the boxes to offer, in order of x end.
+    #: `starts` lists the boxes that start in the band, in order of x start. `ends` lists the boxes
+    #: that may become steps of its staircase, in order of x end.
     starts: Indexes
     ends: Indexes
     #: The only element is the first box whose end has not been looked at.
@@ -59,7 +61,7 @@ class Stretch(NamedTuple):
 
     first: int
     boxes: Indexes
-    #: These are the boxes' own scores, not yet scaled. `list_starts` overwrites them.
+    #: Each box of the stretch has its own score here, not yet scaled. `list_starts` overwrites it.
     scores: Floats
 
 

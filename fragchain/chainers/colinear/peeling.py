@@ -40,12 +40,13 @@ from fragchain.native.jit import helper, kernel
 
 #: A new shortlist gets about one in so many boxes of the one under it, and never more than half.
 _NARROWING = 4
-#: Its threshold is judged from about this many boxes.
+#: The threshold of a new shortlist is estimated from a sample of about this many boxes.
 _SAMPLE_SIZE = 256
 #: Each shortlist is at most half as long as the last, so the stack is never deeper than this.
 _MAX_DEPTH = 33
-#: These are the columns of the stack. A shortlist has the table's slots from _FIRST up to _STOP,
-#: and _ROWS distinct y ends. One that is not yet filled has NONE as its _STOP.
+#: The stack describes each shortlist by four numbers: its first slot in the table, the slot after
+#: its last, its count of distinct y ends, and its threshold. A shortlist that is not yet filled has
+#: NONE as its _STOP.
 _FIRST, _STOP, _ROWS, _THRESHOLD, _COLUMNS = range(5)
 #: The kernel returns after this many chains, so that progress can be reported.
 _CHAINS_PER_LOT = 64

@@ -50,7 +50,8 @@ class Scratch(NamedTuple):
     """This is working memory, in which nothing is kept from one call to the next."""
 
     tree: Indexes2D
-    #: These have an element for each slot or row of the longest shortlist, and one more.
+    #: `of_slot` has an element for each slot of the longest shortlist, and `of_row` one for each of
+    #: its rows. Both have one to spare.
     of_slot: Indexes
     of_row: Indexes
 

@@ -65,7 +65,7 @@ class _State(NamedTuple):
     credit: int
     #: Each box may be followed by those that start at this x or later.
     active_from: Ints
-    #: For each box, this is the first one that ends later, or the end of its group.
+    #: The boxes from b up to `column_stop[b]` belong to one group, and all end at the same x.
     column_stop: Indexes
     #: This holds the ratings of one block.
     ratings: Ints

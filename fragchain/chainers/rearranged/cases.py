@@ -62,7 +62,8 @@ class _View(NamedTuple):
     """Shows the boxes as links to one side see them. For the left side, y is negated."""
 
     yend: Ints
-    #: These numbers of the Y sequences rise with y. The array is empty if there is only one.
+    #: Each box has the number of its Y sequence here, and the numbers rise with y. The array is
+    #: empty if all boxes lie on one Y sequence.
     yseq: Indexes
     #: The row of a start or an end is the rank of its y among the ends of its group.
     start_row: Indexes

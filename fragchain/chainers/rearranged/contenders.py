@@ -77,7 +77,7 @@ class _State(NamedTuple):
     work_per_box: int
     credit: int
     contenders: _List
-    #: With `--overlap`, this gives for each box the first one that had not ended when it started.
+    #: The boxes from `first_inside[b]` up to b end inside box b on x. Only `--overlap` fills this.
     first_inside: Indexes
 
 
@@ -172,7 +172,7 @@ def _find_near(state: _State, part: _Sorted, boxes: Boxes, box: int, to_beat: fl
 
 @helper
 def _try_inside(link: Link, boxes: Boxes, trace: Trace, box: int, places: range) -> None:
-    """Offer a box that is ending those boxes that have ended inside it, and pass the screen."""
+    """Try as predecessors the boxes that end inside `box` on x. Call this at its end."""
     ends = Ends(boxes.xend, boxes.ystart, boxes.yend, boxes.reverse, trace.best)
     for stop in range(places.stop, places.start, -BLOCK):
         first = max(stop - BLOCK, places.start)
@@ -187,7 +187,7 @@ def _try_inside(link: Link, boxes: Boxes, trace: Trace, box: int, places: range)
 def _try_listed(
     chains: _List, places: range, link: Link, boxes: Boxes, trace: Trace, box: int, floor: float
 ) -> None:
-    """Offer a box that is starting the contenders at these places that pass the screen.
+    """Try as predecessors of `box` the contenders at these places. Call this at its start.
 
     Of equal links that beat a jump, the one from the later box wins. So the choice does not depend
     on the order of the list.

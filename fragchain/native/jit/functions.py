@@ -21,7 +21,7 @@ from fragchain.native.jit.machine import checks_bounds
 from fragchain.native.jit.objects import Library
 from fragchain.native.jit.sources import Helper, Intrinsic, Members, find_references
 
-#: With this model a division by zero raises no exception, so no division needs a test.
+#: numba's error model "numpy" lets a division by zero pass, so no division needs a test.
 _ERROR_MODEL = "numpy"
 
 

@@ -23,7 +23,8 @@ _KernelFunction = ctypes.CFUNCTYPE(
     ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p
 )
 
-#: These are the features, as LLVM spells them, that code for each level of x86-64 may use.
+#: Code for a level of x86-64 may use only the processor features in that level's set. They are
+#: spelled as in LLVM.
 _AVX2 = {"cx16", "sahf", "popcnt", "sse3", "ssse3", "sse4.1", "sse4.2"}
 _AVX2 |= {"avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"}
 _AVX512 = _AVX2 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"}

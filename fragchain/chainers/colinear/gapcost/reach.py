@@ -33,8 +33,8 @@ _BOXES_PER_LANE = 16
 _FAR = 2**61
 #: A reach is made longer by this share, so that no rounding can make it too short.
 _MARGIN = 1e-9
-#: These are the elements of `Reach.layout`: the lowest diagonal on which a box starts, log2 of the
-#: width of a lane, and the number of the last lane.
+#: `Reach.layout` holds three numbers: the lowest diagonal on which a box starts, log2 of the width
+#: of a lane, and the number of the last lane.
 _LOWEST, _WIDTH_BITS, _LAST_LANE = range(3)
 
 

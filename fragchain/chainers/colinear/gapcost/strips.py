@@ -49,9 +49,10 @@ class _Ends(NamedTuple):
 class Strips(NamedTuple):
     """This holds what the sweep needs to find the two strips of a box."""
 
-    #: For each box, this is the first one that had not ended when it started.
+    #: The x strip of box b is the boxes from `x_first[b]` up to b, which all end after b starts.
     x_first: Indexes
-    #: These hold the chain that each row keeps, and its last box. An empty row scores -inf.
+    #: `rows` has the end and the score of the chain that each row keeps, and `box_of_row` has that
+    #: chain's last box. An empty row scores -inf.
     rows: _Ends
     box_of_row: Indexes
 
