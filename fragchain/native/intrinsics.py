@@ -20,6 +20,8 @@ from fragchain.native.jit import helper, intrinsic
 #: The intrinsics for text compare this many bytes at once, one for each bit of a mask.
 WIDTH = 64
 PADDING = b"\n" * WIDTH
+#: A mask has this many bits, so a kernel can screen this many items into one.
+MASK_BITS = 64
 #: The intrinsics for numbers work on this many elements at once. Each position is called a lane.
 LANES = 16
 
@@ -251,4 +253,4 @@ def prefetch(types: Any, array: Any, index: Any) -> Any:
 @helper
 def find_highest_bit(mask: Any) -> int:
     """Return the number of the highest set bit of a 64-bit mask, which must not be 0."""
-    return 63 - int64(leading_zeros(mask))  # type: ignore[return-value]
+    return MASK_BITS - 1 - int64(leading_zeros(mask))  # type: ignore[return-value]

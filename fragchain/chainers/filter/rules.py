@@ -59,9 +59,9 @@ def sort_for_ties(anchors: Anchors, rows: Indexes) -> Indexes:
     target = ranks_by_name(anchors.target_names)[anchors.target[rows]]
     query = ranks_by_name(anchors.query_names)[anchors.query[rows]]
     # Lengths sort as the ends do, once the starts are equal, and take fewer bits.
-    place = [target, query, tstart, qstart, tend - tstart, qend - qstart, anchors.reverse[rows]]
+    keys: list[Any] = [target, query, tstart, qstart]
+    keys += [tend - tstart, qend - qstart, anchors.reverse[rows]]
     identity = anchors.identity[rows]
-    keys: list[Any] = place
     if identity.min() < identity.max():
-        keys = [*place, -np.unique(identity, return_inverse=True)[1]]
+        keys.append(-np.unique(identity, return_inverse=True)[1])
     return rows[order_by(keys, np.array([0, len(rows)]))]

@@ -30,11 +30,11 @@ from fragchain.chainers.filter.link import (
     start_alone,
 )
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
-from fragchain.native.intrinsics import find_highest_bit
+from fragchain.native.intrinsics import MASK_BITS, find_highest_bit
 from fragchain.native.jit import helper, kernel
 
 #: A block has this many boxes, one for each bit of a mask.
-_BLOCK = 64
+_BLOCK = MASK_BITS
 #: A group's runs may have this many boxes on average. Longer ones would be slower than the search.
 _WORK_PER_BOX = 20_000
 #: A group starts with the allowance of this many boxes, so that an early repeat does not end it.

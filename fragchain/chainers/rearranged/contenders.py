@@ -31,9 +31,9 @@ from fragchain.chainers.batches.borders import order_borders
 from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.rearranged.groups import AxisGroups, Boxes
 from fragchain.chainers.rearranged.link import Link, boxes_of, choose_link, find_least_rate, offer
-from fragchain.chainers.rearranged.screening import BLOCK, Ends, screen
+from fragchain.chainers.rearranged.screening import Ends, screen
 from fragchain.native.arrays import NONE, Bools, Indexes, Ints
-from fragchain.native.intrinsics import find_highest_bit
+from fragchain.native.intrinsics import MASK_BITS, find_highest_bit
 from fragchain.native.jit import helper, kernel
 
 #: Work is counted in chains screened. A group may spend this much on each box on average, which
@@ -174,8 +174,8 @@ def _find_near(state: _State, part: _Sorted, boxes: Boxes, box: int, to_beat: fl
 def _try_inside(link: Link, boxes: Boxes, trace: Trace, box: int, places: range) -> None:
     """Try as predecessors the boxes that end inside `box` on x. Call this at its end."""
     ends = Ends(boxes.xend, boxes.ystart, boxes.yend, boxes.reverse, trace.best)
-    for stop in range(places.stop, places.start, -BLOCK):
-        first = max(stop - BLOCK, places.start)
+    for stop in range(places.stop, places.start, -MASK_BITS):
+        first = max(stop - MASK_BITS, places.start)
         mask = screen(ends, first, stop, link, boxes, box, trace.best[box])
         while mask:
             lane = find_highest_bit(mask)
@@ -192,8 +192,8 @@ def _try_listed(
     Of equal links that beat a jump, the one from the later box wins. So the choice does not depend
     on the order of the list.
     """
-    for first in range(places.start, places.stop, BLOCK):
-        stop = min(first + BLOCK, places.stop)
+    for first in range(places.start, places.stop, MASK_BITS):
+        stop = min(first + MASK_BITS, places.stop)
         just_below_best = trace.best[box] - abs(trace.best[box]) * _TIE_MARGIN
         mask = screen(chains.ends, first, stop, link, boxes, box, just_below_best)
         while mask:

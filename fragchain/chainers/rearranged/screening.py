@@ -24,9 +24,6 @@ from fragchain.chainers.rearranged.link import (
 from fragchain.native.arrays import Bools, Floats, Ints
 from fragchain.native.jit import helper
 
-#: This many chains are screened at once, one for each bit of a mask.
-BLOCK = 64
-
 
 class Ends(NamedTuple):
     """Holds the last box of each of some chains, and the chain's score."""

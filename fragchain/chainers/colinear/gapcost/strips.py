@@ -27,15 +27,13 @@ from fragchain.chainers.batches.trace import Trace
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Boxes, Link, measure_span, offer
 from fragchain.native.arrays import Bools, Floats, Indexes, Ints
-from fragchain.native.intrinsics import find_highest_bit
+from fragchain.native.intrinsics import MASK_BITS, find_highest_bit
 from fragchain.native.jit import helper
 from fragchain.native.ranks import rank_within
 
 #: Strips are used only in a group where a box's two hold at most this many chains on average. That
 #: keeps their cost linear in the size of the group.
 _MAX_MEAN_SIZE = 4096
-#: This many chains are screened at once, one for each bit of a mask.
-_BLOCK = 64
 
 
 class _Ends(NamedTuple):
@@ -103,7 +101,7 @@ def try_x_strip(strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int
     """Try the chains that end inside `box` on x. Call this at its end, when they are final."""
     ends, stop = _Ends(boxes.xend, boxes.yend, trace.best), box
     while stop > strips.x_first[box]:
-        first = max(stop - _BLOCK, strips.x_first[box])
+        first = max(stop - MASK_BITS, strips.x_first[box])
         mask = _screen(ends, first, stop, link, boxes, box, trace.best[box])
         while mask:
             lane = find_highest_bit(mask)
@@ -117,8 +115,8 @@ def try_y_strip(
     strips: Strips, link: Link, boxes: Boxes, trace: Trace, box: int, rows: range
 ) -> None:
     """Try the chains that are kept in the `rows` inside `box`. Call this at its start."""
-    for first in range(rows.start, rows.stop, _BLOCK):
-        stop = min(first + _BLOCK, rows.stop)
+    for first in range(rows.start, rows.stop, MASK_BITS):
+        stop = min(first + MASK_BITS, rows.stop)
         mask = _screen(strips.rows, first, stop, link, boxes, box, trace.best[box])
         while mask:
             lane = find_highest_bit(mask)
