@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import fragchain
+from fragchain.chainers.batches import grouping, passes
 from fragchain.chainers.rearranged import contenders, overlaps, sieve, tile
 from tests.makers.cases import close, random_anchors, random_linear_terms
 from tests.twins import colinear as plain
@@ -143,8 +144,8 @@ def test_contenders_equal_the_cases_in_long_lists(overlap, monkeypatch):
 
 
 def test_the_sieve_keeps_the_best_chain_and_drops_chance_matches(monkeypatch):
-    monkeypatch.setattr(sieve, "_LEAST_BOXES", 1)
-    monkeypatch.setattr(sieve, "_BLOCK", 100)
+    monkeypatch.setattr(grouping, "BATCH_SIZE", 1)
+    monkeypatch.setattr(passes, "_BLOCK", 100)
     sift, shares_kept = sieve.sift, []
 
     def sift_and_count(*arguments):

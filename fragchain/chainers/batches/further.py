@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from fragchain.chainers.batches import repairing
-from fragchain.chainers.batches.grouping import BATCH_SIZE, Grouping
+from fragchain.chainers.batches.grouping import Grouping
 from fragchain.chainers.batches.repairing import Goal
 from fragchain.chainers.batches.trace import Paths, Trace, read_best_chains
 from fragchain.native.arrays import NONE, Bools, Floats, Indexes
@@ -30,8 +30,8 @@ from fragchain.native.jit import kernel
 #: A group is repaired if it has up to this many descendants, plus this share of its boxes.
 _REPAIR_COUNT = 256
 _REPAIR_SHARE = 1 / 16
-#: Peeling takes several sweeps to set up, so it pays only for this many chains and boxes.
-_LEAST_PEELED_CHAINS, _LEAST_PEELED_BOXES = 16, BATCH_SIZE
+#: Peeling takes several sweeps to set up, so it pays only for this many chains.
+_LEAST_PEELED_CHAINS = 16
 
 #: Such a function does one round, with repairs. It takes a batch, its trace and the goal. It
 #: returns the chains that it took, and a mask of the boxes that are still unused.
@@ -42,12 +42,8 @@ Peel = Callable[[Any, int, float, Bools], Iterator[Paths]]
 
 
 def is_worth_peeling(batch: Grouping, wanted: int) -> bool:
-    """Return True if the batch is one group that is large enough for peeling, as is `wanted`.
-
-    Such a group is always a batch of its own, so the answer does not depend on the other groups.
-    """
-    is_one_large_group = len(batch.bounds) == 2 and len(batch) >= _LEAST_PEELED_BOXES
-    return is_one_large_group and wanted >= _LEAST_PEELED_CHAINS
+    """Return True if the batch is one large group, and enough chains are wanted from it."""
+    return batch.is_one_large_group() and wanted >= _LEAST_PEELED_CHAINS
 
 
 def find_top_chains(

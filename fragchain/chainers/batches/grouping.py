@@ -97,6 +97,17 @@ class Grouping(ABC):
         bounds = self.bounds[first : stop + 1]
         return replace(self, rows=self.rows[bounds[0] : bounds[-1]], bounds=bounds - bounds[0])
 
+    def is_one_large_group(self) -> bool:
+        """Return True if the batch is a single group of at least `BATCH_SIZE` anchors.
+
+        Such a group is always a batch of its own, so the answer does not depend on other groups.
+        """
+        return len(self.bounds) == 2 and len(self) >= BATCH_SIZE
+
+    def with_rows(self, rows: Indexes) -> Self:
+        """Return a batch of one group that has these rows of the table."""
+        return replace(self, rows=rows, bounds=np.array([0, len(rows)]))
+
     def select(self, keep: Bools) -> Self:
         """Return a batch of the anchors marked in `keep`, in order. Emptied groups are dropped."""
         kept_before_bound = offsets_of(keep)[self.bounds]

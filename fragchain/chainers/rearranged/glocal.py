@@ -2,17 +2,22 @@
 
 Where a jump is allowed, few chains at a time can compete with it, and `contenders` just tries them.
 Where that would take long, `cases` finds the same scores in O(k log k) time.
+
+If only the best chain of a large group is wanted, most boxes are dropped first. `sieve` does that
+where a jump is allowed, and `batches/corridor.py` where none is.
 """
 
 import math
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from fragchain.chainers.batches.trace import Paths, Trace, copy_part, read_best_chains
+from fragchain.chainers.batches import corridor
+from fragchain.chainers.batches.passes import chain_selected
+from fragchain.chainers.batches.trace import Paths, Trace, copy_part
 from fragchain.chainers.rearranged import cases, contenders, sieve
 from fragchain.chainers.rearranged.groups import AxisGroups
-from fragchain.chainers.rearranged.link import Link
+from fragchain.chainers.rearranged.link import INDEL, MISMATCH, OPEN, Link, boxes_of
 
 
 def chain(batch: AxisGroups, link: Link) -> Trace:
@@ -31,11 +36,18 @@ def chain(batch: AxisGroups, link: Link) -> Trace:
 
 
 def find_best_chains(batch: AxisGroups, link: Link) -> Paths | None:
-    """Return the best chain among the boxes that pass the sieve, or None if it does not apply."""
-    if not sieve.can_sift(batch, link):
-        return None
-    kept = np.flatnonzero(sieve.sift(batch, link)).astype(np.int32)
-    sifted = replace(batch, rows=batch.rows[kept], bounds=np.array([0, len(kept)]))
-    trace = chain(sifted, link)
-    paths = read_best_chains(trace.best, trace.prev, sifted.bounds)
-    return paths._replace(members=kept[paths.members])
+    """Return the best chain of a large group from a part of its boxes, or None if it needs all."""
+    chainer = partial(chain, link=link)
+    if link.jump < math.inf:
+        if sieve.can_sift(batch, link):
+            return chain_selected(batch, sieve.sift(batch, link), chainer)
+    elif not link.overlap and corridor.applies(batch, cost := _find_least_cost(link)):
+        return corridor.find_best_chain(batch, cost, partial(boxes_of, link=link), chainer)
+    return None
+
+
+def _find_least_cost(link: Link) -> corridor.LeastCost:
+    """Return the lowest rates of the cases that are allowed, or 0 if there is none."""
+    allowed = link.terms[link.terms[:, OPEN] < math.inf]
+    lowest = allowed.min(axis=0) if len(allowed) else link.terms[0]
+    return corridor.LeastCost(float(lowest[MISMATCH]), float(lowest[INDEL]), may_turn=True)

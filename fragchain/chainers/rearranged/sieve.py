@@ -26,21 +26,18 @@ the same ties to settle as it would with all boxes.
 """
 
 import math
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64
 
+from fragchain.chainers.batches.passes import Spans, read_blocks
 from fragchain.chainers.rearranged.groups import AxisGroups
-from fragchain.chainers.rearranged.link import LEFT, Link, find_least_rate
-from fragchain.native.arrays import Bools, Floats, Floats2D, Ints, Ints2D
+from fragchain.chainers.rearranged.link import LEFT, Link, boxes_of, find_least_rate
+from fragchain.native.arrays import Bools, Floats, Floats2D, Ints2D
 from fragchain.native.jit import kernel
 
-#: A smaller group takes the sweep too little time for the sieve to pay.
-_LEAST_BOXES = 1 << 15
-#: The boxes are copied out of their table in blocks of this many, which fit in the cache.
-_BLOCK = 1 << 14
 #: The highest cone covers at most this many bands on each side. Narrower bands would take longer
 #: to write, and wider ones would let more chance matches pass.
 _BANDS_PER_CONE = 64
@@ -66,31 +63,26 @@ class _Cones(NamedTuple):
 
 def can_sift(batch: AxisGroups, link: Link) -> bool:
     """Return True if the batch is one large group, and the costs limit how far a run can reach."""
-    is_one_large_group = len(batch.bounds) == 2 and len(batch) >= _LEAST_BOXES
-    return is_one_large_group and not link.overlap and link.jump < _find_rate(link) * _WIDEST_CONE
+    has_limits = not link.overlap and link.jump < _find_rate(link) * _WIDEST_CONE
+    return batch.is_one_large_group() and has_limits
 
 
 def sift(group: AxisGroups, link: Link) -> Bools:
     """Return a mask of the boxes of one sorted group that includes all those of its best chains."""
-    blocks = [slice(first, first + _BLOCK) for first in range(0, len(group), _BLOCK)]
+    gather = partial(boxes_of, link=link)
     brought, best_score = np.empty(len(group)), -math.inf
     cones = _allocate(link)
-    for block in blocks:
-        boxes = replace(group, rows=group.rows[block]).gather_boxes(link.scale)
-        spans = boxes.xstart, boxes.xend, boxes.ystart, boxes.yend
-        _bound_runs(cones, *spans, boxes.score, brought[block])
-        best_score = max(best_score, boxes.score.max())
+    for block, spans in read_blocks(group, gather, is_backward=False):
+        _bound_runs(cones, spans, brought[block])
+        best_score = max(best_score, spans.score.max())
 
-    # On the way back x is negated, so that the starts and the ends change places.
     least_run = min(link.jump, best_score) - _ROUNDING_ALLOWANCE * link.jump
     is_kept = np.empty(len(group), np.bool_)
     cones = _allocate(link)
-    for block in reversed(blocks):
-        boxes = replace(group, rows=group.rows[block][::-1].copy()).gather_boxes(link.scale)
-        spans = -boxes.xend, -boxes.xstart, boxes.ystart, boxes.yend
-        to_come = np.empty(len(boxes.score))
-        _bound_runs(cones, *spans, boxes.score, to_come)
-        is_kept[block] = brought[block] + (boxes.score + to_come)[::-1] >= least_run
+    for block, spans in read_blocks(group, gather, is_backward=True):
+        to_come = np.empty(len(spans.score))
+        _bound_runs(cones, spans, to_come)
+        is_kept[::-1][block] = brought[::-1][block] + spans.score + to_come >= least_run
     return is_kept
 
 
@@ -111,19 +103,12 @@ def _allocate(link: Link) -> _Cones:
 
 
 @kernel
-def _bound_runs(
-    cones: _Cones,
-    xstart: Ints,
-    xend: Ints,
-    ystart: Ints,
-    yend: Ints,
-    score: Floats,
-    brought: Floats,
-) -> None:
+def _bound_runs(cones: _Cones, spans: Spans, brought: Floats) -> None:
     """Fill `brought` with the most that the earlier part of a run can bring each box.
 
-    Each box must come after all that may precede it. Its own cone is then added to `cones`.
+    The box's own cone is then added to `cones`.
     """
+    xstart, xend, ystart, yend, score = spans
     rate, bits = cones.rate, cones.band_bits
     for box in range(len(score)):
         most = 0.0

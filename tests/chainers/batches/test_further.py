@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fragchain
-from fragchain.chainers.batches import further
+from fragchain.chainers.batches import further, grouping
 from fragchain.chainers.colinear import peeling
 from tests.makers.cases import check, close, random_anchors, random_rules
 from tests.twins import colinear as plain
@@ -27,7 +27,7 @@ def test_each_chain_is_optimal_among_the_anchors_left(algo, repair_count, monkey
 
 
 def test_peeling_takes_the_chains_that_fresh_runs_take(monkeypatch):
-    monkeypatch.setattr(further, "_LEAST_PEELED_BOXES", 1)
+    monkeypatch.setattr(grouping, "BATCH_SIZE", 1)
     monkeypatch.setattr(further, "_LEAST_PEELED_CHAINS", 2)
     monkeypatch.setattr(peeling, "_CHAINS_PER_LOT", 3)
     for seed in range(40):

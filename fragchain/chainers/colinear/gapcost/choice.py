@@ -1,13 +1,16 @@
 """`--algo gapcost` starts here, and picks the fastest method that is exact for the link costs."""
 
+from functools import partial
+
 import numpy as np
 
+from fragchain.chainers.batches import corridor
 from fragchain.chainers.batches.terms import UNLIMITED
 from fragchain.chainers.batches.trace import Paths, Trace, copy_part
 from fragchain.chainers.colinear import kdtree
 from fragchain.chainers.colinear.gapcost import linear, separable, strips
 from fragchain.chainers.colinear.groups import Groups
-from fragchain.chainers.colinear.link import Link
+from fragchain.chainers.colinear.link import Link, boxes_of
 
 
 def chain(batch: Groups, link: Link) -> Trace:
@@ -27,8 +30,14 @@ def chain(batch: Groups, link: Link) -> Trace:
 
 
 def find_best_chains(batch: Groups, link: Link) -> Paths | None:
-    """Return only the best chain of each group, or None if the costs call for a full trace."""
-    return separable.find_best_chains(batch, link) if _is_separable(link) else None
+    """Return only the best chain of each group, or None if that takes a full trace all the same."""
+    if _is_separable(link):
+        return separable.find_best_chains(batch, link)
+    cost = corridor.LeastCost(link.mismatch, link.indel, may_turn=False)
+    if link.overlap or link.global_ends or not corridor.applies(batch, cost):
+        return None
+    gather, chainer = partial(boxes_of, link=link), partial(chain, link=link)
+    return corridor.find_best_chain(batch, cost, gather, chainer)
 
 
 def _is_separable(link: Link) -> bool:
