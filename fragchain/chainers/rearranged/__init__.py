@@ -20,7 +20,7 @@ The other files serve `glocal`.
     sieve       drops the anchors that cannot be in a best chain
     contenders  tries the few chains that may beat a jump
     cases       has a search structure for each kind of link, and serves any costs
-    screening   tests many contenders at once
+    stacks      keeps the contenders by their place on y
     pruning     keeps most chance matches out of the structures of `cases`
     overlaps    adds the predecessors that overlap an anchor to `cases`, for `--overlap`
 """

@@ -25,6 +25,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from fragchain.chainers.batches.terms import scale_to_whole_numbers, trimmed_score
 from fragchain.chainers.batches.trace import Trace
@@ -53,6 +54,17 @@ class Link(NamedTuple):
     overlap: bool
     #: tile allows only jumps, and measures a cut against the box's span on x alone.
     is_tile: bool
+
+
+class Way(NamedTuple):
+    """Describes one way in which a box may follow another."""
+
+    #: The box adds this to the chain's score. It is -inf if the way is not allowed.
+    gain: float
+    #: This many bases come off the box's head.
+    cut: int
+    cost: float
+    is_colinear: bool
 
 
 def link_of(costs: GlocalCosts | None, overlap: bool) -> Link:
@@ -108,51 +120,62 @@ def score_after_cut(link: Link, boxes: Boxes, box: int, cut: int) -> float:
 
 
 @helper
-def choose_link(link: Link, boxes: Boxes, box: int, before: int) -> tuple[float, int, float, bool]:
-    """Choose the best way for `box` to follow `before`: by a jump, on side R or on side L.
+def find_longest_cut(link: Link, boxes: Boxes, box: int) -> int:
+    """Return how many bases a link may cut off a box. At least one must be left."""
+    return _cuttable_span(link, boxes, box) - 1 if link.overlap else 0
 
-    Return what the box then adds to the chain, its cut in bases, the link's cost, and whether the
-    link is colinear. If no way is allowed, the box adds -inf. Among equally good ways, a colinear
-    link is preferred, and a jump comes last.
+
+@helper
+def price_jump(link: Link, boxes: Boxes, box: int, before: int) -> Way:
+    """Return the way in which `box` follows `before` by a jump, which cuts only an overlap on x."""
+    cut = max(0, boxes.xend[uint64(before)] - boxes.xstart[uint64(box)])
+    if cut > find_longest_cut(link, boxes, box):
+        return Way(-math.inf, cut, link.jump, False)
+    return Way(score_after_cut(link, boxes, box, cut) - link.jump, cut, link.jump, False)
+
+
+@helper
+def price_side(link: Link, boxes: Boxes, box: int, before: int, side: int) -> Way:
+    """Return the way in which `box` follows `before` on one side of it."""
+    own, other = uint64(box), uint64(before)
+    strand, strand_before = int(boxes.reverse[own]), int(boxes.reverse[other])
+    dx, dy_right = boxes.xstart[own] - boxes.xend[other], boxes.ystart[own] - boxes.yend[other]
+    dy = boxes.ystart[other] - boxes.yend[own] if side == LEFT else dy_right
+    # Only a colinear link may cut the box to clear an overlap on y. Any cut moves the head.
+    meets_head = side == colinear_side(strand)
+    is_colinear = meets_head & (strand == strand_before)
+    cut = max(0, -dx, -dy if is_colinear else 0)
+    dx, dy = dx + cut, dy + (cut if meets_head else 0)
+    terms = link.terms[case_of(strand_before, side, strand)]
+    cost = terms[OPEN] + terms[MISMATCH] * min(dx, dy) + terms[INDEL] * abs(dx - dy)
+    is_allowed = (dy >= 0) & (cut <= find_longest_cut(link, boxes, box))
+    is_allowed &= boxes.yseq[own] == boxes.yseq[other]
+    gain = score_after_cut(link, boxes, box, cut) - cost
+    return Way(gain if is_allowed else -math.inf, cut, cost, is_colinear)
+
+
+@helper
+def choose_link(link: Link, boxes: Boxes, box: int, before: int) -> Way:
+    """Return the best way for `box` to follow `before`: by a jump, on side R or on side L.
+
+    Among equally good ways, a colinear link is preferred, and a jump comes last.
     """
-    dx = boxes.xstart[box] - boxes.xend[before]
-    longest_cut = _cuttable_span(link, boxes, box) - 1 if link.overlap else 0
-
-    # Start with the jump, which cuts only what overlaps on x.
-    best_cut, best_cost, best_is_colinear = max(0, -dx), link.jump, False
-    if -dx > longest_cut:
-        return -math.inf, best_cut, best_cost, best_is_colinear
-    best = score_after_cut(link, boxes, box, best_cut) - link.jump
-    if link.is_tile or boxes.yseq[box] != boxes.yseq[before]:
-        return best, best_cut, best_cost, best_is_colinear
-
-    # Try both sides. The one on which the box's head faces the predecessor comes last, to win ties.
-    strand, strand_before = int(boxes.reverse[box]), int(boxes.reverse[before])
+    best = price_jump(link, boxes, box, before)
+    if link.is_tile:
+        return best
+    # The side on which the box's head faces the predecessor comes last, to win ties.
+    strand = int(boxes.reverse[box])
     for meets_head in range(2):
         side = colinear_side(strand if meets_head else 1 - strand)
-        dy_right = boxes.ystart[box] - boxes.yend[before]
-        dy = boxes.ystart[before] - boxes.yend[box] if side == LEFT else dy_right
-        # Only a colinear link may cut the box to clear an overlap on y. Any cut moves the head.
-        is_colinear = meets_head == 1 and strand == strand_before
-        cut = max(0, -dx, -dy if is_colinear else 0)
-        dy += cut if meets_head else 0
-        if dy >= 0 and cut <= longest_cut:
-            terms = link.terms[case_of(strand_before, side, strand)]
-            cost = (
-                terms[OPEN]
-                + terms[MISMATCH] * min(dx + cut, dy)
-                + terms[INDEL] * abs(dx + cut - dy)
-            )
-            value = score_after_cut(link, boxes, box, cut) - cost
-            if value >= best:
-                best, best_cut, best_cost, best_is_colinear = value, cut, cost, is_colinear
-    return best, best_cut, best_cost, best_is_colinear
+        way = price_side(link, boxes, box, before, side)
+        if way.gain >= best.gain:
+            best = way
+    return best
 
 
 @helper
 def offer(link: Link, boxes: Boxes, trace: Trace, box: int, before: int) -> None:
     """Make `before` the predecessor of `box` if that is allowed and strictly better."""
-    added, _, _, _ = choose_link(link, boxes, box, before)
-    if trace.best[before] + added > trace.best[box]:
-        trace.best[box] = trace.best[before] + added
-        trace.prev[box] = before
+    score = trace.best[before] + choose_link(link, boxes, box, before).gain
+    if score > trace.best[box]:
+        trace.best[box], trace.prev[box] = score, before
