@@ -83,19 +83,21 @@ class _Search(NamedTuple):
     #: Each link pays `open`, and at least `rate` for each base of its longer side.
     open: float
     rate: float
+    #: A cut may move the point of arrival up by this much, and each base of it loses this score.
+    longest_shift: int
+    score_per_base: float
 
 
 def chain(batch: AxisGroups, link: Link) -> tuple[Trace, Bools]:
     """Return the trace, and a mask of the groups for which it is unfinished."""
     boxes, rate = boxes_of(batch, link), find_least_rate(link)
     reach = min(link.jump / rate, _FAR) if rate else _FAR
+    band_bits = int(reach / _BANDS_PER_REACH).bit_length()
     largest_group = int(np.diff(boxes.bounds).max())
     state = _State(
         work_per_box=_WORK_PER_BOX,
         credit=_WORK_PER_BOX * _CREDIT_IN_BOXES,
-        contenders=stacks.allocate(
-            int(reach / _BANDS_PER_REACH).bit_length(), len(batch), largest_group
-        ),
+        contenders=stacks.allocate(band_bits, len(batch), largest_group),
         leaders=np.empty(largest_group, np.int32),
     )
     trace = batch.start_trace(boxes.score.copy())
@@ -106,24 +108,24 @@ def chain(batch: AxisGroups, link: Link) -> tuple[Trace, Bools]:
 
 @helper
 def _offer(boxes: Boxes, trace: Trace, box: int, before: int, gain: float) -> None:
-    """Make `before` the predecessor of `box`, if that is better. The box then adds `gain` to it.
+    """Make `before` the predecessor of `box`, if that is better. The box then adds `gain` to it."""
+    score, best = trace.best[uint64(before)] + gain, trace.best[uint64(box)]
+    if score > best or (score == best and _wins_tie(boxes, box, before, trace.prev[box])):
+        trace.best[box], trace.prev[box] = score, before
 
-    Of equally good predecessors, one that does not overlap the box on x wins, and then the later.
-    So the choice does not depend on the order in which they are tried.
+
+@helper
+def _wins_tie(boxes: Boxes, box: int, new: int, old: int) -> bool:
+    """Return True if `box` prefers a new predecessor to an old one that is as good.
+
+    It prefers to have none, then one that it does not overlap on x, and then the later. So the
+    choice does not depend on the order in which they are tried.
     """
-    score, known = trace.best[uint64(before)] + gain, trace.prev[uint64(box)]
-    if score < trace.best[uint64(box)]:
-        return
-    if score == trace.best[box]:
-        if known == NONE:
-            return
-        is_clear, known_is_clear = (
-            boxes.xend[before] <= boxes.xstart[box],
-            boxes.xend[known] <= boxes.xstart[box],
-        )
-        if known_is_clear if is_clear != known_is_clear else known > before:
-            return
-    trace.best[box], trace.prev[box] = score, before
+    if old == NONE:
+        return False
+    new_is_clear = boxes.xend[new] <= boxes.xstart[box]
+    old_is_clear = boxes.xend[old] <= boxes.xstart[box]
+    return new > old if new_is_clear == old_is_clear else new_is_clear
 
 
 @helper
@@ -140,37 +142,40 @@ def _try_jumps(link: Link, boxes: Boxes, leaders: Indexes, trace: Trace, box: in
 
 
 @helper
-def _find_need(boxes: Boxes, trace: Trace, search: _Search) -> float:
-    """Return the least that a chain must score, after paying for its distance, to be of use."""
+def _is_hopeless(
+    boxes: Boxes, trace: Trace, search: _Search, score: float, xend: int, toll: float
+) -> bool:
+    """Return True if chains cannot serve the box when they have at most this score and this x end.
+
+    Their place on y costs them at least `toll`.
+    """
     best = trace.best[uint64(search.box)]
-    return best - abs(best) * _TIE_MARGIN - boxes.score[uint64(search.box)] + search.open
+    needed = best - abs(best) * _TIE_MARGIN - boxes.score[uint64(search.box)] + search.open
+    return score - max(search.rate * (search.x - xend), toll) < needed
 
 
 @helper
-def _bound_place(summaries: Summaries, place: np.uint64, search: _Search, dy: int) -> float:
-    """Return the most that some chains score after their distance, which is at least `dy`."""
-    distance = max(search.x - summaries.latest_xend[place], dy)
-    return summaries.highest_score[place] - search.rate * distance
+def _is_summary_hopeless(
+    boxes: Boxes, trace: Trace, search: _Search, summaries: Summaries, at: np.uint64, toll: float
+) -> bool:
+    """Return True if none of the chains in a summary can serve the box."""
+    score, xend = summaries.highest_score[at], summaries.latest_xend[at]
+    return _is_hopeless(boxes, trace, search, score, xend, toll)
 
 
 @helper
 def _try_stack(
-    link: Link, boxes: Boxes, chains: Stacks, trace: Trace, search: _Search, before: int, dy: int
+    link: Link, boxes: Boxes, chains: Stacks, trace: Trace, search: _Search, top: int, toll: float
 ) -> int:
-    """Offer a box the chains of a stack from `before` down, and return how many were tried.
-
-    All of them are at least `dy` away on y.
-    """
-    box, work = search.box, 0
+    """Offer the box the chains of a stack from its top down, and return how many were tried."""
+    before, work = top, 0
     while before != NONE:
-        at = uint64(before)
-        distance = max(search.x - boxes.xend[at], dy)
-        if chains.highest_score[search.side, at] - search.rate * distance < _find_need(
-            boxes, trace, search
-        ):
+        highest_score = chains.highest_score[search.side, uint64(before)]
+        if _is_hopeless(boxes, trace, search, highest_score, boxes.xend[uint64(before)], toll):
             break
-        _offer(boxes, trace, box, before, price_side(link, boxes, box, before, search.side).gain)
-        before = chains.under[search.side, at]
+        way = price_side(link, boxes, search.box, before, search.side)
+        _offer(boxes, trace, search.box, before, way.gain)
+        before = chains.under[search.side, uint64(before)]
         work += 1
     return work
 
@@ -179,28 +184,47 @@ def _try_stack(
 def _try_case(
     link: Link, boxes: Boxes, chains: Stacks, trace: Trace, search: _Search, top_score: float
 ) -> int:
-    """Offer a box the contenders of one case, nearest first, and return the work done.
+    """Offer the box the contenders of one case, from the highest band down. Return the work done.
 
     No chain scores more than `top_score`.
     """
     bits, y, work = chains.band_bits, search.y, 0
-    # A cut lets the box follow a chain that ends above its start. The bands that a long box covers
-    # share their places, so one turn through the table sees them all.
-    band = min((y + find_longest_cut(link, boxes, search.box)) >> bits, (y >> bits) + chains.places)
+    # Bands share their places, so one turn through the table each way sees all chains.
+    band = min((y + search.longest_shift) >> bits, (y >> bits) + chains.places)
     lowest = max((y >> bits) - chains.places, -_FAR >> bits)
     while band >= lowest:
-        dy = max(y - ((band + 1) << bits), 0)
-        need = _find_need(boxes, trace, search)
-        if top_score - search.rate * dy < need:
+        # A chain below the box pays for the distance, and one above it for the cut.
+        distance_toll = search.rate * max(y - ((band + 1) << bits), 0)
+        if _is_hopeless(boxes, trace, search, top_score, search.x, distance_toll):
             break
-        work += 1
+        toll = max(distance_toll, search.score_per_base * max((band << bits) - y, 0))
         place = stacks.find_place(chains, search.strand, search.side, band)
-        if _bound_place(chains.zones, stacks.find_zone(place), search, dy) < need:
+        zone = stacks.find_zone(place)
+        if _is_summary_hopeless(boxes, trace, search, chains.zones, zone, distance_toll):
             band -= band % (1 << ZONE_BITS)  # Skip the rest of the zone.
-        elif _bound_place(chains.bands, place, search, dy) >= need:
-            work += _try_stack(link, boxes, chains, trace, search, chains.top[place], dy)
+        elif not _is_summary_hopeless(boxes, trace, search, chains.bands, place, toll):
+            work += _try_stack(link, boxes, chains, trace, search, chains.top[place], toll)
         band -= 1
+        work += 1
     return work
+
+
+@helper
+def _describe_case(link: Link, boxes: Boxes, box: int, strand_before: int, side: int) -> _Search:
+    """Return the search for the links into `box` from this strand and to this side."""
+    strand, longest_cut = int(boxes.reverse[box]), find_longest_cut(link, boxes, box)
+    terms = link.terms[case_of(strand_before, side, strand)]
+    return _Search(
+        box=box,
+        strand=strand_before,
+        side=side,
+        x=boxes.xstart[box],
+        y=-boxes.yend[box] if side == LEFT else boxes.ystart[box],
+        open=terms[OPEN],
+        rate=min(terms[MISMATCH], terms[INDEL]),
+        longest_shift=longest_cut if side == colinear_side(strand) else 0,
+        score_per_base=boxes.score[box] / (longest_cut + 1),
+    )
 
 
 @helper
@@ -214,10 +238,7 @@ def _link_box(
     # `flips` changes the side, and the high bit changes the predecessor's strand.
     for flips in range(4):
         side, strand_before = colinear_side(strand) ^ (flips & 1), strand ^ (flips >> 1)
-        terms = link.terms[case_of(strand_before, side, strand)]
-        y = -boxes.yend[box] if side == LEFT else boxes.ystart[box]
-        rate = min(terms[MISMATCH], terms[INDEL])
-        search = _Search(box, strand_before, side, boxes.xstart[box], y, terms[OPEN], rate)
+        search = _describe_case(link, boxes, box, strand_before, side)
         work += _try_case(link, boxes, chains, trace, search, top_score)
     return work
 
