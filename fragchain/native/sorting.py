@@ -9,19 +9,20 @@ lowest bits:
 The group in front keeps every group in its place, and the index at the end makes the sort stable.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy import uint64
+from numpy.typing import NDArray
 
 from fragchain.native.arrays import Bools, Codes, Coordinates, Indexes, Ints, Scores
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import run_both
 
-#: Keys are joined this many at a time, so that the temporary arrays stay in the cache.
-_CHUNK = 1 << 14
+#: Items are handled this many at a time, so that the temporary arrays stay in the cache.
+_CHUNK = 1 << 15
 #: A word has this many bits to fill, as its sign bit must stay clear.
 _WORD_BITS = 63
 #: An insertion sort is the fastest as long as items move at most this many places on average.
@@ -33,8 +34,10 @@ _SAMPLE_STEP = 256
 #: Words come in long runs if all but this share of the samples rise, or all but this share fall.
 _MAX_DISORDER = 0.01
 
+#: A key is a function that takes some items, and returns a whole number for each to sort it by.
+Key = Callable[[Indexes], Codes | Bools]
 #: These are four columns to compare items by. The first counts most.
-Keys = Annotated[tuple[Coordinates, ...], 4]
+TieBreakers = Annotated[tuple[Coordinates, ...], 4]
 
 
 class Packed(NamedTuple):
@@ -122,41 +125,67 @@ def argsort_within(values: Ints, bounds: Ints) -> Indexes:
     return sort_packed(values.copy(), bounds).order()
 
 
-def order_by(columns: Sequence[Codes | Bools], bounds: Ints) -> Indexes:
-    """Return the indexes that sort each group stably by the columns, the first counting most.
+def order_by(keys: Sequence[Key], bounds: Ints) -> Indexes:
+    """Return the indexes that sort each group stably by the keys, the first counting most."""
+    return sort_items(np.arange(bounds[-1], dtype=np.int32), keys, bounds)
 
-    Neighbouring columns are joined into keys that fit a word. There is one stable sort for each
-    key, from the last to the first. That is several times faster than numpy's lexsort.
+
+def sort_items(items: Indexes, keys: Sequence[Key], bounds: Ints) -> Indexes:
+    """Return the items with each group sorted stably by the keys, the first counting most.
+
+    The items are sorted by as many leading bits of the keys as fit in a word. Only those that are
+    still tied then need the rest. That is several times faster than numpy's lexsort.
     """
-    room = _WORD_BITS - (len(bounds) - 2).bit_length() - int(bounds[-1]).bit_length()
-    order = None
-    for key in _join_columns(columns, room):
-        if order is None:
-            order = sort_packed(key, bounds).order()
-        else:
-            order = take(order, sort_packed(key[order], bounds).order())
-    assert order is not None
-    return order
+    room = _WORD_BITS - (len(bounds) - 2).bit_length() - len(items).bit_length()
+    words, later_keys = _join_keys(items, keys, room)
+    packed = sort_packed(words, bounds)
+    items = take(items, packed.order())
+    if later_keys and len(tied := packed.find_ties()):
+        prefixes = packed.words[tied] >> packed.index_bits
+        del words, packed
+        runs = np.flatnonzero(np.concatenate([[True], prefixes[1:] != prefixes[:-1], [True]]))
+        del prefixes
+        items[tied] = sort_items(items[tied], later_keys, runs)
+    return items
 
 
-def _join_columns(columns: Sequence[Codes | Bools], room: int) -> Iterator[Ints]:
-    """Yield keys of up to `room` bits that sort as the columns do, from the last column on.
+def _join_keys(items: Indexes, keys: Sequence[Key], room: int) -> tuple[Ints, list[Key]]:
+    """Return the first `room` bits of each item's keys as one number, and the keys that remain.
 
-    A column that needs more bits is a key of its own.
+    A key that fits only in part remains as its lower bits.
     """
-    key, used_bits = np.zeros(len(columns[0]), np.int64), 0
-    for column in reversed(columns):
-        least, bits = _measure_range(column)
-        if not bits:
-            continue
-        if used_bits and used_bits + bits > room:
-            yield key
-            key, used_bits = np.zeros(len(column), np.int64), 0
-        for first in range(0, len(key), _CHUNK):
-            part = slice(first, first + _CHUNK)
-            key[part] |= np.subtract(column[part], least, dtype=np.int64) << used_bits
-        used_bits += bits
-    yield key
+    words, values = np.zeros(len(items), np.int64), np.empty(len(items), np.int64)
+    chunks = _cut_chunks(len(items))
+    for place, key in enumerate(keys):
+        for chunk in chunks:
+            values[chunk] = key(items[chunk])
+        least, bits = _measure_range(values)
+        fitting_bits = min(bits, room)
+        spare_bits = bits - fitting_bits
+        for chunk in chunks if fitting_bits else ():
+            words[chunk] = (words[chunk] << fitting_bits) | ((values[chunk] - least) >> spare_bits)
+        room -= fitting_bits
+        if spare_bits:
+            return words, [partial(_take_low_bits, key, least, spare_bits), *keys[place + 1 :]]
+    return words, []
+
+
+def _take_low_bits(key: Key, least: int, bits: int, items: Indexes) -> Ints:
+    """Return this many low bits of each item's key, after `least` is subtracted from it."""
+    return np.subtract(key(items), least, dtype=np.int64) & ((1 << bits) - 1)
+
+
+def _cut_chunks(count: int) -> list[slice]:
+    """Return slices that cover so many items in chunks."""
+    return [slice(first, first + _CHUNK) for first in range(0, count, _CHUNK)]
+
+
+def gather(column: NDArray[Any], rows: Indexes) -> NDArray[Any]:
+    """Return `column[rows]`. Done in chunks, this needs no 64-bit copy of all the rows."""
+    column, values = np.ascontiguousarray(column), np.empty(len(rows), column.dtype)
+    for chunk in _cut_chunks(len(rows)):
+        values[chunk] = column.take(rows[chunk])
+    return values
 
 
 def _measure_range(values: Codes | Bools) -> tuple[int, int]:
@@ -205,7 +234,7 @@ def _try_insertion_sort(words: Ints) -> bool:
 
 
 @helper
-def comes_before(keys: Keys, score: Scores, one: int, other: int) -> bool:
+def comes_before(keys: TieBreakers, score: Scores, one: int, other: int) -> bool:
     """Return True if item `one` sorts before item `other`: by keys, then score, then index.
 
     An empty `score` is ignored.
@@ -219,7 +248,7 @@ def comes_before(keys: Keys, score: Scores, one: int, other: int) -> bool:
 
 
 @kernel
-def sort_ties(packed: Packed, keys: Keys, score: Scores, rows: Indexes) -> None:
+def sort_ties(packed: Packed, keys: TieBreakers, score: Scores, rows: Indexes) -> None:
     """Finish the work of `sort_packed`: put the items that it left tied in `comes_before` order.
 
     `rows[i]` is the item of `packed.words[i]`, as an index into `keys` and `score`. Only `rows`
@@ -249,7 +278,9 @@ def sort_ties(packed: Packed, keys: Keys, score: Scores, rows: Indexes) -> None:
 
 
 @helper
-def _sift_down(keys: Keys, score: Scores, rows: Indexes, first: int, size: int, at: int) -> None:
+def _sift_down(
+    keys: TieBreakers, score: Scores, rows: Indexes, first: int, size: int, at: int
+) -> None:
     """Move the item `rows[at]` down the max-heap `rows[first : first + size]` to where it belongs.
 
     Counted from `first`, the children of place i are at 2i + 1 and 2i + 2.

@@ -41,7 +41,7 @@ def kept(hits, **rules):
 
 
 @pytest.mark.parametrize(
-    ("flag", "work"), [("colinear", 0), ("query", 0), ("query", 10**6), ("reference", 20)]
+    ("flag", "work"), [("colinear", 0), ("query", 0), ("query", 10**6), ("reference", 5)]
 )
 def test_each_chain_is_the_plain_recurrence_s(flag, work, monkeypatch):
     """The work that is allowed leaves all groups to the search, none, or some."""
@@ -54,7 +54,7 @@ def test_each_chain_is_the_plain_recurrence_s(flag, work, monkeypatch):
         assert kept(hits, **rules) == plain_filter.kept(hits, **rules), seed
 
 
-def test_the_scan_equals_the_search_over_many_blocks(monkeypatch):
+def test_the_scan_equals_the_search_in_long_lists(monkeypatch):
     for seed in range(25):
         rng = random.Random(seed)
         hits = random_hits(rng, 1500)

@@ -3,7 +3,7 @@
 rules     turns the options -q, -r and -g into chaining problems
 link      says which predecessor an alignment takes
 chaining  solves those problems, with these two methods, which give the same result
-scan      tries the few predecessors that can be the best, along one axis
+scan      rates the predecessors that can be the best, along one axis
 search    searches a tree, for -g and for very deep piles of alignments
 """
 

@@ -1,50 +1,52 @@
 """Chains groups of alignments as delta-filter does, and marks those in the best chains."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fragchain.chainers.filter import scan, search
 from fragchain.chainers.filter.link import LIFT, Boxes, Trace
-from fragchain.native.arrays import Bools, Codes, Floats, Ints
+from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints
 from fragchain.native.paths import mark_paths
-from fragchain.native.sorting import order_by
+from fragchain.native.sorting import Key, gather, sort_items, take
+
+
+class Alignments(NamedTuple):
+    """Holds what one of the rules needs to know of each row of a table."""
+
+    xstart: Codes
+    xend: Codes
+    ystart: Codes
+    yend: Codes
+    identity: Floats
+    #: Rows with the same number here may be chained together.
+    group: Codes
+    #: Groups with the same number here compete for one place. It rises with that of the group.
+    contest: Codes
 
 
 def mark_best_chains(
-    spans: Sequence[Codes],
-    identity: Floats,
-    group: Codes,
-    contest: Codes,
-    max_overlap: float | None,
-    done: Ints,
+    table: Alignments, rows: Indexes, max_overlap: float | None, done: Ints
 ) -> Bools:
-    """Chain each group of alignments, and return a mask of the best chain of each contest.
+    """Chain some rows of a table, and return a mask over them of the best chain of each contest.
 
-    `spans` holds the starts and ends on x and then on y. Of two alignments, the earlier one wins a
-    tie. Those with the same number in `group` may be chained together, and groups with the same
-    number in `contest` compete for one place. `max_overlap` is a percentage and chains along x,
-    while None chains on both axes. `done[0]` counts the alignments as they are linked.
+    Of two `rows`, the earlier one wins a tie. `max_overlap` is a percentage and chains along x,
+    while None chains on both axes. `done[0]` counts the rows as they are linked.
     """
-    count = len(group)
+    count = len(rows)
     if not count:
         return np.zeros(0, np.bool_)
-    boxes = _make_boxes(spans, identity, group, max_overlap)
-    # Of two boxes that start together, delta-filter links the one with the higher gain first.
-    gain = ((boxes.xend - boxes.xstart) * boxes.weight * LIFT).astype(np.int64)
-    by_start = order_by([boxes.xstart, -gain, boxes.rank], boxes.bounds)
-    del gain
-
+    boxes, contest = _make_boxes(table, rows, max_overlap)
     trace = Trace(np.zeros(count), np.zeros(count), np.empty(count, np.int32))
     if boxes.on_both_axes:
         unfinished = np.arange(len(boxes.bounds) - 1)
     else:
-        unfinished = scan.link_groups(boxes, by_start, trace, done)
+        unfinished = scan.link_groups(boxes, trace, done)
     if len(unfinished):
-        search.link_groups(boxes, by_start, unfinished, trace, done)
+        search.link_groups(boxes, unfinished, trace, done)
 
     is_box_chained, is_chained = np.zeros((2, count), np.bool_)
-    mark_paths(_find_winners(boxes, trace, contest[boxes.rank]), trace.prev, is_box_chained)
+    mark_paths(_find_winners(boxes, trace, contest), trace.prev, is_box_chained)
     is_chained[boxes.rank[is_box_chained]] = True
     return is_chained
 
@@ -54,26 +56,31 @@ def _find_runs(values: Codes) -> Ints:
     return np.concatenate([[0], np.flatnonzero(values[1:] != values[:-1]) + 1, [len(values)]])
 
 
-def _make_boxes(
-    spans: Sequence[Codes], identity: Floats, group: Codes, max_overlap: float | None
-) -> Boxes:
-    """Return the alignments as sorted boxes, each with its place in the input as its rank."""
-    _, xend, ystart, _ = spans
-    order = order_by([group, xend, ystart], np.array([0, len(group)]))
-    xstart, xend, ystart, yend = (column[order].astype(np.int64, copy=False) for column in spans)
-    length = xend - xstart if max_overlap is not None else np.minimum(xend - xstart, yend - ystart)
-    return Boxes(
-        xstart,
-        xend,
-        ystart,
-        yend,
-        weight=identity[order] ** 2,
-        rank=order,
-        bounds=_find_runs(group[order]),
+def _make_boxes(table: Alignments, rows: Indexes, max_overlap: float | None) -> tuple[Boxes, Codes]:
+    """Return the rows as sorted boxes, each ranked by its place in `rows`, and their contests."""
+
+    def negate_gain(rows: Indexes) -> Ints:
+        """Return minus the gain on x. Of two that start together, the higher is linked first."""
+        length = table.xend.take(rows) - table.xstart.take(rows)
+        return -(length * (table.identity.take(rows) ** 2 * LIFT)).astype(np.int64)
+
+    keys: list[Key] = [table.group.take, table.xstart.take, negate_gain]
+    sorted_rows = sort_items(rows, keys, np.array([0, len(rows)]))
+    rank_of_row = np.empty(len(table.group), np.int32)
+    rank_of_row[rows] = np.arange(len(rows), dtype=np.int32)
+    found = Alignments._make(gather(column, sorted_rows) for column in table)
+    boxes = Boxes(
+        found.xstart,
+        found.xend,
+        found.ystart,
+        found.yend,
+        weight=np.square(found.identity, out=found.identity),
+        rank=take(rank_of_row, sorted_rows),
+        bounds=_find_runs(found.group),
         on_both_axes=max_overlap is None,
-        length=length,
-        max_overlap=(length * ((max_overlap or 0) / 100 * LIFT)).astype(np.int64),
+        max_overlap=float(max_overlap or 0),
     )
+    return boxes, found.contest
 
 
 def _find_winners(boxes: Boxes, trace: Trace, contest: Codes) -> Ints:

@@ -20,9 +20,9 @@ earlier box is active.
 
 from typing import NamedTuple
 
-from numpy import uint64
+import numpy as np
 
-from fragchain.native.arrays import NONE, Floats, Indexes, Ints
+from fragchain.native.arrays import NONE, Coordinates, Floats, Indexes, Ints
 from fragchain.native.jit import helper
 
 #: A product that is whole in decimals may fall just short in binary. This factor lifts it back
@@ -31,12 +31,12 @@ LIFT = 1 + 2.0**-48
 
 
 class Boxes(NamedTuple):
-    """Holds the alignments and the rule. Each group is sorted by x end, and then by y start."""
+    """Holds the alignments and the rule. Each group is in the order in which it is linked."""
 
-    xstart: Ints
-    xend: Ints
-    ystart: Ints
-    yend: Ints
+    xstart: Coordinates
+    xend: Coordinates
+    ystart: Coordinates
+    yend: Coordinates
     #: The weight is the identity squared.
     weight: Floats
     #: This is the box's place in the order of `rules.sort_for_ties`. The lower rank wins a tie that
@@ -46,10 +46,8 @@ class Boxes(NamedTuple):
     bounds: Ints
     #: This tells which of the two rules applies.
     on_both_axes: bool
-    #: Each box has the length here from which its gain is worked out.
-    length: Ints
-    #: Along one axis, each box allows an overlap of up to this many bases.
-    max_overlap: Ints
+    #: Along one axis, each box allows an overlap of up to this percentage of its length.
+    max_overlap: float
 
 
 class Trace(NamedTuple):
@@ -61,27 +59,40 @@ class Trace(NamedTuple):
 
 
 @helper
-def compute_gain(boxes: Boxes, box: int, overlap: float) -> float:
-    """Return what the box adds to a chain that it overlaps by this much. A gap is no overlap."""
-    return float(int((boxes.length[box] - max(overlap, 0.0)) * boxes.weight[box] * LIFT))
+def measure_length(boxes: Boxes, box: int) -> float:
+    """Return the length from which a box's gain is worked out."""
+    on_x = boxes.xend[box] - boxes.xstart[box]
+    return float(min(on_x, boxes.yend[box] - boxes.ystart[box]) if boxes.on_both_axes else on_x)
 
 
 @helper
-def _measure_gap(start: Ints, end: Ints, box: int, before: int) -> int:
-    """Return the distance between two boxes on one axis, as delta-filter measures it.
+def find_max_overlap(boxes: Boxes, box: int) -> int:
+    """Return how many bases a box may share with a neighbour in a chain along one axis."""
+    return int((boxes.xend[box] - boxes.xstart[box]) * (boxes.max_overlap / 100 * LIFT))
+
+
+@helper
+def compute_gain(length: float, weight: float, overlap: float) -> float:
+    """Return what a box adds to a chain that it overlaps by this much. A gap is no overlap."""
+    return np.trunc((length - (overlap if overlap > 0 else 0.0)) * (weight * LIFT))
+
+
+@helper
+def measure_gap(start: float, end: float, other_start: float, other_end: float) -> float:
+    """Return the distance from a box to its predecessor on one axis, as delta-filter measures it.
 
     It runs from the last base of the one that starts first to the first base of the other.
     """
-    own, other = uint64(box), uint64(before)
-    if_after, if_before = end[other] - 1 - start[own], end[own] - 1 - start[other]
-    return abs(if_after if start[other] < start[own] else if_before)
+    if_after, if_before = other_end - (start + 1), (end - 1) - other_start
+    return abs(if_after if other_start < start else if_before)
 
 
 @helper
-def measure_distance(boxes: Boxes, box: int, before: int) -> int:
+def _measure_distance(boxes: Boxes, box: int, before: int) -> float:
     """Return the distance of a link, on both axes together."""
-    on_x = _measure_gap(boxes.xstart, boxes.xend, box, before)
-    return on_x + _measure_gap(boxes.ystart, boxes.yend, box, before)
+    xstart, xend, ystart, yend = boxes.xstart, boxes.xend, boxes.ystart, boxes.yend
+    on_x = measure_gap(xstart[box], xend[box], xstart[before], xend[before])
+    return on_x + measure_gap(ystart[box], yend[box], ystart[before], yend[before])
 
 
 @helper
@@ -102,10 +113,11 @@ def offer(boxes: Boxes, trace: Trace, box: int, before: int) -> None:
     overlap = boxes.xend[before] - boxes.xstart[box]
     if boxes.on_both_axes:
         overlap = max(overlap, boxes.yend[before] - boxes.ystart[box])
-    elif overlap > boxes.max_overlap[box]:
+    elif overlap > find_max_overlap(boxes, box):
         return
-    score = trace.score[before] + compute_gain(boxes, box, float(overlap))
-    distance = trace.distance[before] + measure_distance(boxes, box, before)
+    gain = compute_gain(measure_length(boxes, box), boxes.weight[box], float(overlap))
+    score = trace.score[before] + gain
+    distance = trace.distance[before] + _measure_distance(boxes, box, before)
     if is_better(boxes, trace, box, score, distance, float(boxes.rank[before])):
         trace.score[box], trace.distance[box], trace.prev[box] = score, distance, before
 
@@ -113,7 +125,7 @@ def offer(boxes: Boxes, trace: Trace, box: int, before: int) -> None:
 @helper
 def start_alone(boxes: Boxes, trace: Trace, box: int) -> None:
     """Enter a box in the trace as a chain of its own."""
-    trace.score[box] = compute_gain(boxes, box, 0.0)
+    trace.score[box] = compute_gain(measure_length(boxes, box), boxes.weight[box], 0.0)
     trace.distance[box], trace.prev[box] = 0, NONE
 
 
@@ -122,5 +134,5 @@ def find_active_from(boxes: Boxes, trace: Trace, box: int) -> int:
     """Return the least x at which a box may start if it is to follow this linked one."""
     if boxes.on_both_axes:
         return boxes.xstart[box]
-    active_from, before = boxes.xend[box] - boxes.max_overlap[box], trace.prev[box]
+    active_from, before = boxes.xend[box] - find_max_overlap(boxes, box), trace.prev[box]
     return active_from if before == NONE else max(active_from, boxes.xend[before])

@@ -8,14 +8,12 @@ a mask over those rows. They add 1 to `done[0]` for each row that they link, so 
 can show the progress.
 """
 
-from typing import Any
-
 import numpy as np
 
-from fragchain.chainers.filter.chaining import mark_best_chains
+from fragchain.chainers.filter.chaining import Alignments, mark_best_chains
 from fragchain.native.arrays import Bools, Indexes, Ints
 from fragchain.native.ranks import ranks_by_name, row_ranks
-from fragchain.native.sorting import order_by
+from fragchain.native.sorting import Key, sort_items
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import axes
 
@@ -29,9 +27,9 @@ def mark_best_along(
     neighbours in it may overlap by up to `max_overlap` percent of either's length.
     """
     x, y = axes(anchors, along)
-    spans = [column[rows] for column in (x.start, x.end, y.start, y.end)]
-    sequence = x.seq[rows].astype(np.int32)
-    return mark_best_chains(spans, anchors.identity[rows], sequence, sequence, max_overlap, done)
+    sequence = np.ascontiguousarray(x.seq)
+    table = Alignments(x.start, x.end, y.start, y.end, anchors.identity, sequence, sequence)
+    return mark_best_chains(table, rows, max_overlap, done)
 
 
 def mark_best_colinear(anchors: Anchors, rows: Indexes, done: Ints) -> Bools:
@@ -39,12 +37,12 @@ def mark_best_colinear(anchors: Anchors, rows: Indexes, done: Ints) -> Bools:
 
     The two strands are chained apart, and the better chain is kept.
     """
-    qstart, qend, tstart, tend = anchors.positions.take(rows)
-    reverse = anchors.reverse[rows]
+    (qstart, qend, tstart, tend), reverse = anchors.positions, anchors.reverse
     # Mirror the query on the minus strand, so that every chain rises on both axes.
-    spans = [np.where(reverse, -qend, qstart), np.where(reverse, -qstart, qend), tstart, tend]
-    pair = row_ranks([anchors.query[rows], anchors.target[rows]])
-    return mark_best_chains(spans, anchors.identity[rows], 2 * pair + reverse, pair, None, done)
+    xstart, xend = np.where(reverse, -qend, qstart), np.where(reverse, -qstart, qend)
+    pair = row_ranks([anchors.query, anchors.target])
+    table = Alignments(xstart, xend, tstart, tend, anchors.identity, 2 * pair + reverse, pair)
+    return mark_best_chains(table, rows, None, done)
 
 
 def sort_for_ties(anchors: Anchors, rows: Indexes) -> Indexes:
@@ -55,13 +53,15 @@ def sort_for_ties(anchors: Anchors, rows: Indexes) -> Indexes:
     """
     if not len(rows):
         return rows
-    qstart, qend, tstart, tend = (column[rows] for column in anchors.positions)
-    target = ranks_by_name(anchors.target_names)[anchors.target[rows]]
-    query = ranks_by_name(anchors.query_names)[anchors.query[rows]]
-    # Lengths sort as the ends do, once the starts are equal, and take fewer bits.
-    keys: list[Any] = [target, query, tstart, qstart]
-    keys += [tend - tstart, qend - qstart, anchors.reverse[rows]]
-    identity = anchors.identity[rows]
-    if identity.min() < identity.max():
-        keys.append(-np.unique(identity, return_inverse=True)[1])
-    return rows[order_by(keys, np.array([0, len(rows)]))]
+    qstart, qend, tstart, tend = anchors.positions
+    target_ranks = ranks_by_name(anchors.target_names)
+    query_ranks = ranks_by_name(anchors.query_names)
+    keys: list[Key] = [
+        lambda rows: target_ranks.take(anchors.target[rows]),
+        lambda rows: query_ranks.take(anchors.query[rows]),
+        *(column.take for column in (tstart, qstart, tend, qend)),
+        lambda rows: anchors.reverse[rows],
+        # The bits of a float that is not negative sort as the float does.
+        lambda rows: -np.abs(anchors.identity[rows]).view(np.int64),
+    ]
+    return sort_items(rows, keys, np.array([0, len(rows)]))

@@ -1,61 +1,65 @@
-"""Links each box (alignment) along one axis, by trying the few predecessors that can be the best.
+"""Links each box (alignment) along one axis, by rating all predecessors that can be the best.
 
-    x   ───[ a ]──[ b ]──┬──────────────┐       The boxes are numbered in order of x end. Here d
-          ──[ c ]──      │     box      │       and e overlap the box, and the others have ended
-                  ─[ d ]─┼─      ─[ e ]─┤       before it.
+    x   ───[ a ]──[ b ]──┬──────────────┐       Here d and e overlap the box, and the others have
+          ──[ c ]──      │     box      │       ended before it.
+                  ─[ d ]─┼─             │
+                     ─[ e ]─            │
 
-A predecessor that has ended takes nothing from the box's gain. So of those, only the *leaders*
-matter, which tie for the highest score. The box therefore looks at one run of numbers, from the
-first leader to the last box that ends inside it.
+A predecessor that has ended takes nothing from the box's gain, and is always allowed. So a chain
+that scores less than one that has ended is of no more use. The other active chains are the
+*candidates*, and are kept in a list with copies of their columns.
 
-The numbers are cut into blocks, and each block has a summary that bounds what it can offer. The box
-starts with the most promising block, and skips those that cannot beat what it has. Within a block,
-it rates all boxes at once with vector instructions. Even in repeats a run has only a few dozen
-blocks. A group with much longer runs is left to `search.py`, which gives the same trace.
+A box goes over that list up to three times, with vector instructions: to find the highest score,
+then the least distance among the ties, and then the lowest rank. Even in repeats the list has only
+about a thousand candidates. A group with far more is left to `search.py`, which gives the same
+trace.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy import int64, uint64
+from numpy import uint64
 
 from fragchain.chainers.filter.link import (
     Boxes,
     Trace,
     compute_gain,
     find_active_from,
-    measure_distance,
+    find_max_overlap,
+    measure_gap,
     offer,
     start_alone,
 )
-from fragchain.native.arrays import NONE, Bools, Floats, Indexes, Ints
-from fragchain.native.intrinsics import MASK_BITS, find_highest_bit
+from fragchain.chainers.structures import heap
+from fragchain.native.arrays import Bools, Floats, Ints, aligned_words
 from fragchain.native.jit import helper, kernel
 
-#: A block has this many boxes, one for each bit of a mask.
-_BLOCK = MASK_BITS
-#: A group's runs may have this many boxes on average. Longer ones would be slower than the search.
+#: A group's list may have this many candidates on average. More would be slower than the search.
 _WORK_PER_BOX = 20_000
 #: A group starts with the allowance of this many boxes, so that an early repeat does not end it.
 _CREDIT_IN_BOXES = 1 << 16
-#: A box that is not yet linked is active from this x on, which no box reaches.
-_NEVER = 2**62
-#: A rating has this many bits for the distance, and above those, this many for the lack of score.
-_DISTANCE_BITS, _LACK_BITS = 40, 21
-#: A box that may not be followed gets this rating.
-_FORBIDDEN = 2**62
+#: The list is read in whole steps of this many candidates, as a remainder would be read one by one.
+_STEP = 32
+#: The list is weeded whenever it has grown by this many candidates, plus this share.
+_LEAST_GROWTH, _GROWTH_SHARE = 16, 1 / 8
+#: This rating is worse than any other.
+_UNFIT = 2**63 - 1
+#: A rank and a box's number each fit in this many bits.
+_INDEX_BITS = 31
 
 
-class _Blocks(NamedTuple):
-    """Sums up the linked boxes of each block. Block b has the boxes from `b * _BLOCK` on."""
+class _Candidates(NamedTuple):
+    """Lists the candidates. Positions are floats, which hold them exactly, to save conversions."""
 
-    top_score: Floats
-    #: This is the highest score less x end.
-    top_margin: Floats
-    least_distance: Floats
-    least_ystart: Ints
-    highest_yend: Ints
+    xstart: Floats
+    xend: Floats
+    ystart: Floats
+    yend: Floats
+    score: Floats
+    distance: Floats
+    #: This holds the rank in its high bits and the box in its low bits, so that it sorts by rank.
+    rank_and_box: Ints
 
 
 class _State(NamedTuple):
@@ -63,148 +67,153 @@ class _State(NamedTuple):
 
     work_per_box: int
     credit: int
-    #: Each box may be followed by those that start at this x or later.
-    active_from: Ints
-    #: The boxes from b up to `column_stop[b]` belong to one group, and all end at the same x.
-    column_stop: Indexes
-    #: This holds the ratings of one block.
+    #: The linked boxes wait here, each under the x at which it becomes active.
+    pending: heap.Heap
+    candidates: _Candidates
+    #: Each candidate has its rating from the latest pass here. The lowest rating is the best.
     ratings: Ints
-    blocks: _Blocks
 
 
-def link_groups(boxes: Boxes, by_start: Indexes, trace: Trace, done: Ints) -> Ints:
+def link_groups(boxes: Boxes, trace: Trace, done: Ints) -> Ints:
     """Fill the trace, and return the groups for which it is unfinished.
 
-    `by_start` lists each group's boxes in the order in which they are to be linked. `done[0]`
-    counts them meanwhile.
+    `done[0]` counts the boxes as they are linked.
     """
-    count, credit = len(by_start), _WORK_PER_BOX * _CREDIT_IN_BOXES
-    starting_values = -math.inf, -math.inf, math.inf, _NEVER, -_NEVER
+    # There is room for the worst case. Pages that are never touched take no memory.
+    largest = int(np.diff(boxes.bounds).max())
+    xstart, xend, ystart, yend, score, distance, rank_and_box, ratings = (
+        aligned_words(largest + _STEP) for _ in range(8)
+    )
+    floats = (column.view(np.float64) for column in (xstart, xend, ystart, yend, score, distance))
     state = _State(
         work_per_box=_WORK_PER_BOX,
-        credit=credit,
-        active_from=np.full(count, _NEVER),
-        column_stop=np.empty_like(by_start),
-        ratings=np.empty(_BLOCK, np.int64),
-        blocks=_Blocks._make(np.full(count // _BLOCK + 1, value) for value in starting_values),
+        credit=_WORK_PER_BOX * _CREDIT_IN_BOXES,
+        pending=heap.allocate(largest),
+        candidates=_Candidates._make([*floats, rank_and_box]),
+        ratings=ratings,
     )
     is_unfinished = np.zeros(len(boxes.bounds) - 1, np.bool_)
-    _sweep(boxes, by_start, state, trace, is_unfinished, done)
+    _sweep(boxes, state, trace, is_unfinished, done)
     return np.flatnonzero(is_unfinished)
 
 
 @helper
-def _rate_run(boxes: Boxes, state: _State, trace: Trace, box: int, run: range, most: float) -> int:
-    """Rate each box of a run as a predecessor of `box`, and return the lowest rating.
+def _as_rating(value: float) -> int:
+    """Return the bits of a float that is not negative. As integers they sort as the floats do."""
+    return np.float64(value).view(np.int64)  # type: ignore[return-value]
 
-    A rating sorts by how far the score falls short of `most`, which none exceeds, and then by the
-    distance. Numbers that are too large are cut down, so a better box never has a higher rating.
-    """
-    x, max_overlap, lowest = boxes.xstart[box], boxes.max_overlap[box], _FORBIDDEN
-    for place in range(len(run)):
-        at = uint64(run.start + place)
-        overlap = boxes.xend[at] - x
-        lack = int(most - trace.score[at] - compute_gain(boxes, box, float(overlap)))
-        distance = int(trace.distance[at]) + measure_distance(boxes, box, run.start + place)
-        rating = (lack << _DISTANCE_BITS) + min(distance, (1 << _DISTANCE_BITS) - 1)
-        if lack >= 1 << _LACK_BITS:
-            rating = 1 << (_LACK_BITS + _DISTANCE_BITS)
-        if (state.active_from[at] > x) | (overlap > max_overlap):
-            rating = _FORBIDDEN
-        state.ratings[uint64(place)] = rating
+
+@helper
+def _rate_by_score(boxes: Boxes, state: _State, box: int, size: int) -> int:
+    """Rate the candidates by the score that they give `box`, and return the best rating."""
+    chains, lowest = state.candidates, _UNFIT
+    x, max_overlap = float(boxes.xstart[box]), float(find_max_overlap(boxes, box))
+    length, weight = float(boxes.xend[box]) - x, boxes.weight[box]
+    for place in range(size):
+        at = uint64(place)
+        overlap = chains.xend[at] - x
+        rating = -_as_rating(chains.score[at] + compute_gain(length, weight, overlap))
+        state.ratings[at] = rating = rating if overlap <= max_overlap else _UNFIT
         lowest = min(lowest, rating)
     return lowest
 
 
 @helper
-def _try_block(boxes: Boxes, state: _State, trace: Trace, box: int, run: range, block: int) -> None:
-    """Offer `box` those boxes of a block that have the best rating, of those in its run."""
-    part = range(max(block * _BLOCK, run.start), min((block + 1) * _BLOCK, run.stop))
-    most = state.blocks.top_score[block] + compute_gain(boxes, box, 0.0)
-    lowest, mask = _rate_run(boxes, state, trace, box, part, most), uint64(0)
-    for lane in range(len(part) if lowest != _FORBIDDEN else 0):
-        mask |= uint64(state.ratings[lane] == lowest) << uint64(lane)
-    while mask:
-        lane = find_highest_bit(mask)
-        mask ^= uint64(1) << uint64(lane)
-        offer(boxes, trace, box, part.start + lane)
+def _rate_by_distance(boxes: Boxes, state: _State, box: int, size: int, tied: int) -> int:
+    """Rate anew the candidates whose rating is `tied`, by distance, and return the best rating."""
+    chains, lowest = state.candidates, _UNFIT
+    xstart, xend = float(boxes.xstart[box]), float(boxes.xend[box])
+    ystart, yend = float(boxes.ystart[box]), float(boxes.yend[box])
+    for place in range(size):
+        at = uint64(place)
+        on_x = measure_gap(xstart, xend, chains.xstart[at], chains.xend[at])
+        on_y = measure_gap(ystart, yend, chains.ystart[at], chains.yend[at])
+        rating = _as_rating(chains.distance[at] + (on_x + on_y))
+        state.ratings[at] = rating = rating if state.ratings[at] == tied else _UNFIT
+        lowest = min(lowest, rating)
+    return lowest
 
 
 @helper
-def _bound_block(boxes: Boxes, blocks: _Blocks, box: int, block: int) -> tuple[float, float]:
-    """Return the highest score that a block can give `box`, and the least distance."""
-    at = uint64(block)
-    if blocks.top_score[at] == -math.inf:
-        return -math.inf, 0.0
-    # A base of overlap costs at most 1. So if a chain falls short of the top score by s, count that
-    # as s more bases of overlap. Every chain then overlaps by at least this much.
-    overlap = blocks.top_score[at] - blocks.top_margin[at] - boxes.xstart[box]
-    below = boxes.ystart[box] - blocks.highest_yend[at]
-    above = blocks.least_ystart[at] - boxes.yend[box]
-    score = blocks.top_score[at] + compute_gain(boxes, box, overlap)
-    return score, blocks.least_distance[at] + max(max(below, above), 0)
+def _find_lowest_ranked(state: _State, size: int, tied: int) -> int:
+    """Return the box of the lowest rank among the candidates whose rating is `tied`."""
+    lowest = _UNFIT
+    for place in range(size):
+        rank_and_box = state.candidates.rank_and_box[uint64(place)]
+        lowest = min(lowest, rank_and_box if state.ratings[uint64(place)] == tied else _UNFIT)
+    return lowest & ((1 << _INDEX_BITS) - 1)
 
 
 @helper
-def _try_run(boxes: Boxes, state: _State, trace: Trace, box: int, run: range) -> None:
-    """Give `box` its best predecessor in a run."""
-    blocks = range(run.start // _BLOCK, (run.stop - 1) // _BLOCK + 1)
-    promising, its_score, its_distance = NONE, -math.inf, 0.0
-    for block in blocks:
-        score, distance = _bound_block(boxes, state.blocks, box, block)
-        if score > its_score or (score == its_score and distance < its_distance):
-            promising, its_score, its_distance = block, score, distance
-    if promising == NONE:
-        return
-    # The loop has one extra turn at its start, in which the promising block is tried.
-    for turn in range(blocks.start - 1, blocks.stop):
-        block = promising if turn < blocks.start else turn
-        score, distance = _bound_block(boxes, state.blocks, box, block)
-        may_win_tie = score == trace.score[box] and distance <= trace.distance[box]
-        if turn != promising and (score > trace.score[box] or may_win_tie):
-            _try_block(boxes, state, trace, box, run, block)
+def _link_box(boxes: Boxes, state: _State, trace: Trace, box: int, count: int) -> None:
+    """Give `box` its best predecessor among the first `count` candidates, if that is a gain."""
+    start_alone(boxes, trace, box)
+    size = (count + _STEP - 1) & -_STEP
+    best = _rate_by_score(boxes, state, box, size)
+    if best != _UNFIT:
+        best = _rate_by_distance(boxes, state, box, size, best)
+        offer(boxes, trace, box, _find_lowest_ranked(state, size, best))
 
 
 @helper
-def _enter(boxes: Boxes, state: _State, trace: Trace, box: int) -> None:
-    """Let later boxes find a box that has been linked."""
-    state.active_from[box] = find_active_from(boxes, trace, box)
-    blocks, at, score = state.blocks, uint64(box // _BLOCK), trace.score[box]
-    blocks.top_score[at] = max(blocks.top_score[at], score)
-    blocks.top_margin[at] = max(blocks.top_margin[at], score - boxes.xend[box])
-    blocks.least_distance[at] = min(blocks.least_distance[at], trace.distance[box])
-    blocks.least_ystart[at] = min(blocks.least_ystart[at], boxes.ystart[box])
-    blocks.highest_yend[at] = max(blocks.highest_yend[at], boxes.yend[box])
+def _append(boxes: Boxes, chains: _Candidates, trace: Trace, box: int, count: int) -> None:
+    """Put a box that has become active at the end of a list of `count` candidates."""
+    at = uint64(count)
+    chains.xstart[at], chains.xend[at] = boxes.xstart[box], boxes.xend[box]
+    chains.ystart[at], chains.yend[at] = boxes.ystart[box], boxes.yend[box]
+    chains.score[at], chains.distance[at] = trace.score[box], trace.distance[box]
+    chains.rank_and_box[at] = (np.int64(boxes.rank[box]) << _INDEX_BITS) | box
+
+
+@helper
+def _close_list(chains: _Candidates, count: int) -> None:
+    """Make sure that nothing which is read past the end of a list can be followed."""
+    for place in range(count, count + _STEP):
+        chains.xend[uint64(place)] = math.inf
+
+
+@helper
+def _weed(chains: _Candidates, count: int, x: int) -> int:
+    """Drop the candidates that score less than one that has ended by `x`. Return how many are left.
+
+    To avoid a branch, each is written, and the next overwrites one that is not kept.
+    """
+    highest, kept = 0.0, 0
+    for place in range(count):
+        highest = max(highest, chains.score[place] if chains.xend[place] <= x else 0.0)
+    for place in range(count):
+        at, to = uint64(place), uint64(kept)
+        kept += chains.score[at] >= highest
+        chains.xstart[to], chains.xend[to] = chains.xstart[at], chains.xend[at]
+        chains.ystart[to], chains.yend[to] = chains.ystart[at], chains.yend[at]
+        chains.score[to], chains.distance[to] = chains.score[at], chains.distance[at]
+        chains.rank_and_box[to] = chains.rank_and_box[at]
+    return kept
 
 
 @kernel
-def _sweep(
-    boxes: Boxes, by_start: Indexes, state: _State, trace: Trace, is_unfinished: Bools, done: Ints
-) -> None:
+def _sweep(boxes: Boxes, state: _State, trace: Trace, is_unfinished: Bools, done: Ints) -> None:
     """Link the boxes of each group, or else mark the group as unfinished."""
+    pending = state.pending
     for group in range(len(is_unfinished)):
-        first, stop = boxes.bounds[group], boxes.bounds[group + 1]
-        for box in range(stop - 1, first - 1, -1):
-            is_last = box == stop - 1 or boxes.xend[box + 1] > boxes.xend[box]
-            state.column_stop[box] = box + 1 if is_last else state.column_stop[box + 1]
-        ending, first_leader, allowance = first, first, state.credit
-        for place in range(first, stop):
-            # Pass the boxes that have ended by now.
-            box = by_start[place]
-            while boxes.xend[ending] <= boxes.xstart[box]:
-                if trace.score[ending] > trace.score[first_leader]:
-                    first_leader = ending
-                ending += 1
-
-            # The run goes on past the box itself, through those that end together with it.
-            run = range(first_leader, int64(state.column_stop[box]))
-            allowance += state.work_per_box - len(run)
+        first, count, next_weeding, allowance = boxes.bounds[group], 0, 0.0, state.credit
+        pending.size[0] = 0
+        for box in range(first, boxes.bounds[group + 1]):
+            # Bring the list up to the box's start.
+            while pending.size[0] > 0 and pending.keys[0] <= boxes.xstart[box]:
+                _append(boxes, state.candidates, trace, pending.items[0], count)
+                heap.pop(pending)
+                count += 1
+            if count >= next_weeding:
+                count = _weed(state.candidates, count, boxes.xstart[box])
+                next_weeding = count + _LEAST_GROWTH + _GROWTH_SHARE * count
+            allowance += state.work_per_box - count
             if allowance < 0:
                 is_unfinished[group] = True
-                done[0] -= place - first
+                done[0] -= box - first
                 break
 
-            start_alone(boxes, trace, box)
-            _try_run(boxes, state, trace, box, run)
-            _enter(boxes, state, trace, box)
+            _close_list(state.candidates, count)
+            _link_box(boxes, state, trace, box, count)
+            heap.push(pending, find_active_from(boxes, trace, box), box)
             done[0] += 1

@@ -17,7 +17,9 @@ from fragchain.chainers.filter.link import (
     Trace,
     compute_gain,
     find_active_from,
+    find_max_overlap,
     is_better,
+    measure_length,
     offer,
     start_alone,
 )
@@ -25,7 +27,7 @@ from fragchain.chainers.structures import heap
 from fragchain.chainers.structures.kdtree import LEAF, MAX_DEPTH, lay_out, leaf_count
 from fragchain.native.arrays import Bools, Floats, Floats2D, Indexes, Ints
 from fragchain.native.jit import helper, kernel
-from fragchain.native.sorting import argsort_within
+from fragchain.native.sorting import argsort_within, order_by, take
 
 #: This exceeds the rounding error of any sum here, since positions stay within 10^12.
 _ROUNDING = 0.01
@@ -62,16 +64,10 @@ class _Search(NamedTuple):
     stack_distance: Floats
 
 
-def link_groups(boxes: Boxes, by_start: Indexes, groups: Ints, trace: Trace, done: Ints) -> None:
-    """Fill the trace for the listed groups, and count their boxes in `done[0]` as they are linked.
-
-    `by_start` lists each group's boxes in the order in which they are to be linked.
-    """
+def link_groups(boxes: Boxes, groups: Ints, trace: Trace, done: Ints) -> None:
+    """Fill the trace for the listed groups. `done[0]` counts their boxes as they are linked."""
     count, largest = len(boxes.rank), int(np.diff(boxes.bounds).max())
-    box_at = np.arange(count, dtype=np.int32)
-    if boxes.on_both_axes:
-        by_y = argsort_within(boxes.yend, boxes.bounds)
-        _lay_out_kd_trees(boxes, by_y, np.empty_like(box_at), box_at)
+    box_at = _fill_leaves(boxes)
     slot_of = np.empty_like(box_at)
     slot_of[box_at] = np.arange(count)
     median = np.partition(boxes.weight, count // 2)[count // 2]
@@ -87,18 +83,32 @@ def link_groups(boxes: Boxes, by_start: Indexes, groups: Ints, trace: Trace, don
         stack_score=np.empty(MAX_DEPTH),
         stack_distance=np.empty(MAX_DEPTH),
     )
-    _sweep(boxes, search, by_start, groups, done)
+    _sweep(boxes, search, groups, done)
+
+
+def _fill_leaves(boxes: Boxes) -> Indexes:
+    """Return each group's boxes in the order in which they stand in the leaves of its tree."""
+    by_end = order_by([boxes.xend.take, boxes.ystart.take], boxes.bounds)
+    if not boxes.on_both_axes:
+        return by_end
+    xend, yend = boxes.xend[by_end].astype(np.int64), boxes.yend[by_end].astype(np.int64)
+    by_y = argsort_within(yend, boxes.bounds)
+    point_at = np.empty_like(by_end)
+    _lay_out_kd_trees(xend, yend, boxes.bounds, by_y, np.empty_like(by_end), point_at)
+    return take(by_end, point_at)
 
 
 @kernel
-def _lay_out_kd_trees(boxes: Boxes, by_y: Indexes, scratch: Indexes, box_at: Indexes) -> None:
-    """Fill `box_at` with each group's boxes, in the order of the leaves of a k-d tree of the ends.
+def _lay_out_kd_trees(
+    xend: Ints, yend: Ints, bounds: Ints, by_y: Indexes, scratch: Indexes, point_at: Indexes
+) -> None:
+    """Fill `point_at` with each group's points, in the order of the leaves of a k-d tree.
 
-    `by_y` lists each group's boxes in order of y end, and is overwritten.
+    Each group is sorted by x. `by_y` lists its points in order of y, and is overwritten.
     """
-    for group in range(len(boxes.bounds) - 1):
-        first, stop = boxes.bounds[group], boxes.bounds[group + 1]
-        lay_out(boxes.xend, boxes.yend, first, box_at[first:stop], by_y[first:stop], scratch)
+    for group in range(len(bounds) - 1):
+        first, stop = bounds[group], bounds[group + 1]
+        lay_out(xend, yend, first, point_at[first:stop], by_y[first:stop], scratch)
 
 
 @helper
@@ -108,8 +118,8 @@ def _activate(boxes: Boxes, search: _Search, box: int, node: int) -> None:
     score, xend, yend = search.trace.score[box], boxes.xend[box], boxes.yend[box]
     records = (_BY_SCORE, score), (_BY_X, score - xend), (_BY_Y, score - yend)
     # These are the predecessor's terms of the bounds in `_bound_distance`.
-    x_terms = 1 - xend, 0 if boxes.on_both_axes else xend - 1
-    y_terms = 1 - yend, boxes.ystart[box]
+    x_terms = 1.0 - xend, 0.0 if boxes.on_both_axes else xend - 1.0
+    y_terms = 1.0 - yend, float(boxes.ystart[box])
     while node > 0:
         cells = search.nodes[node]
         cells[_LEAST_XEND] = min(cells[_LEAST_XEND], xend)
@@ -142,8 +152,9 @@ def _bound_distance(boxes: Boxes, search: _Search, record: Floats, box: int) -> 
     takes its place. A corner is a choice of one bound on x and one on y. For each corner, the
     record holds the least sum of a chain's distance and its two terms.
     """
-    x_terms = boxes.xstart[box], 0 if boxes.on_both_axes else -boxes.xstart[box]
-    y_terms = boxes.ystart[box], 1 - boxes.yend[box]
+    xstart = float(boxes.xstart[box])
+    x_terms = xstart, 0.0 if boxes.on_both_axes else -xstart
+    y_terms = float(boxes.ystart[box]), 1.0 - boxes.yend[box]
     least = 0.0
     for corner in range(_CORNERS):
         least = max(least, record[1 + corner] + x_terms[corner >> 1] + y_terms[corner & 1])
@@ -165,7 +176,7 @@ def _bound_by_chord(
     outer = at_one if weight > median else _BY_SCORE
     outer_share = (weight - median) / (1 - median) if weight > median else 1 - weight / median
     chord = (1 - outer_share) * cells[at_median] + outer_share * cells[outer]
-    return chord + weight * (boxes.length[box] + start) + _ROUNDING
+    return chord + weight * (measure_length(boxes, box) + start) + _ROUNDING
 
 
 @helper
@@ -178,7 +189,7 @@ def _bound_node(boxes: Boxes, search: _Search, cells: Floats, box: int) -> tuple
     top_score, xstart, ystart = cells[_BY_SCORE], boxes.xstart[box], boxes.ystart[box]
     least_overlap = cells[_LEAST_XEND] - xstart
     if top_score == -math.inf or (
-        least_overlap > boxes.max_overlap[box] and not boxes.on_both_axes
+        least_overlap > find_max_overlap(boxes, box) and not boxes.on_both_axes
     ):
         return -math.inf, 0.0
 
@@ -188,13 +199,14 @@ def _bound_node(boxes: Boxes, search: _Search, cells: Floats, box: int) -> tuple
     if boxes.on_both_axes:
         least_overlap = max(least_overlap, cells[_LEAST_YEND] - ystart)
         y_overlap = top_score - cells[_BY_Y] - ystart
-    gain = compute_gain(boxes, box, max(x_overlap, y_overlap))
+    length, weight = measure_length(boxes, box), boxes.weight[box]
+    gain = compute_gain(length, weight, max(x_overlap, y_overlap))
 
     # Find the record whose boxes alone can reach that bound. If no box allows a higher gain, it
     # takes the top score. Otherwise, at a weight of 1, it takes the top score less the end.
     record = _BY_SCORE
-    if gain < compute_gain(boxes, box, least_overlap):
-        if boxes.weight[box] < 1:
+    if gain < compute_gain(length, weight, least_overlap):
+        if weight < 1:
             # No record fits, so the distance has no bound. The score has a second one, though.
             most = _bound_by_chord(boxes, search, box, cells, _AT_MEDIAN_X, _BY_X, xstart)
             if boxes.on_both_axes:  # A gain may be negative here, and truncating adds up to 1.
@@ -241,8 +253,8 @@ def _link_box(boxes: Boxes, search: _Search, box: int, leaves: int, first: int, 
 
 
 @kernel
-def _sweep(boxes: Boxes, search: _Search, by_start: Indexes, groups: Ints, done: Ints) -> None:
-    """Link the boxes of these groups in the order of `by_start`, and count them in `done[0]`."""
+def _sweep(boxes: Boxes, search: _Search, groups: Ints, done: Ints) -> None:
+    """Link the boxes of these groups in order, and count them in `done[0]`."""
     pending = search.pending
     for group in groups:
         # Empty the tree and the heap. The minima of a node come first, and its maxima after them.
@@ -253,7 +265,7 @@ def _sweep(boxes: Boxes, search: _Search, by_start: Indexes, groups: Ints, done:
                 search.nodes[node, cell] = math.inf if cell <= _LEAST_RANK else -math.inf
         pending.size[0] = 0
 
-        for box in by_start[first:stop]:
+        for box in range(first, stop):
             # Activate the boxes that may precede one that starts here.
             while pending.size[0] > 0 and pending.keys[0] <= boxes.xstart[box]:
                 before = pending.items[0]

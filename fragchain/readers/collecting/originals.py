@@ -122,8 +122,8 @@ class Originals(ExitStack):
         is_kept[rows] = True
         for original, count in zip(inputs, counts, strict=True):
             keeps_preamble = original is inputs[0]
-            start, stop = _find_omitted_lines(original.outline, is_kept[:count], keeps_preamble)
-            yield from _copy_other_lines(original, start, stop)
+            is_copied = _choose_lines(original.outline, is_kept[:count], keeps_preamble)
+            yield from _copy_lines(original, is_copied)
             is_kept = is_kept[count:]
 
 
@@ -140,34 +140,37 @@ def _stamp_file(source: Input) -> tuple[int, ...] | None:
     return None
 
 
-def _find_omitted_lines(
-    outline: Outline, is_kept: Bools, keeps_preamble: bool
-) -> tuple[Ints, Ints]:
-    """Return the ranges of lines to leave out, as their first lines and the lines after their last.
+def _choose_lines(outline: Outline, is_kept: Bools, keeps_preamble: bool) -> Bools:
+    """Return a flag for each line number, which is set if that line is to be copied.
 
-    `is_kept` has a flag for each anchor of the input. The ranges are sorted. The first is that of
-    the preamble, and starts at line 1 even if it is empty.
+    `is_kept` has a flag for each anchor of the input. The last flag stands for all later lines too.
     """
     records = outline.list_lines("record")
     skipped = outline.list_lines("skipped")
     sections = outline.list_lines("section")
     kept = records[is_kept]
+    last_line = max(
+        lines.max(initial=outline.preamble_end) for lines in (records, skipped, sections)
+    )
+    is_marked = np.zeros(last_line + 2, np.bool_)
+    is_marked[records] = is_marked[skipped] = is_marked[sections] = True
     # One line may give several anchors. It is left out only if none of them is kept.
-    start = np.concatenate([records[~np.isin(records, kept)], skipped])
-    stop = start + 1
+    is_copied = ~is_marked
+    is_copied[kept] = True
+    kept_per_section = np.diff(np.searchsorted(kept, sections), append=len(kept))
+    is_copied[sections[kept_per_section > 0]] = True
     if len(sections) or outline.has_multiline_records:
-        # A section that keeps no record goes too. Each range runs on to the next marked line.
-        kept_per_section = np.diff(np.searchsorted(kept, sections), append=len(kept))
-        start = np.concatenate([start, sections[kept_per_section == 0]])
-        marked = np.sort(np.concatenate([records, skipped, sections, [np.iinfo(np.int64).max]]))
-        stop = marked[np.searchsorted(marked, start, "right")]
-    order = np.argsort(start)
-    preamble_stop = 1 if keeps_preamble else outline.preamble_end + 1
-    return np.append(1, start[order]), np.append(preamble_stop, stop[order])
+        # A line that is not marked goes with the last one that is, or else with line 0.
+        is_marked[0] = True
+        marked = np.flatnonzero(is_marked)
+        is_copied = is_copied[marked].repeat(np.diff(marked, append=len(is_marked)))
+    if not keeps_preamble:
+        is_copied[: outline.preamble_end + 1] = False
+    return is_copied
 
 
-def _copy_other_lines(original: _Original, start: Ints, stop: Ints) -> Iterator[memoryview]:
-    """Read an input again, and yield the text of its lines outside the ranges [start, stop).
+def _copy_lines(original: _Original, is_copied: Bools) -> Iterator[memoryview]:
+    """Read an input again, and yield the text of the lines that `_choose_lines` has flagged.
 
     The text ends in a newline even if the input does not, so that another input can follow it.
     """
@@ -182,9 +185,7 @@ def _copy_other_lines(original: _Original, start: Ints, stop: Ints) -> Iterator[
                 borders = np.concatenate([[0], np.flatnonzero(data == _NEWLINE) + 1, [len(data)]])
                 numbers = np.arange(first_line, first_line + len(borders) - 1)
                 first_line = numbers[-1]
-                # Copy a line if the last range that starts at or before it has already stopped.
-                is_copied = numbers >= stop[np.searchsorted(start, numbers, "right") - 1]
-                text = data[np.repeat(is_copied, np.diff(borders))]
+                text = data[is_copied.take(numbers, mode="clip").repeat(np.diff(borders))]
                 if len(text):
                     lacks_newline = text[-1] != _NEWLINE
                     yield text.data
