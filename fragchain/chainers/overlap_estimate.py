@@ -27,7 +27,7 @@ _LEAST_SPAN = 100
 _PAYS_FOR_ANY_LINK = 1000
 #: With more chains than this, a sample of the X sequences stands for all.
 _MOST_CHAINS = 2000
-#: The anchors that were left out are looked at in blocks of this many, to save memory.
+#: The anchors are looked at in blocks of this many, to save memory.
 _BLOCK = 1 << 16
 #: This stands for the shift of diagonal where no colinear link is possible.
 _FAR = 2**62
@@ -53,7 +53,10 @@ def estimate_overlap_loss(chains: ChainTable) -> tuple[int, int]:
     is_rearranged = bool(chains.along)
     x, y = axes(anchors, chains.along or "query")
     covered = int((x.end[chained] - x.start[chained]).sum())
-    is_left_out = x.end - x.start >= _LEAST_SPAN
+    is_left_out = np.empty(len(anchors), np.bool_)
+    for first in range(0, len(anchors), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        is_left_out[block] = x.end[block] - x.start[block] >= _LEAST_SPAN
     is_left_out[chained] = False
     left_out = np.flatnonzero(is_left_out)
     sample_step = len(chains) // _MOST_CHAINS + 1

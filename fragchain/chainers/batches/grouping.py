@@ -136,5 +136,5 @@ def group_rows(key: Codes) -> tuple[Indexes, Ints]:
         rows = sort_packed(key.astype(np.int64), np.array([0, len(key)])).order()
         key = key[rows]
     is_bound = np.ones(len(key) + 1, np.bool_)
-    is_bound[1:-1] = key[1:] != key[:-1]
+    np.not_equal(key[1:], key[:-1], out=is_bound[1:-1])
     return rows, np.flatnonzero(is_bound)

@@ -138,11 +138,13 @@ def list_ends(
     count, box, record = 0, band.next_end[0], band.record[0]
     while get_xend(view, axis, box) <= line:
         yend = view.positions.tend[get_row(view, box)]
-        # The height means nothing unless the box ends below the band, as only then is it final.
-        height = measure_height(view, axis, scoring, trace, box)
-        is_record = (yend < band.low) & (height >= record)
-        if is_record:
-            record = height
+        is_record = False
+        if band.low > _BOTTOM:
+            # The height means nothing unless the box ends below the band, as only then is it final.
+            height = measure_height(view, axis, scoring, trace, box)
+            is_record = (yend < band.low) & (height >= record)
+            if is_record:
+                record = height
         band.ends[uint64(count)] = box
         count += is_record | ((band.low <= yend) & (yend < band.high))
         box += 1

@@ -32,6 +32,8 @@ from fragchain.native.jit import helper
 #: A node is a run of 64-bit words, and is named by the index of its first word. Its keys come
 #: first. Its scores, its items and its limit start at these offsets. An item takes half a word.
 _SCORES, _ITEMS, _LIMIT = LANES, 2 * LANES, 2 * LANES + LANES // 2
+#: A leaf names the next one in this word, unless it is the last.
+_NEXT = _LIMIT + 1
 _NODE_WORDS = 3 * LANES
 _CACHE_LINE_WORDS = 8
 _HALF = LANES // 2
@@ -210,6 +212,7 @@ def _split_node(tree: BTree, key: int) -> None:
     border = tree.keys[right]
     if level == 0:
         tree.keys[right + _LIMIT], tree.keys[node + _LIMIT] = tree.keys[node + _LIMIT], border
+        tree.keys[right + _NEXT], tree.keys[node + _NEXT] = tree.keys[node + _NEXT], right
     # Insert the new node into the parent.
     parent = tree.state[_PATH + level + 1]
     lane = _find_lane(tree, parent, border) + 1
@@ -273,11 +276,12 @@ def add(tree: BTree, key: int, score: float, anchor: int, guess: int) -> None:
     # A step that is the last of its leaf may hide steps of the following leaves too.
     while hides_to_end and tree.keys[uint64(leaf + _LIMIT)] != _UNUSED_KEY:
         border = tree.keys[uint64(leaf + _LIMIT)]
-        next_leaf = _find_leaf(tree, border)
+        next_leaf = tree.keys[uint64(leaf + _NEXT)]
         hidden = count_at_most(tree.scores, next_leaf + _SCORES, score)
         hides_to_end = _is_past_last_step(tree, next_leaf, hidden)
         if hides_to_end:
             tree.keys[leaf + _LIMIT] = tree.keys[next_leaf + _LIMIT]
+            tree.keys[leaf + _NEXT] = tree.keys[next_leaf + _NEXT]
             _remove_leaf(tree, border)
         elif hidden:
             # The next leaf keeps its first key, and repeats the new step there.
