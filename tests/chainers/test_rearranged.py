@@ -6,7 +6,7 @@ import pytest
 
 import fragchain
 from fragchain.chainers.batches import grouping, passes
-from fragchain.chainers.rearranged import contenders, overlaps, sieve, tile
+from fragchain.chainers.rearranged import contenders, overlaps, sieve, stacks, tile
 from tests.makers.cases import close, random_anchors, random_linear_terms
 from tests.twins import colinear as plain
 from tests.twins.rearranged import CASES, Glocal, Tile, best_ending_in, case_of, view
@@ -129,8 +129,10 @@ def test_large_instances_equal_naive(seed):
         assert list(fast.backtrace.best) == close(list(slow.backtrace.best))
 
 
-@pytest.mark.parametrize("overlap", [False, True])
-def test_contenders_equal_the_cases_in_long_lists(overlap, monkeypatch):
+@pytest.mark.parametrize(("overlap", "places"), [(False, 8), (True, 8), (True, 4096)])
+def test_contenders_equal_the_cases_in_long_lists(overlap, places, monkeypatch):
+    """With eight places, many bands share each stack."""
+    monkeypatch.setattr(stacks, "_MOST_PLACES", places)
     for seed in range(20):
         anchors = crowd(np.random.default_rng(seed), 3000, 200)
         anchors["score"] = np.abs(anchors["score"])

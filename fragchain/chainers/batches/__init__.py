@@ -20,6 +20,8 @@ Start reading at `solving.py`, which drives the rest:
 
 The families also share these parts:
 
+- `passes.py` reads a large group forwards and backwards, to drop anchors before it is chained.
+- `corridor.py` uses those passes to drop the anchors that lie far from the best chain.
 - `naive.py` is the quadratic chainer against which the others are checked.
 - `borders.py` orders the starts and ends of boxes for a sweep.
 - `terms.py` scales costs to whole numbers, and scores a trimmed anchor.

@@ -10,11 +10,12 @@ Four files answer the question "which is the best item at or below this key?":
 - `btree.py` takes any integers as keys, so that coordinates need not be ranked first.
 - `prefix_max.py` gives only the best value, and is the fastest for that.
 
-Linear gap costs need three more:
+Linear gap costs need four more:
 
 - `planes.py` decides which of two chains is the better predecessor.
 - `wedges.py` finds the best predecessor among those whose link is longer on x than on y.
 - `lookahead.py` recognises chains that are too weak to be extended.
+- `envelope.py` bounds from above what any chain can bring an anchor.
 
 The rest are general:
 

@@ -6,7 +6,8 @@
 - `reach.py` spares that method the search for most chance matches.
 - `strips.py` adds `--overlap` to that method.
 
-All other costs are left to the search in `colinear/kdtree.py`.
+All other costs are left to the search in `colinear/kdtree.py`. If only the best chain of a large
+group is wanted, `batches/corridor.py` first drops most of its anchors.
 """
 
 from fragchain.chainers.colinear.gapcost.choice import chain, find_best_chains
