@@ -50,6 +50,8 @@ class Band(NamedTuple):
     #: that may become steps of its staircase, in order of x end.
     starts: Indexes
     ends: Indexes
+    #: This has the y start of each box in `starts`.
+    ystarts: Ints
     #: The only element is the first box whose end has not been looked at.
     next_end: Ints
     #: The only element is the greatest height of a box that has ended below the band.
@@ -90,6 +92,7 @@ def cut_plane(view: View, threads: int) -> list[Band]:
             high,
             starts=np.empty(size + 1, np.int32),
             ends=np.empty(size + 1, np.int32),
+            ystarts=np.empty(size + 1, np.int64),
             next_end=np.empty(1, np.int64),
             record=np.empty(1),
         )
@@ -122,7 +125,7 @@ def list_starts(band: Band, view: View, stretch: Stretch, first: int, stop: int)
     for place in range(first - stretch.first, stop - stretch.first):
         box = band.starts[uint64(count)] = stretch.boxes[uint64(place)]
         stretch.scores[uint64(count)] = stretch.scores[uint64(place)]
-        ystart = view.positions.tstart[get_row(view, box)]
+        ystart = band.ystarts[uint64(count)] = view.positions.tstart[get_row(view, box)]
         count += (band.low <= ystart) & (ystart < band.high)
     return count
 

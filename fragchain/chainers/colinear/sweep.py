@@ -26,6 +26,8 @@ Bourgeade, "Chaining fragments in sequences: to sweep or not".
 
 The sweep also handles links that cost one rate for each base of dx + dy. A step then scores its
 chain plus rate · (xend + yend), and a box subtracts rate · (xstart + ystart) from what it finds.
+A chance match can then pay only for a short link. If no box starts that near, it is a "dead end",
+and is not made a step.
 
 A large group is cut into "bands" along y, each with a staircase and a thread of its own. `bands.py`
 explains why that gives the same trace.
@@ -44,6 +46,7 @@ from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Link
 from fragchain.chainers.colinear.view import (
     View,
+    XAxis,
     get_row,
     get_x_axis,
     get_xend,
@@ -53,6 +56,7 @@ from fragchain.chainers.colinear.view import (
 from fragchain.chainers.structures import btree
 from fragchain.chainers.structures.btree import BTree
 from fragchain.native.arrays import NONE, Floats, Indexes, Ints
+from fragchain.native.intrinsics import LANES, count_at_most
 from fragchain.native.jit import helper, kernel
 from fragchain.native.sorting import take
 from fragchain.native.threads import ITEMS_PER_STAGE, run_pipeline
@@ -71,8 +75,7 @@ _NO_RING = -1
 class _Guesses(NamedTuple):
     """This holds guesses at which leaf of the tree a box needs. A wrong one only costs time."""
 
-    #: These two are working memory for one call of `btree.find_leaves`.
-    keys: Ints
+    #: This is working memory for one call of `btree.find_leaves`.
     leaves: Ints
     #: The guess for box b is at index b modulo `_GUESSES_KEPT`.
     leaf_of_box: Ints
@@ -148,7 +151,6 @@ def _make_sweeper(band: Band, batch: Groups) -> _Sweeper:
     """Return the working memory for sweeping one band of a batch."""
     groups = len(batch.bounds) - 1
     guesses = _Guesses(
-        keys=np.empty(_GUESSES_AT_ONCE, np.int64),
         leaves=np.empty(_GUESSES_AT_ONCE, np.int64),
         leaf_of_box=np.empty(_GUESSES_KEPT, np.int64),
     )
@@ -165,11 +167,9 @@ def _clear(stairs: BTree, guesses: _Guesses) -> None:
 
 
 @helper
-def _guess_leaves(view: View, boxes: Indexes, stairs: BTree, guesses: _Guesses) -> None:
+def _guess_leaves(boxes: Indexes, ystarts: Ints, stairs: BTree, guesses: _Guesses) -> None:
     """Look up and remember the leaf of the tree that covers the y start of each of these boxes."""
-    for i in range(len(boxes)):
-        guesses.keys[i] = view.positions.tstart[get_row(view, boxes[i])]
-    btree.find_leaves(stairs, guesses.keys[: len(boxes)], guesses.leaves)
+    btree.find_leaves(stairs, ystarts, guesses.leaves)
     for i in range(len(boxes)):
         guesses.leaf_of_box[uint64(boxes[i] & (_GUESSES_KEPT - 1))] = guesses.leaves[i]
 
@@ -178,6 +178,24 @@ def _guess_leaves(view: View, boxes: Indexes, stairs: BTree, guesses: _Guesses) 
 def _recall_leaf(guesses: _Guesses, box: int) -> int:
     """Return the leaf that was guessed for this box, or for another that has since taken over."""
     return guesses.leaf_of_box[uint64(box & (_GUESSES_KEPT - 1))]
+
+
+@helper
+def _is_dead_end(
+    view: View, axis: XAxis, band: Band, next_start: int, box: int, reach: float
+) -> bool:
+    """Return True if it is sure that no later box of the band gains by following this box.
+
+    The box's chain can pay for a link of `reach` bases. The band's list must have more than `LANES`
+    starts from `next_start` on. The first `LANES` of them are looked at, all at once. The others
+    lie at least `width` to the right of the box.
+    """
+    first_unseen = band.starts[uint64(next_start + LANES)]
+    width = get_xstart(view, axis, first_unseen) - get_xend(view, axis, box)
+    yend = view.positions.tend[get_row(view, box)]
+    starts_below = count_at_most(band.ystarts, next_start, yend - 1)
+    starts_near = count_at_most(band.ystarts, next_start, yend + width) - starts_below
+    return (reach <= width) & (starts_near == 0)
 
 
 @kernel
@@ -205,24 +223,30 @@ def _sweep(view: View, stretch: Stretch, scoring: Scoring, sweeper: _Sweeper, tr
         ended = 0
         for started in range(start_count + 1):
             if started & (_GUESSES_AT_ONCE - 1) == 0:
-                upcoming = band.starts[started : min(started + _GUESSES_AT_ONCE, start_count)]
-                _guess_leaves(view, upcoming, stairs, guesses)
+                until = min(started + _GUESSES_AT_ONCE, start_count)
+                _guess_leaves(
+                    band.starts[started:until], band.ystarts[started:until], stairs, guesses
+                )
             box = band.starts[uint64(started)]
             line = get_xstart(view, axis, box) if started < start_count else last_line
 
             # Each box that ends at or before the line is offered as a step.
             while ended < end_count and get_xend(view, axis, band.ends[uint64(ended)]) <= line:
                 ending = band.ends[uint64(ended)]
+                ended += 1
+                if scoring.rate > 0 and started + LANES < start_count:
+                    reach = trace.best[uint64(ending & scoring.slot_mask)] / scoring.rate
+                    if _is_dead_end(view, axis, band, started, ending, reach):
+                        continue
                 height = bands.measure_height(view, axis, scoring, trace, ending)
                 if height > -np.inf:
                     yend = view.positions.tend[get_row(view, ending)]
                     btree.add(stairs, yend, height, ending, _recall_leaf(guesses, ending))
-                ended += 1
             if started == start_count:
                 break
 
             # The box that starts here follows the nearest step below, if that is a gain.
-            ystart = view.positions.tstart[get_row(view, box)]
+            ystart = band.ystarts[uint64(started)]
             height, before = btree.best_at_most(stairs, ystart, _recall_leaf(guesses, box))
             gain = height - scoring.rate * (line + ystart)
             best = scoring.scale * stretch.scores[uint64(started)] + max(gain, 0.0)

@@ -120,3 +120,17 @@ def test_decimal_costs_add_up_without_rounding():
     start = 20 * np.arange(50_000)
     anchors = np.column_stack([start, start + 13, start, start + 13])
     assert fragchain.chain(anchors, gap="mismatch=0.1")[0].score == 615_000.7
+
+
+def test_the_sweep_drops_no_chain_that_a_later_anchor_needs():
+    """In these planes some chance matches are dead ends, and some just pay for a link."""
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        x, y = rng.integers(0, rng.choice([300, 3000], (2, 1)), (2, 1500))
+        size = rng.integers(1, 20, 1500)
+        anchors = np.column_stack([x, x + size, y, y + size])
+        fast, slow = (
+            fragchain.chain(anchors, algo=algo, gap="mismatch=2,indel=1", backtrace=True)
+            for algo in ("gapcost", "naive")
+        )
+        assert list(fast.backtrace.best) == list(slow.backtrace.best)
