@@ -125,14 +125,22 @@ def _read_input(file: Input, table: TableBuilder, originals: Originals | None) -
     if originals:
         table.tracker.outline, spool = originals.register(file)
 
+    share_drawn: float | None = None
+
+    def estimate_share_read() -> float:
+        """Return the share of the input that has reached the table, which the threads run past."""
+        return share_drawn * source.share_yielded if share_drawn else _ASSUMED_SHARE_READ
+
     def report_progress(bytes_read: int, size: int | None) -> None:
-        """Tell the table, and the caller's `progress`, how much of the input has been read."""
-        table.share_read = bytes_read / size if size else _ASSUMED_SHARE_READ
+        """Note how much of the input has been drawn, and tell the caller's `progress`."""
+        nonlocal share_drawn
+        share_drawn = bytes_read / size if size else None
         if options.progress:
             options.progress(name, bytes_read, size)
 
     with open_text(file, BLOCK_SIZE, report_progress, spool) as pieces:
         source = Source(name, pieces, options.decimal_mark, options.threads)
+        table.estimate_share_read = estimate_share_read
         rows_before = table.rows_read
         if source.head:
             format = detect_format(source) if options.format == "auto" else options.format

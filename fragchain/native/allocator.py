@@ -7,8 +7,8 @@ from contextlib import suppress
 _ARENA_MAX, _TRIM_THRESHOLD, _MMAP_THRESHOLD = -8, -1, -3
 #: glibc reuses the memory of arrays up to this size if asked, and that is the most it allows.
 _LARGEST_REUSED = 32 << 20
-#: If asked, it keeps this much freed memory, which is more than one small genome needs.
-_MOST_KEPT = 256 << 20
+#: An array is reused only if this many of its size fit into the memory that may be kept.
+_ARRAYS_KEPT = 4
 
 
 def share_among_threads() -> None:
@@ -20,15 +20,15 @@ def share_among_threads() -> None:
         ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)
 
 
-def keep_freed() -> None:
-    """Keep freed memory for reuse, in a process that does one small job after another.
+def keep_freed(most: int) -> None:
+    """Keep up to `most` bytes of freed memory for reuse, for a series of jobs of a like size.
 
     New memory from the operating system costs a page fault for each 4 kB.
     """
     with suppress(AttributeError):
         set_option = ctypes.CDLL(None).mallopt
-        set_option(_MMAP_THRESHOLD, _LARGEST_REUSED)
-        set_option(_TRIM_THRESHOLD, _MOST_KEPT)
+        set_option(_MMAP_THRESHOLD, min(most // _ARRAYS_KEPT, _LARGEST_REUSED))
+        set_option(_TRIM_THRESHOLD, most)
 
 
 def release_freed() -> None:

@@ -23,6 +23,8 @@ Message = TypeVar("Message")
 #: The processes run at most this many tasks each ahead of the oldest unfinished task. That bounds
 #: the memory of waiting messages, and still keeps them busy if one task is slow.
 _LEAD_PER_PROCESS = 4
+#: A process keeps this much freed memory for reuse, which is more than one small genome needs.
+_MEMORY_KEPT = 256 << 20
 
 #: In a forked process, this is the function that does a task.
 _work: Callable[[int, Callable[[Any], None]], None]
@@ -71,7 +73,7 @@ def _set_up(work: Callable[[int, Callable[[Any], None]], None]) -> None:
             signal.signal(number, signal.SIG_DFL)
     # Another thread of the parent may have held the lock of either stream at the fork.
     sys.stdout = sys.stderr = None
-    allocator.keep_freed()
+    allocator.keep_freed(_MEMORY_KEPT)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -21,6 +21,7 @@ from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.options import OUTPUTS
 from fragchain.model.output import Output
+from fragchain.native import allocator
 from fragchain.native.pace import NOTE
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ _PAIRWISE_OPTIONS = (*_SHARED_OPTIONS, "overlap", "ends", "along", "glocal_costs
 _K_WAY_OPTIONS = (*_SHARED_OPTIONS, "gap_model", "engine")
 #: The user is warned if overlaps between anchors cost more than this share of the coverage.
 _TOLERATED_LOSS = 0.02
+#: This much freed memory is kept for reuse. It holds the few blocks of input that are under way.
+_MEMORY_KEPT = 64 << 20
 
 _log = logging.getLogger(__name__)
 
@@ -61,6 +64,7 @@ class ChainRun:
     def run(self, terminal: Terminal) -> None:
         """Read and chain the anchors, write all outputs, and show a summary on a terminal."""
         job, given = self._job, self._job.given
+        allocator.keep_freed(_MEMORY_KEPT)
         with job.stats.time_stage("start"):
             from fragchain.readers.collecting.originals import Originals
             from fragchain.readers.glocal_costs import load_costs

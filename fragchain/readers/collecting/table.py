@@ -6,6 +6,7 @@ Our coordinates are 0-based and half-open, and lie on the forward strand of both
 
 import logging
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -79,8 +80,8 @@ class TableBuilder:
         self.tracker = LineTracker()
         #: This is true if one side counts amino acids and the other bases.
         self.mixed_units = False
-        #: This is the share of the current input that has been read, from 0 to 1.
-        self.share_read = 1.0
+        #: This returns the share of the current input that the rows so far came from, up to 1.
+        self.estimate_share_read: Callable[[], float] = lambda: 1.0
         #: This holds the length, or NONE, of each query that the input lists as aligning nowhere.
         self._unmapped: dict[str, int] = {}
         self._shard = Shard(*options.shard or (1, 1))
@@ -273,7 +274,7 @@ class TableBuilder:
         self.tracker.outline.mark("record", origin)
         if alignments:
             self._alignments.append(alignments)
-        growth = min(_ROOM_MARGIN / self.share_read, _MAX_GROWTH)
+        growth = min(_ROOM_MARGIN / self.estimate_share_read(), _MAX_GROWTH)
         expected_size = int((len(self) + len(origin)) * growth)
         for name, column in values.items():
             self._columns[name].extend(column, len(origin), expected_size)
