@@ -29,15 +29,16 @@ from fragchain.errors import DataError, FragchainError, UsageError
 if TYPE_CHECKING:
     from fragchain.api.align import align
     from fragchain.api.align_genomes import Cohort, align_genomes
+    from fragchain.api.alignment_result import GenomeAlignment
     from fragchain.api.alignment_run import IndexedTarget
     from fragchain.api.chain import chain
     from fragchain.api.chain_multi import MultiChain, MultiChains, chain_multi
+    from fragchain.api.chain_result import Chain, Chains
     from fragchain.api.chain_trees import chain_trees
     from fragchain.api.filter_anchors import filter_anchors
     from fragchain.api.find_anchors import find_anchors, find_multi_anchors
     from fragchain.api.read_anchors import read_anchors, read_multi_anchors
     from fragchain.api.read_trees import read_trees
-    from fragchain.api.results import Chain, Chains, GenomeAlignment
     from fragchain.model.gap_costs import GapCost
     from fragchain.model.glocal_costs import GlocalCosts
     from fragchain.tables.anchors import Anchors
@@ -64,13 +65,13 @@ _MODULE_OF = {
     "read_anchors": "fragchain.api.read_anchors",
     "read_multi_anchors": "fragchain.api.read_anchors",
     "read_trees": "fragchain.api.read_trees",
-    "Chains": "fragchain.api.results",
-    "GenomeAlignment": "fragchain.api.results",
+    "Chains": "fragchain.api.chain_result",
+    "GenomeAlignment": "fragchain.api.alignment_result",
     "GapCost": "fragchain.model.gap_costs",
     "GlocalCosts": "fragchain.model.glocal_costs",
     "Anchors": "fragchain.tables.anchors",
     "EVENTS": "fragchain.tables.events",
-    "Chain": "fragchain.api.results",
+    "Chain": "fragchain.api.chain_result",
     "OPTIMAL": "fragchain.tables.members",
     "MultiAnchors": "fragchain.tables.multi_anchors",
     "MultiChain": "fragchain.api.chain_multi",

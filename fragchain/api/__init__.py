@@ -13,5 +13,6 @@ read_trees.py       `read_trees`
 alignment_run.py    `IndexedTarget`, and the run that streams a query past a target
 cohort_run.py       the run that aligns many genomes side by side
 anchor_arrays.py    turns a caller's arrays or data frame into a table of anchors
-results.py          the results of `chain` and `align`, with the methods that users call
+chain_result.py     the result of `chain`, with the methods that users call
+alignment_result.py the result of `align`, which adds variants to that of `chain`
 """

@@ -3,8 +3,8 @@
 import io
 from collections.abc import Callable
 
+from fragchain.api.alignment_result import GenomeAlignment
 from fragchain.api.alignment_run import AlignmentRun, IndexedTarget
-from fragchain.api.results import GenomeAlignment
 from fragchain.readers.sequences.genomes import Genome
 from fragchain.readers.text.streams import Input
 from fragchain.tables.anchors import Anchors

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from fragchain.api.alignment_result import GenomeAlignment
 from fragchain.api.alignment_run import IndexedTarget
 from fragchain.api.cohort_run import CohortRun, Send
-from fragchain.api.results import GenomeAlignment
 from fragchain.differences.cohort.core import Core
 from fragchain.differences.cohort.merging import merge_variants
 from fragchain.differences.cohort.store import CallStore

@@ -23,7 +23,7 @@ from fragchain.aligner.memory import check_memory
 from fragchain.aligner.probes import Prober
 from fragchain.aligner.result import join_results
 from fragchain.aligner.target import Target
-from fragchain.api.results import GenomeAlignment
+from fragchain.api.alignment_result import GenomeAlignment
 from fragchain.errors import UsageError
 from fragchain.model import options
 from fragchain.native.allocator import release_freed

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import cast
 
 from fragchain.api.anchor_arrays import AnchorArrays, convert_to_anchors
+from fragchain.api.chain_result import Chains
 from fragchain.api.read_anchors import Files, is_files, read_anchors
-from fragchain.api.results import Chains
 from fragchain.errors import UsageError
 from fragchain.model import Model
 from fragchain.model.gap_costs import GapCost

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, cast
 
+from fragchain.api.chain_result import Source, select_rows_of_chain
 from fragchain.api.read_anchors import Files, is_files, read_multi_anchors
-from fragchain.api.results import Source, select_rows_of_chain
 from fragchain.chainers.multi import chain_k_way
 from fragchain.errors import UsageError
 from fragchain.model import Model

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fragchain.aligner import settings as aligner_settings
+from fragchain.api.alignment_result import GenomeAlignment
 from fragchain.api.alignment_run import AlignmentRun, IndexedTarget
-from fragchain.api.results import GenomeAlignment
 from fragchain.differences import settings
 from fragchain.differences.cohort.store import CallStore
 from fragchain.differences.variants.calls import Region

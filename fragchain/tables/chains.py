@@ -1,4 +1,4 @@
-"""Chains as columns, as the chainers make them. `api/results.py` adds the methods for users."""
+"""Chains as columns, as the chainers make them. `api/` adds the methods for users."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

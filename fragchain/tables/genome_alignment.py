@@ -1,4 +1,4 @@
-"""The alignment of two genomes, as the aligner makes it. `api/results.py` adds users' methods."""
+"""The alignment of two genomes, as the aligner makes it. `api/` adds the methods for users."""
 
 from dataclasses import dataclass, field
 

@@ -3,22 +3,26 @@
 A sheet holds the header and the columns of an output, which `render.py` turns into text.
 """
 
+from __future__ import annotations
+
 from importlib import import_module
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from fragchain.model.output import Output
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.chains import BlockColumns, ChainTable
 from fragchain.tables.events import Events
 from fragchain.tables.frames import Column, Table, k_way_position_columns
-from fragchain.tables.genome_alignment import AlignmentTable
-from fragchain.tables.multi_anchors import MultiAnchors
-from fragchain.tables.multi_chains import MultiChainTable
-from fragchain.tables.variants import VariantTable
 from fragchain.writers.render import Header, Sheet
 from fragchain.writers.rows.k_way import tabulate_k_way
 from fragchain.writers.rows.pairwise import list_anchors, list_blocks, list_rows
 from fragchain.writers.tsv import format_table
+
+if TYPE_CHECKING:
+    from fragchain.tables.multi_anchors import MultiAnchors
+    from fragchain.tables.multi_chains import MultiChainTable
+    from fragchain.tables.variants import VariantTable
 
 
 def sheet_of_chains(chains: ChainTable, output: Output, genomes: tuple[str, ...] = ()) -> Sheet:
@@ -54,6 +58,8 @@ def sheet_of_events(events: Events, chains: ChainTable, output: Output) -> Sheet
     """Return the sheet of `--emit events`, which were read from these chains."""
     header, format = Header(output.header), _load_format(output.to)
     if output.to == "vcf":
+        from fragchain.tables.genome_alignment import AlignmentTable
+
         targets = chains.targets if isinstance(chains, AlignmentTable) else None
         return format.format_events(events, chains.anchors, header, targets)
     return format.format_events(events, chains.anchors, header)

@@ -15,8 +15,8 @@ from dataclasses import replace
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
+from fragchain.api.alignment_result import GenomeAlignment
 from fragchain.api.cohort_run import CohortRun, Send
-from fragchain.api.results import GenomeAlignment
 from fragchain.cli.align import formatting
 from fragchain.cli.align.formatting import BASE_LEVEL_FORMATS
 from fragchain.cli.common.job import Job

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from functools import partial
 from typing import IO
 
+from fragchain.api.alignment_result import GenomeAlignment
 from fragchain.api.alignment_run import AlignmentRun
-from fragchain.api.results import GenomeAlignment
 from fragchain.cli.align import formatting
 from fragchain.cli.align.formatting import BASE_LEVEL_FORMATS
 from fragchain.cli.common.job import Job

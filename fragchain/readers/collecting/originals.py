@@ -7,7 +7,6 @@ temporary file as it passes.
 
 import os
 import stat
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
@@ -96,8 +95,10 @@ class Originals(ExitStack):
         Return the outline for the reader to fill in, and the temporary file to which the reader
         must save the input's bytes. A regular file needs none.
         """
+        from tempfile import TemporaryFile
+
         stamp = _stamp_file(source)
-        spool = None if stamp else self.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
+        spool = None if stamp else self.enter_context(TemporaryFile(buffering=0))  # noqa: SIM115
         outline = Outline(is_wanted=True)
         self._inputs.append(_Original(name_of(source), spool or source, stamp, outline))
         return outline, spool
