@@ -14,6 +14,7 @@ from importlib import import_module
 from typing import Any
 
 from fragchain.chainers.batches.solving import Method, Progress, load_chain_taker, solve
+from fragchain.chainers.batches.terms import UNLIMITED
 from fragchain.chainers.batches.trace import Paths
 from fragchain.chainers.colinear.groups import Groups
 from fragchain.chainers.colinear.link import Link, compute_closing_costs, make_link
@@ -25,11 +26,17 @@ from fragchain.tables.chains import ChainTable
 _PACKAGE = "fragchain.chainers.colinear"
 
 
-def _peel_chains(link: Link, *arguments: Any) -> Iterator[Paths]:
+def _has_free_links(link: Link) -> bool:
+    """Return True if any box may follow any other that ends before it, and pays nothing for it."""
+    has_costs = link.mismatch or link.indel or link.open or link.log
+    return not (has_costs or link.overlap) and link.max_gap == UNLIMITED
+
+
+def _peel_chains(*arguments: Any) -> Iterator[Paths]:
     """Call `peeling.peel_chains`, which is imported only here because few runs need it."""
     from fragchain.chainers.colinear.peeling import peel_chains
 
-    return peel_chains(link, *arguments)
+    return peel_chains(*arguments)
 
 
 def chain_colinear(
@@ -50,8 +57,8 @@ def chain_colinear(
         take_chains=load_chain_taker(_PACKAGE, link),  # This finds the further chains for --top.
         closing=partial(compute_closing_costs, link=link) if link.global_ends else None,
         shortcut=partial(shortcut, link=link) if shortcut else None,
-        # These two algorithms are there to check the others.
-        peel=None if model.algo in ("naive", "dp") else partial(_peel_chains, link),
+        # naive and dp are there to check the others, so they do not peel.
+        peel=_peel_chains if _has_free_links(link) and model.algo not in ("naive", "dp") else None,
     )
     groups = Groups.from_anchors(anchors)
     chains, member_rows = solve(groups, method, model, backtrace or support, threads, progress)

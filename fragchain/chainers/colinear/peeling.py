@@ -29,11 +29,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fragchain.chainers.batches.terms import UNLIMITED
 from fragchain.chainers.batches.trace import Paths
 from fragchain.chainers.colinear import shortlist
 from fragchain.chainers.colinear.groups import Groups
-from fragchain.chainers.colinear.link import Link
 from fragchain.chainers.colinear.shortlist import UNBOUNDED, Scratch
 from fragchain.native.arrays import NONE, Bools, Indexes, Indexes2D, Ints, Ints2D
 from fragchain.native.jit import helper, kernel
@@ -67,14 +65,14 @@ class _State(NamedTuple):
 
 
 def peel_chains(
-    link: Link, group: Groups, wanted: int, least_score: float, is_unused: Bools
+    group: Groups, wanted: int, least_score: float, is_unused: Bools
 ) -> Iterator[Paths]:
     """Yield up to `wanted` chains of a sorted group, best first and a few at a time, and mark them.
 
-    This may stop early, and yields nothing for costs or scores that it cannot handle. The caller
+    This may stop early, and yields nothing for scores that it cannot handle. The caller
     then goes on with the boxes that `is_unused` still marks.
     """
-    if not _can_peel(group, link):
+    if not _can_peel(group):
         return
     count = len(group)
     # The shortlists above the first need as many slots as it does, and one to spare.
@@ -93,17 +91,17 @@ def peel_chains(
             break
 
 
-def _can_peel(group: Groups, link: Link) -> bool:
-    """Return True if links are free, and scores are whole, above 0, and add up within 32 bits."""
-    has_costs = link.mismatch or link.indel or link.open or link.log
-    if has_costs or link.overlap or link.max_gap != UNLIMITED:
-        return False
-    score, xstart, xend = group.score(), group.xstart(), group.xend()
+def _can_peel(group: Groups) -> bool:
+    """Return True if the scores are whole, above 0, and add up within 32 bits in any chain."""
+    score = group.score()
     if score.min() < 1 or (score != np.rint(score)).any():
         return False
+    if score.sum() < UNBOUNDED - 1:
+        return True
     # The boxes of a chain do not overlap on x, so the best score for a base bounds their sum too.
+    xstart, xend = group.xstart(), group.xend()
     most_by_width = (score / (xend - xstart)).max() * (xend.max() - xstart.min())
-    return bool(min(score.sum(), most_by_width) < UNBOUNDED - 1)
+    return bool(most_by_width < UNBOUNDED - 1)
 
 
 @helper
