@@ -9,19 +9,23 @@ can come before a box, and the pass back bounds what can follow it.
       │ .    .   ::/::   .         So if the best chain of the corridor reaches the threshold, it
       │    .  .::/::  .     .      is the best of the group, and all its ties are in the corridor
       │ .   ::/::   .    .         too.
-      └────────────────────── x
+      └────────────────────── x    / is the best chain, : the corridor, and . a dropped box.
 
 The chainer first runs on a narrow corridor. If its chain falls short of the threshold, the score of
 that chain becomes the threshold of a second run, which is sure to reach it.
 
-The passes are quick because they bend the rules in a chain's favour. A link may lead to any later
-box in order of x end, even one that overlaps its predecessor, and it pays only
+A link that skips dx and dy bases costs at least mismatch · min(dx, dy) + indel · |dx - dy|. With
+y - x as the "diagonal" of a point, that is the same as
 
     mismatch · dx  +  indel for each diagonal up  +  (indel - mismatch) for each diagonal down
 
-where the diagonal of a point is y - x. For an allowed link, that is the true cost without `open`.
-All chains lose alike as x grows, so an `Envelope` over the diagonals can stand for all of them, and
-k boxes take O(k) time. Where boxes pile up, as in repeats, the bounds leave few of them out.
+The first term splits into a part for each end of the link. So the diagonal alone decides which
+earlier chain suits a box best, and an `Envelope` over the diagonals bounds that chain in O(1).
+The passes ignore the rule that a box must lie above and to the right of its predecessor. More links
+can only raise a bound, and k boxes take O(k) time.
+
+Where boxes pile up, as in repeats, the bounds leave few of them out. They do not hold if boxes may
+be trimmed, so `--overlap` does without a corridor.
 """
 
 from collections.abc import Callable
@@ -31,7 +35,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fragchain.chainers.batches.grouping import Grouping
-from fragchain.chainers.batches.passes import Gather, Spans, chain_selected, read_blocks, read_spans
+from fragchain.chainers.batches.passes import (
+    CopyBoxes,
+    Spans,
+    chain_selected,
+    read_blocks,
+    read_spans,
+)
 from fragchain.chainers.batches.trace import Paths, Trace
 from fragchain.chainers.structures import envelope
 from fragchain.chainers.structures.envelope import Envelope
@@ -43,41 +53,43 @@ from fragchain.native.threads import run_both
 _SAMPLE_SIZE = 1 << 12
 #: The first corridor has about this share of the boxes, so that it costs little if it is in vain.
 _FIRST_SHARE = 1 / 64
-#: Each box adds this share of the largest numbers that it handles, which is more than they round.
+#: Rounding must never make a bound too low. So each box raises its bound by this factor times its
+#: coordinates' cost, which is 32 times the relative error of one step of arithmetic.
 _ROUNDING_OF_BOX = 2.0**-48
-#: A bound may fall short of the threshold by this share, as a chain's own score is rounded too.
+#: A bound may fall short of the threshold by this relative error, as chain scores are rounded too.
 _ROUNDING_OF_CHAIN = 1e-6
 
 
 class LeastCost(NamedTuple):
-    """No link pays less than it would with these two rates and no other cost."""
+    """This holds two rates, such that no link costs less than it would with these alone."""
 
     mismatch: float
     indel: float
-    #: If this is set, a link may also run down on y, and then pays as if y were negated.
-    may_turn: bool
+    #: If this is set, as in glocal, a link may also run down on y. It pays as if y were negated.
+    may_descend: bool
 
 
-def applies(batch: Grouping, cost: LeastCost) -> bool:
-    """Return True if the batch is one large group, and a shift to either side costs something."""
+def can_narrow(batch: Grouping, cost: LeastCost) -> bool:
+    """Return True if the batch is one large group, and a move to a lower diagonal is not free."""
     return batch.is_one_large_group() and cost.indel > cost.mismatch
 
 
 def find_best_chain(
-    group: Grouping, cost: LeastCost, gather: Gather, chainer: Callable[[Any], Trace]
+    group: Grouping, cost: LeastCost, copy_boxes: CopyBoxes, chainer: Callable[[Any], Trace]
 ) -> Paths:
     """Return the chain that `chainer` would find in a sorted group, by running it on corridors."""
-    run_pass = partial(_run_pass, group, cost, gather)
-    bounds, backwards = run_both(partial(run_pass, False), partial(run_pass, True), group.threads)
-    bounds += backwards[::-1]
-    del backwards
+    run_pass = partial(_run_pass, group, cost, copy_boxes)
+    forward, backward = run_both(partial(run_pass, False), partial(run_pass, True), group.threads)
+    upper_bounds = np.add(forward, backward[::-1], out=forward)
+    del backward
 
     def chain_corridor(threshold: float) -> Paths:
         """Return the best chain of the boxes whose bound reaches the threshold."""
-        is_inside = bounds >= threshold - abs(threshold) * _ROUNDING_OF_CHAIN
+        is_inside = upper_bounds >= threshold - abs(threshold) * _ROUNDING_OF_CHAIN
         return chain_selected(group, is_inside, chainer)
 
-    threshold = float(np.quantile(bounds[_choose_sample(group)], 1 - _FIRST_SHARE, method="lower"))
+    sample = upper_bounds[_choose_sample(group)]
+    threshold = float(np.quantile(sample, 1 - _FIRST_SHARE, method="lower"))
     paths = chain_corridor(threshold)
     return paths if paths.scores[0] >= threshold else chain_corridor(paths.scores[0])
 
@@ -87,40 +99,41 @@ def _choose_sample(group: Grouping) -> slice:
     return slice(None, None, len(group) // _SAMPLE_SIZE + 1)
 
 
-def _run_pass(group: Grouping, cost: LeastCost, gather: Gather, is_backward: bool) -> Floats:
-    """Return what one pass adds to each box's bound, in the order of that pass."""
-    sample = read_spans(group, gather, is_backward, _choose_sample(group))
+def _run_pass(group: Grouping, cost: LeastCost, copy_boxes: CopyBoxes, is_backward: bool) -> Floats:
+    """Return one pass's half of each box's bound, in the order of that pass."""
+    sample = read_spans(group, copy_boxes, is_backward, _choose_sample(group))
     slopes = cost.indel, cost.indel - cost.mismatch
     upward = envelope.allocate(*slopes, sample.ystart - sample.xstart)
     downward = (
-        envelope.allocate(*slopes, -sample.ystart - sample.xstart) if cost.may_turn else upward
+        envelope.allocate(*slopes, -sample.ystart - sample.xstart) if cost.may_descend else upward
     )
-    shares = np.empty(len(group))
-    for block, spans in read_blocks(group, gather, is_backward):
-        _bound_block(cost, upward, downward, spans, shares[block])
-    return shares
+    halves = np.empty(len(group))
+    for block, spans in read_blocks(group, copy_boxes, is_backward):
+        _bound_block(cost, upward, downward, spans, halves[block])
+    return halves
 
 
 @kernel
 def _bound_block(
-    cost: LeastCost, upward: Envelope, downward: Envelope, spans: Spans, shares: Floats
+    cost: LeastCost, upward: Envelope, downward: Envelope, spans: Spans, halves: Floats
 ) -> None:
-    """Fill `shares` with the most that a chain can bring each box, plus half of the box's score.
+    """Fill `halves` with half of each box's score, plus the most that can come before that box.
 
-    The other half comes from the other pass. The envelopes hold the chains so far, for links that
-    run up on y and for those that run down. A chain is entered as its score plus `mismatch` · x.
+    The envelopes hold the chains so far, for links that run up on y and for those that run down. In
+    the second, y is negated, so a box starts at -yend and ends at -ystart. A chain is entered as
+    its score plus `mismatch` · xend, and a box that follows it subtracts `mismatch` · xstart.
     """
     for box in range(len(spans.score)):
         xstart, xend = spans.xstart[box], spans.xend[box]
         ystart, yend = spans.ystart[box], spans.yend[box]
         most = envelope.bound_at(upward, ystart - xstart)
-        if cost.may_turn:
+        if cost.may_descend:
             most = max(most, envelope.bound_at(downward, -yend - xstart))
         extent = abs(xstart) + abs(xend) + abs(ystart) + abs(yend)
-        brought = max(most - cost.mismatch * xstart, 0.0) + _ROUNDING_OF_BOX * cost.indel * extent
-        shares[box] = brought + spans.score[box] / 2
+        before = max(most - cost.mismatch * xstart, 0.0) + _ROUNDING_OF_BOX * cost.indel * extent
+        halves[box] = before + spans.score[box] / 2
 
-        value = brought + (spans.score[box] + cost.mismatch * xend)
+        value = before + (spans.score[box] + cost.mismatch * xend)
         envelope.add(upward, yend - xend, value)
-        if cost.may_turn:
+        if cost.may_descend:
             envelope.add(downward, -ystart - xend, value)

@@ -1,10 +1,12 @@
-"""A pass reads the boxes (anchors) of one large group along x, or back against it.
+"""These shared steps help to drop most boxes (anchors) of a large group before it is chained.
 
-Two passes can show that most boxes are in no best chain. The chainer then runs on the others only.
+`corridor.py` and `rearranged/sieve.py` both read the group twice, in a "pass" along x and in a pass
+back against it. That tells them which boxes can be in a best chain. `chain_selected` then runs the
+chainer on those only.
 
 The boxes are copied out of their table a block at a time, so a pass needs little memory. On the way
-back the plane is turned by half a circle: x and y are negated, and starts and ends change places.
-A chain read from its end is then an ordinary chain, so one kernel serves both directions.
+back the plane is rotated by 180°: x and y are negated, and starts and ends change places. A chain
+read from its end is then an ordinary chain, so one kernel serves both directions.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,12 +21,13 @@ from fragchain.native.arrays import Bools, Floats, Ints
 #: A block has this many boxes, which fit in the cache.
 _BLOCK = 1 << 14
 
-#: Such a function takes a batch, and returns the `Boxes` of its family.
-Gather = Callable[[Any], Any]
+#: This is a function that copies a batch's boxes out of the table of anchors. Colinear and
+#: rearranged chains each have their own, whose result has at least the columns of `Spans`.
+CopyBoxes = Callable[[Any], Any]
 
 
 class Spans(NamedTuple):
-    """This holds a block of boxes. Each comes after all that may precede it in the pass."""
+    """This holds a block of boxes. Every possible predecessor of a box is read before that box."""
 
     xstart: Ints
     xend: Ints
@@ -33,25 +36,27 @@ class Spans(NamedTuple):
     score: Floats
 
 
-def read_spans(group: Grouping, gather: Gather, is_backward: bool, boxes: slice) -> Spans:
-    """Return some boxes of a sorted group, as a pass in one direction sees them.
+def read_spans(group: Grouping, copy_boxes: CopyBoxes, is_backward: bool, places: slice) -> Spans:
+    """Return some boxes of a group that is sorted by x end, as a pass in one direction sees them.
 
-    `boxes` counts in the order of the pass, so on the way back it counts from the group's end.
+    `places` counts in the order of the pass, so on the way back it counts from the group's end.
     """
     rows = group.rows[::-1] if is_backward else group.rows
-    found = gather(group.with_rows(rows[boxes].copy()))
+    # Kernels take only contiguous arrays, which a reversed or strided slice is not.
+    part = group.with_rows(rows[places].copy())
+    boxes = copy_boxes(part)
     if is_backward:
-        return Spans(-found.xend, -found.xstart, -found.yend, -found.ystart, found.score)
-    return Spans(found.xstart, found.xend, found.ystart, found.yend, found.score)
+        return Spans(-boxes.xend, -boxes.xstart, -boxes.yend, -boxes.ystart, boxes.score)
+    return Spans(boxes.xstart, boxes.xend, boxes.ystart, boxes.yend, boxes.score)
 
 
 def read_blocks(
-    group: Grouping, gather: Gather, is_backward: bool
+    group: Grouping, copy_boxes: CopyBoxes, is_backward: bool
 ) -> Iterator[tuple[slice, Spans]]:
     """Yield the blocks of a pass in order, each with the places that its boxes have in the pass."""
     for first in range(0, len(group), _BLOCK):
         block = slice(first, first + _BLOCK)
-        yield block, read_spans(group, gather, is_backward, block)
+        yield block, read_spans(group, copy_boxes, is_backward, block)
 
 
 def chain_selected(group: Grouping, is_selected: Bools, chainer: Callable[[Any], Trace]) -> Paths:

@@ -41,7 +41,7 @@ def find_best_chains(batch: AxisGroups, link: Link) -> Paths | None:
     if link.jump < math.inf:
         if sieve.can_sift(batch, link):
             return chain_selected(batch, sieve.sift(batch, link), chainer)
-    elif not link.overlap and corridor.applies(batch, cost := _find_least_cost(link)):
+    elif not link.overlap and corridor.can_narrow(batch, cost := _find_least_cost(link)):
         return corridor.find_best_chain(batch, cost, partial(boxes_of, link=link), chainer)
     return None
 
@@ -50,4 +50,4 @@ def _find_least_cost(link: Link) -> corridor.LeastCost:
     """Return the lowest rates of the cases that are allowed, or 0 if there is none."""
     allowed = link.terms[link.terms[:, OPEN] < math.inf]
     lowest = allowed.min(axis=0) if len(allowed) else link.terms[0]
-    return corridor.LeastCost(float(lowest[MISMATCH]), float(lowest[INDEL]), may_turn=True)
+    return corridor.LeastCost(float(lowest[MISMATCH]), float(lowest[INDEL]), may_descend=True)

@@ -69,17 +69,17 @@ def can_sift(batch: AxisGroups, link: Link) -> bool:
 
 def sift(group: AxisGroups, link: Link) -> Bools:
     """Return a mask of the boxes of one sorted group that includes all those of its best chains."""
-    gather = partial(boxes_of, link=link)
+    copy_boxes = partial(boxes_of, link=link)
     brought, best_score = np.empty(len(group)), -math.inf
     cones = _allocate(link)
-    for block, spans in read_blocks(group, gather, is_backward=False):
+    for block, spans in read_blocks(group, copy_boxes, is_backward=False):
         _bound_runs(cones, spans, brought[block])
         best_score = max(best_score, spans.score.max())
 
     least_run = min(link.jump, best_score) - _ROUNDING_ALLOWANCE * link.jump
     is_kept = np.empty(len(group), np.bool_)
     cones = _allocate(link)
-    for block, spans in read_blocks(group, gather, is_backward=True):
+    for block, spans in read_blocks(group, copy_boxes, is_backward=True):
         to_come = np.empty(len(spans.score))
         _bound_runs(cones, spans, to_come)
         is_kept[::-1][block] = brought[::-1][block] + spans.score + to_come >= least_run

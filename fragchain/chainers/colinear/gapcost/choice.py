@@ -33,11 +33,11 @@ def find_best_chains(batch: Groups, link: Link) -> Paths | None:
     """Return only the best chain of each group, or None if that takes a full trace all the same."""
     if _is_separable(link):
         return separable.find_best_chains(batch, link)
-    cost = corridor.LeastCost(link.mismatch, link.indel, may_turn=False)
-    if link.overlap or link.global_ends or not corridor.applies(batch, cost):
+    cost = corridor.LeastCost(link.mismatch, link.indel, may_descend=False)
+    if link.overlap or link.global_ends or not corridor.can_narrow(batch, cost):
         return None
-    gather, chainer = partial(boxes_of, link=link), partial(chain, link=link)
-    return corridor.find_best_chain(batch, cost, gather, chainer)
+    copy_boxes, chainer = partial(boxes_of, link=link), partial(chain, link=link)
+    return corridor.find_best_chain(batch, cost, copy_boxes, chainer)
 
 
 def _is_separable(link: Link) -> bool:
