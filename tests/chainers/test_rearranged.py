@@ -129,10 +129,10 @@ def test_large_instances_equal_naive(seed):
         assert list(fast.backtrace.best) == close(list(slow.backtrace.best))
 
 
-@pytest.mark.parametrize(("overlap", "places"), [(False, 8), (True, 8), (True, 4096)])
-def test_contenders_equal_the_cases_in_long_lists(overlap, places, monkeypatch):
-    """With eight places, many bands share each stack."""
-    monkeypatch.setattr(stacks, "_MOST_PLACES", places)
+@pytest.mark.parametrize(("overlap", "slots"), [(False, 8), (True, 8), (True, 4096)])
+def test_contenders_equal_the_cases_in_long_lists(overlap, slots, monkeypatch):
+    """With eight slots, many bins share each stack."""
+    monkeypatch.setattr(stacks, "_MOST_SLOTS", slots)
     for seed in range(20):
         anchors = crowd(np.random.default_rng(seed), 3000, 200)
         anchors["score"] = np.abs(anchors["score"])

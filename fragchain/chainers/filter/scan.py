@@ -1,18 +1,21 @@
 """Links each box (alignment) along one axis, by rating all predecessors that can be the best.
 
-    x   ───[ a ]──[ b ]──┬──────────────┐       Here d and e overlap the box, and the others have
-          ──[ c ]──      │     box      │       ended before it.
-                  ─[ d ]─┼─             │
-                     ─[ e ]─            │
+Read `link.py` first. It defines a box's *gain* and *rank*, a chain's *distance*, and the x from
+which a chain is *active*, which means that it may be followed. The highest score wins, then the
+least distance, and then the lowest rank. Positions on y count only for the distance.
+
+    x   ├─ a ─┤  ├─ b ─┤   ├────── box ──────┤       a, b and c have ended before the box starts.
+           ├─── c ───┤     :                         d and e overlap it.
+                    ├── d ────┤
+                       ├─── e ───┤
 
 A predecessor that has ended takes nothing from the box's gain, and is always allowed. So a chain
 that scores less than one that has ended is of no more use. The other active chains are the
 *candidates*, and are kept in a list with copies of their columns.
 
-A box goes over that list up to three times, with vector instructions: to find the highest score,
-then the least distance among the ties, and then the lowest rank. Even in repeats the list has only
-about a thousand candidates. A group with far more is left to `search.py`, which gives the same
-trace.
+A box goes over that list up to three times, with vector instructions: once for the score, once for
+the distance and once for the rank. Even in repeats the list has only about a thousand candidates. A
+group with far more is left to `search.py`, which gives the same trace.
 """
 
 import math
@@ -35,13 +38,14 @@ from fragchain.chainers.structures import heap
 from fragchain.native.arrays import Bools, Floats, Ints, aligned_words
 from fragchain.native.jit import helper, kernel
 
-#: A group's list may have this many candidates on average. More would be slower than the search.
+#: Work is counted in candidates that are rated. A group may spend this much on each box on
+#: average. More would be slower than `search.py`.
 _WORK_PER_BOX = 20_000
 #: A group starts with the allowance of this many boxes, so that an early repeat does not end it.
 _CREDIT_IN_BOXES = 1 << 16
 #: The list is read in whole steps of this many candidates, as a remainder would be read one by one.
 _STEP = 32
-#: The list is weeded whenever it has grown by this many candidates, plus this share.
+#: The list is weeded whenever it has grown by this many candidates, plus this share of its length.
 _LEAST_GROWTH, _GROWTH_SHARE = 16, 1 / 8
 #: This rating is worse than any other.
 _UNFIT = 2**63 - 1
@@ -112,8 +116,10 @@ def _rate_by_score(boxes: Boxes, state: _State, box: int, size: int) -> int:
     for place in range(size):
         at = uint64(place)
         overlap = chains.xend[at] - x
-        rating = -_as_rating(chains.score[at] + compute_gain(length, weight, overlap))
-        state.ratings[at] = rating = rating if overlap <= max_overlap else _UNFIT
+        # An allowed overlap never makes the gain negative. The minus puts the highest score first.
+        score = chains.score[at] + compute_gain(length, weight, overlap)
+        rating = -_as_rating(score) if overlap <= max_overlap else _UNFIT
+        state.ratings[at] = rating
         lowest = min(lowest, rating)
     return lowest
 
@@ -128,8 +134,9 @@ def _rate_by_distance(boxes: Boxes, state: _State, box: int, size: int, tied: in
         at = uint64(place)
         on_x = measure_gap(xstart, xend, chains.xstart[at], chains.xend[at])
         on_y = measure_gap(ystart, yend, chains.ystart[at], chains.yend[at])
-        rating = _as_rating(chains.distance[at] + (on_x + on_y))
-        state.ratings[at] = rating = rating if state.ratings[at] == tied else _UNFIT
+        distance = chains.distance[at] + (on_x + on_y)
+        rating = _as_rating(distance) if state.ratings[at] == tied else _UNFIT
+        state.ratings[at] = rating
         lowest = min(lowest, rating)
     return lowest
 
@@ -148,7 +155,7 @@ def _find_lowest_ranked(state: _State, size: int, tied: int) -> int:
 def _link_box(boxes: Boxes, state: _State, trace: Trace, box: int, count: int) -> None:
     """Give `box` its best predecessor among the first `count` candidates, if that is a gain."""
     start_alone(boxes, trace, box)
-    size = (count + _STEP - 1) & -_STEP
+    size = (count + _STEP - 1) & -_STEP  # This rounds up to whole steps.
     best = _rate_by_score(boxes, state, box, size)
     if best != _UNFIT:
         best = _rate_by_distance(boxes, state, box, size, best)
@@ -167,7 +174,7 @@ def _append(boxes: Boxes, chains: _Candidates, trace: Trace, box: int, count: in
 
 @helper
 def _close_list(chains: _Candidates, count: int) -> None:
-    """Make sure that nothing which is read past the end of a list can be followed."""
+    """Pad the list to a whole step, with candidates that overlap every box too far to be chosen."""
     for place in range(count, count + _STEP):
         chains.xend[uint64(place)] = math.inf
 
@@ -210,7 +217,7 @@ def _sweep(boxes: Boxes, state: _State, trace: Trace, is_unfinished: Bools, done
             allowance += state.work_per_box - count
             if allowance < 0:
                 is_unfinished[group] = True
-                done[0] -= box - first
+                done[0] -= box - first  # `search.py` will count these boxes again.
                 break
 
             _close_list(state.candidates, count)

@@ -1,24 +1,30 @@
 """Finds glocal chains by trying, for each box (anchor), the few chains that may beat a jump.
 
-The boxes are linked in order of x end. The *leader* is the best chain that has ended. Every later
-box can jump from it, so its score less the cost of a jump is a *floor*, which never falls. A chain
-that reaches the floor is a *contender*, and no other is of any use. Any link but a jump pays at
-least a certain rate for each base of its longer side, so a contender can serve only boxes nearby:
+A *jump* is a link that reaches anywhere on y for a flat cost. `link.py` defines it, along with the
+eight *cases* of other links, and the *cut* that `--overlap` takes off the head of a box.
 
-      y │   ┌───────────┐
-        │   │           │       A contender ends at *. Only a box that meets its square can gain
-        │   * ─ ─ ─ ─ ─ ┤       by following it. The square shrinks as the floor rises, and is
-        │   │           │       gone once the line has passed it.
-        │   └───────────┘
-        └─────────────────── x
+The boxes are linked in order of x end. The *leader* is the best chain so far. Every box that starts
+behind it can jump from it, so its score less the cost of a jump is a *floor*, which never falls. A
+chain whose score is positive and reaches the floor is a *contender*, and no other is of any use.
+Any link but a jump pays at least a certain rate for each base of max(Δx, Δy). So a contender can
+serve only boxes nearby:
 
-A box first tries the jump from the leader, which sets a score to beat. With `--overlap` it also
-tries the chains that took the lead inside it. It then searches the contenders near it on y, which
-`stacks.py` keeps, once for each of the four kinds of link that lead to its strand.
+      y │   ┌─────┐
+        │   │     │       A contender ends at *. Only a box that meets this rectangle can gain by
+        │   *     │       following it. The rectangle shrinks as the floor rises.
+        │   │     │
+        │   └─────┘
+        └─────────── x
+
+A box first tries the jump from the leader, which sets a score to beat. If the leader overlaps it,
+it also tries the earlier leaders, back to the first that is clear of it. It then searches the
+contenders near it on y, which `stacks.py` keeps, once for each of the four cases that lead to its
+strand.
 
 No useful link is left out, so the scores are exact. With c contenders near each box, k boxes take
-O(c · k) time. Even in repeats c is seldom more than a few dozen. A group that takes too long is
-left unfinished.
+O(c · k) time. Even in repeats c is seldom more than a few dozen. A group is left unfinished if it
+takes too long, or if it has negative scores under `--overlap`. `glocal.py` then hands it to
+`cases.py`.
 """
 
 from typing import NamedTuple
@@ -47,13 +53,13 @@ from fragchain.chainers.rearranged.stacks import ZONE_BITS, Stacks, Summaries
 from fragchain.native.arrays import NONE, Bools, Indexes
 from fragchain.native.jit import helper, kernel
 
-#: Work is counted in chains and bands that are looked at. A group may spend this much on each box
-#: on average, which takes about as long as `cases` would.
+#: Work is counted in chains and bins that are looked at. A group may spend this much on each box
+#: on average, which takes about as long as `cases.py` would.
 _WORK_PER_BOX = 1000
 #: A group starts with the allowance of this many boxes, so that an early repeat does not end it.
 _CREDIT_IN_BOXES = 1 << 16
-#: The longest link that can beat a jump crosses at most this many bands.
-_BANDS_PER_REACH = 16
+#: The longest link that can beat a jump crosses at most this many bins.
+_BINS_PER_REACH = 16
 #: A chain is tried if it falls short by this share of the score, so that rounding hides no tie.
 _TIE_MARGIN = 2.0**-40
 #: This many bases lie beyond any sequence, and can be added to a position without overflow.
@@ -80,11 +86,13 @@ class _Search(NamedTuple):
     #: The links arrive at this point. For the left side, y is negated.
     x: int
     y: int
-    #: Each link pays `open`, and at least `rate` for each base of its longer side.
+    #: Each link pays `open`, and at least `rate` for each base of max(Δx, Δy).
     open: float
     rate: float
-    #: A cut may move the point of arrival up by this much, and each base of it loses this score.
+    #: A cut may move the point of arrival up by this much. That is 0 if the links do not arrive at
+    #: the box's head.
     longest_shift: int
+    #: The box loses this much of its score for each base that is cut.
     score_per_base: float
 
 
@@ -92,12 +100,12 @@ def chain(batch: AxisGroups, link: Link) -> tuple[Trace, Bools]:
     """Return the trace, and a mask of the groups for which it is unfinished."""
     boxes, rate = boxes_of(batch, link), find_least_rate(link)
     reach = min(link.jump / rate, _FAR) if rate else _FAR
-    band_bits = int(reach / _BANDS_PER_REACH).bit_length()
+    bin_bits = int(reach / _BINS_PER_REACH).bit_length()
     largest_group = int(np.diff(boxes.bounds).max())
     state = _State(
         work_per_box=_WORK_PER_BOX,
         credit=_WORK_PER_BOX * _CREDIT_IN_BOXES,
-        contenders=stacks.allocate(band_bits, len(batch), largest_group),
+        contenders=stacks.allocate(bin_bits, len(batch), largest_group),
         leaders=np.empty(largest_group, np.int32),
     )
     trace = batch.start_trace(boxes.score.copy())
@@ -108,7 +116,7 @@ def chain(batch: AxisGroups, link: Link) -> tuple[Trace, Bools]:
 
 @helper
 def _offer(boxes: Boxes, trace: Trace, box: int, before: int, gain: float) -> None:
-    """Make `before` the predecessor of `box`, if that is better. The box then adds `gain` to it."""
+    """Make `before` the predecessor of `box`, if its score plus `gain` is the best so far."""
     score, best = trace.best[uint64(before)] + gain, trace.best[uint64(box)]
     if score > best or (score == best and _wins_tie(boxes, box, before, trace.prev[box])):
         trace.best[box], trace.prev[box] = score, before
@@ -130,7 +138,10 @@ def _wins_tie(boxes: Boxes, box: int, new: int, old: int) -> bool:
 
 @helper
 def _try_jumps(link: Link, boxes: Boxes, leaders: Indexes, trace: Trace, box: int) -> int:
-    """Offer `box` a jump from each leader back to the one at its start. Return the work done."""
+    """Offer `box` jumps from the leaders, the latest first, and return the work done.
+
+    This stops at the first leader that is clear of the box, as no earlier one scores more.
+    """
     work = 0
     for place in range(len(leaders) - 1, -1, -1):
         leader = leaders[uint64(place)]
@@ -143,68 +154,83 @@ def _try_jumps(link: Link, boxes: Boxes, leaders: Indexes, trace: Trace, box: in
 
 @helper
 def _is_hopeless(
-    boxes: Boxes, trace: Trace, search: _Search, score: float, xend: int, toll: float
+    boxes: Boxes, trace: Trace, search: _Search, score: float, xend: int, y_cost: float
 ) -> bool:
     """Return True if chains cannot serve the box when they have at most this score and this x end.
 
-    Their place on y costs them at least `toll`.
+    Their place on y costs them at least `y_cost`. The rate is sure to be paid only on the longer of
+    Δx and Δy, so the costs of the two axes are not added.
     """
     best = trace.best[uint64(search.box)]
-    needed = best - abs(best) * _TIE_MARGIN - boxes.score[uint64(search.box)] + search.open
-    return score - max(search.rate * (search.x - xend), toll) < needed
+    to_beat = best - abs(best) * _TIE_MARGIN
+    needed = to_beat - boxes.score[uint64(search.box)] + search.open
+    x_cost = search.rate * (search.x - xend)
+    return score - max(x_cost, y_cost) < needed
 
 
 @helper
 def _is_summary_hopeless(
-    boxes: Boxes, trace: Trace, search: _Search, summaries: Summaries, at: np.uint64, toll: float
+    boxes: Boxes, trace: Trace, search: _Search, summaries: Summaries, at: np.uint64, y_cost: float
 ) -> bool:
     """Return True if none of the chains in a summary can serve the box."""
     score, xend = summaries.highest_score[at], summaries.latest_xend[at]
-    return _is_hopeless(boxes, trace, search, score, xend, toll)
+    return _is_hopeless(boxes, trace, search, score, xend, y_cost)
 
 
 @helper
 def _try_stack(
-    link: Link, boxes: Boxes, chains: Stacks, trace: Trace, search: _Search, top: int, toll: float
+    link: Link,
+    boxes: Boxes,
+    contenders: Stacks,
+    trace: Trace,
+    search: _Search,
+    top: int,
+    y_cost: float,
 ) -> int:
     """Offer the box the chains of a stack from its top down, and return how many were tried."""
     before, work = top, 0
     while before != NONE:
-        highest_score = chains.highest_score[search.side, uint64(before)]
-        if _is_hopeless(boxes, trace, search, highest_score, boxes.xend[uint64(before)], toll):
+        highest_score = contenders.highest_from[search.side, uint64(before)]
+        if _is_hopeless(boxes, trace, search, highest_score, boxes.xend[uint64(before)], y_cost):
             break
         way = price_side(link, boxes, search.box, before, search.side)
         _offer(boxes, trace, search.box, before, way.gain)
-        before = chains.under[search.side, uint64(before)]
+        before = contenders.under[search.side, uint64(before)]
         work += 1
     return work
 
 
 @helper
 def _try_case(
-    link: Link, boxes: Boxes, chains: Stacks, trace: Trace, search: _Search, top_score: float
+    link: Link, boxes: Boxes, contenders: Stacks, trace: Trace, search: _Search, top_score: float
 ) -> int:
-    """Offer the box the contenders of one case, from the highest band down. Return the work done.
+    """Offer the box the contenders of one case, from the highest bin down. Return the work done.
 
     No chain scores more than `top_score`.
     """
-    bits, y, work = chains.band_bits, search.y, 0
-    # Bands share their places, so one turn through the table each way sees all chains.
-    band = min((y + search.longest_shift) >> bits, (y >> bits) + chains.places)
-    lowest = max((y >> bits) - chains.places, -_FAR >> bits)
-    while band >= lowest:
-        # A chain below the box pays for the distance, and one above it for the cut.
-        distance_toll = search.rate * max(y - ((band + 1) << bits), 0)
-        if _is_hopeless(boxes, trace, search, top_score, search.x, distance_toll):
+    bits, y, work = contenders.bin_bits, search.y, 0
+    # Bins share their slots, so one round of the table in each direction sees all chains.
+    own_bin = y >> bits
+    bin = min((y + search.longest_shift) >> bits, own_bin + contenders.slots)
+    # The second limit keeps a bin's position from overflowing.
+    lowest = max(own_bin - contenders.slots, -_FAR >> bits)
+    while bin >= lowest:
+        # A chain below the box pays for the distance, which only grows from here on. Stop if that
+        # is too much even for the best chain, were it to end right at the box's x.
+        distance_cost = search.rate * max(y - ((bin + 1) << bits), 0)
+        if _is_hopeless(boxes, trace, search, top_score, search.x, distance_cost):
             break
-        toll = max(distance_toll, search.score_per_base * max((band << bits) - y, 0))
-        place = stacks.find_place(chains, search.strand, search.side, band)
-        zone = stacks.find_zone(place)
-        if _is_summary_hopeless(boxes, trace, search, chains.zones, zone, distance_toll):
-            band -= band % (1 << ZONE_BITS)  # Skip the rest of the zone.
-        elif not _is_summary_hopeless(boxes, trace, search, chains.bands, place, toll):
-            work += _try_stack(link, boxes, chains, trace, search, chains.top[place], toll)
-        band -= 1
+        # A chain above the box pays for the cut. That cost is less in the zone's lower bins, so
+        # it cannot count against the whole zone.
+        cut_cost = search.score_per_base * max((bin << bits) - y, 0)
+        y_cost = max(distance_cost, cut_cost)
+        slot = stacks.find_slot(contenders, search.strand, search.side, bin)
+        zone = stacks.find_zone(slot)
+        if _is_summary_hopeless(boxes, trace, search, contenders.zones, zone, distance_cost):
+            bin -= bin % (1 << ZONE_BITS)  # Skip the rest of the zone.
+        elif not _is_summary_hopeless(boxes, trace, search, contenders.bins, slot, y_cost):
+            work += _try_stack(link, boxes, contenders, trace, search, contenders.top[slot], y_cost)
+        bin -= 1
         work += 1
     return work
 
@@ -213,6 +239,7 @@ def _try_case(
 def _describe_case(link: Link, boxes: Boxes, box: int, strand_before: int, side: int) -> _Search:
     """Return the search for the links into `box` from this strand and to this side."""
     strand, longest_cut = int(boxes.reverse[box]), find_longest_cut(link, boxes, box)
+    length = longest_cut + 1  # The longest cut leaves one base.
     terms = link.terms[case_of(strand_before, side, strand)]
     return _Search(
         box=box,
@@ -223,13 +250,13 @@ def _describe_case(link: Link, boxes: Boxes, box: int, strand_before: int, side:
         open=terms[OPEN],
         rate=min(terms[MISMATCH], terms[INDEL]),
         longest_shift=longest_cut if side == colinear_side(strand) else 0,
-        score_per_base=boxes.score[box] / (longest_cut + 1),
+        score_per_base=boxes.score[box] / length,
     )
 
 
 @helper
 def _link_box(
-    link: Link, boxes: Boxes, chains: Stacks, leaders: Indexes, trace: Trace, box: int
+    link: Link, boxes: Boxes, contenders: Stacks, leaders: Indexes, trace: Trace, box: int
 ) -> int:
     """Give `box` its best predecessor, and return the work done. There must be a leader."""
     work = _try_jumps(link, boxes, leaders, trace, box)
@@ -239,7 +266,7 @@ def _link_box(
     for flips in range(4):
         side, strand_before = colinear_side(strand) ^ (flips & 1), strand ^ (flips >> 1)
         search = _describe_case(link, boxes, box, strand_before, side)
-        work += _try_case(link, boxes, chains, trace, search, top_score)
+        work += _try_case(link, boxes, contenders, trace, search, top_score)
     return work
 
 
