@@ -10,6 +10,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Unpack, cast
 
 from fragchain.errors import DataError, UsageError
@@ -26,8 +27,8 @@ from fragchain.tables.multi_anchors import MultiAnchors
 
 Files = Input | Iterable[Input]
 
-#: The size of a pipe is not known, so the table reserves room as if this share had been read.
-_ASSUMED_SHARE_READ = 0.5
+#: The size of a pipe is not known, so the table reserves room as if it had this share already.
+_ASSUMED_SHARE_STORED = 0.5
 _NO_SHARDS = "--shard cannot apply to multi-k, whose chains need all genomes at once"
 
 _log = logging.getLogger(__name__)
@@ -119,30 +120,34 @@ def require_pairwise(anchors: Anchors | MultiAnchors) -> Anchors:
 
 
 def _read_input(file: Input, table: TableBuilder, originals: Originals | None) -> None:
-    """Add the anchors of one input to the table, and warn if it is cut off or has none."""
+    """Add the anchors of one input to the table, and warn if it is cut off or has no anchors."""
     name, options = name_of(file), table.options
     spool = None  # A pipe is saved to this file, if its records are to be copied.
     if originals:
         table.tracker.outline, spool = originals.register(file)
 
-    share_drawn: float | None = None
-
-    def estimate_share_read() -> float:
-        """Return the share of the input that has reached the table, which the threads run past."""
-        return share_drawn * source.share_yielded if share_drawn else _ASSUMED_SHARE_READ
+    share_fetched: float | None = None  # This much of the file has been fetched from the disk.
 
     def report_progress(bytes_read: int, size: int | None) -> None:
-        """Note how much of the input has been drawn, and tell the caller's `progress`."""
-        nonlocal share_drawn
-        share_drawn = bytes_read / size if size else None
+        """Note how much of the input has been fetched, and tell the caller's `progress`."""
+        nonlocal share_fetched
+        share_fetched = bytes_read / size if size else None
         if options.progress:
             options.progress(name, bytes_read, size)
 
+    def estimate_share_stored(source: Source) -> float:
+        """Return what share of the input is in the table, which reserves its room by that.
+
+        Text is fetched well ahead of the reader, so only a part of it has become rows yet.
+        """
+        return share_fetched * source.share_handed_on if share_fetched else _ASSUMED_SHARE_STORED
+
     with open_text(file, BLOCK_SIZE, report_progress, spool) as pieces:
         source = Source(name, pieces, options.decimal_mark, options.threads)
-        table.estimate_share_read = estimate_share_read
+        table.estimate_share_stored = partial(estimate_share_stored, source)
         rows_before = table.rows_read
-        if source.head:
+        has_text = bool(source.head)
+        if has_text:
             format = detect_format(source) if options.format == "auto" else options.format
             table.tracker.outline.format = format
             load_format(format).read(source, table)
@@ -150,7 +155,7 @@ def _read_input(file: Input, table: TableBuilder, originals: Originals | None) -
         if not source.ends_in_newline:
             _log.warning("%s: the last line has no newline; is the file cut off?", name)
         if table.rows_read == rows_before:
-            reason = "it has no rows that align" if source.head else "it is empty"
+            reason = "it has no rows that align" if has_text else "it is empty"
             _log.warning("%s: no anchors, as %s", name, reason)
 
 

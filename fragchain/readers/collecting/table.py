@@ -81,7 +81,7 @@ class TableBuilder:
         #: This is true if one side counts amino acids and the other bases.
         self.mixed_units = False
         #: This returns the share of the current input that the rows so far came from, up to 1.
-        self.estimate_share_read: Callable[[], float] = lambda: 1.0
+        self.estimate_share_stored: Callable[[], float] = lambda: 1.0
         #: This holds the length, or NONE, of each query that the input lists as aligning nowhere.
         self._unmapped: dict[str, int] = {}
         self._shard = Shard(*options.shard or (1, 1))
@@ -274,7 +274,7 @@ class TableBuilder:
         self.tracker.outline.mark("record", origin)
         if alignments:
             self._alignments.append(alignments)
-        growth = min(_ROOM_MARGIN / self.estimate_share_read(), _MAX_GROWTH)
+        growth = min(_ROOM_MARGIN / self.estimate_share_stored(), _MAX_GROWTH)
         expected_size = int((len(self) + len(origin)) * growth)
         for name, column in values.items():
             self._columns[name].extend(column, len(origin), expected_size)

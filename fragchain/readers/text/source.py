@@ -102,7 +102,7 @@ class Source:
         #: These are the numbers of the lines that `skip_titles` has passed over.
         self.titles: list[int] = []
         self._threads = threads
-        self._bytes_drawn = self._bytes_yielded = 0
+        self._bytes_fetched = self._bytes_handed_on = 0
         pieces = map(self._count_piece, pieces)
         seen: list[bytes] = []
         head = _read_head(_record_first_pieces(pieces, seen), name)
@@ -117,14 +117,14 @@ class Source:
         self.head = [(number, line) for number, line in cleaned if line.strip()]
 
     def _count_piece(self, piece: bytes) -> bytes:
-        """Count the bytes of a piece as drawn from the input, and return the piece."""
-        self._bytes_drawn += len(piece)
+        """Count the bytes of a piece as fetched from the input, and return the piece."""
+        self._bytes_fetched += len(piece)
         return piece
 
     @property
-    def share_yielded(self) -> float:
-        """Return about what share of the text drawn so far `blocks` has handed to the reader."""
-        return min(self._bytes_yielded / self._bytes_drawn, 1.0)
+    def share_handed_on(self) -> float:
+        """Return about what share of the text fetched so far `blocks` has handed to the reader."""
+        return min(self._bytes_handed_on / self._bytes_fetched, 1.0)
 
     def _clean(self, text: bytes, at_blanks: bool) -> bytes:
         """Return whole lines with tabs between their cells, and without quotes and odd spaces."""
@@ -213,7 +213,7 @@ class Source:
                 next_line += count
                 if self.titles and len(lines) and lines.number[0] <= self.titles[-1]:
                     lines = lines[~np.isin(lines.number, self.titles)]
-                self._bytes_yielded += len(lines.data)
+                self._bytes_handed_on += len(lines.data)
                 yield lines
         except BlockError as error:
             raise DataError(str(error), self.name, next_line + error.line) from None
