@@ -1,12 +1,17 @@
 """Sorts within the groups of an array. Group g is the part from `bounds[g]` up to `bounds[g + 1]`.
 
-numpy sorts plain integers several times faster than it argsorts them. So each item's group, key
-and index are packed into one 64-bit word, the words are sorted, and the order is read from their
-lowest bits:
+numpy sorts plain integers several times faster than it argsorts them. So each item's group, the
+value to sort it by and its index are packed into one 64-bit word. A "minor" value, which breaks
+ties, gets the bits that are left. The words are sorted, and their lowest bits give the order:
 
     highest bits │ group │ value │ top bits of a minor value │ index │ lowest bits
 
 The group in front keeps every group in its place, and the index at the end makes the sort stable.
+
+- `argsort_within` sorts by one column.
+- `sort_items` and `order_by` sort by several keys.
+- `sort_packed`, followed by `sort_ties`, takes the least memory. The chainers sort anchors with it.
+- `gather` and `gather_in_place` read a column in the order that a sort has found.
 """
 
 from collections.abc import Callable, Sequence
@@ -29,14 +34,14 @@ _WORD_BITS = 63
 MEAN_MOVE = 48
 #: An insertion sort may make this many moves beyond that average before it gives up.
 FIRST_CREDIT = 1 << 16
-#: To see whether words come in long sorted runs, one in this many is compared with the next such.
+#: To see whether words come in long sorted runs, samples are taken this many words apart.
 _SAMPLE_STEP = 256
 #: Words come in long runs if all but this share of the samples rise, or all but this share fall.
 _MAX_DISORDER = 0.01
 
 #: A key is a function that takes some items, and returns a whole number for each to sort it by.
 Key = Callable[[Indexes], Codes | Bools]
-#: These are four columns to compare items by. The first counts most.
+#: These are columns to compare items by. The first counts most. The 4 tells the compiler how many.
 TieBreakers = Annotated[tuple[Coordinates, ...], 4]
 
 
@@ -73,22 +78,22 @@ class _WordLayout(NamedTuple):
 
 
 def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None, threads: int = 1) -> Packed:
-    """Sort each group by `values`, and return the sorted words. This overwrites `values`.
+    """Sort each group by `values`, and return the sorted words. This may overwrite `values`.
 
     Ties are broken by as many top bits of `minor` as a word has room for, and then by index. Use
-    `sort_ties` afterwards if the order by `minor` must be exact. The words take the place of
-    `values`, so that a large group needs no second array.
+    `sort_ties` afterwards if the order by `minor` must be exact. Unless the values are too wide for
+    a word, the words take their place, so that a large group needs no second array.
     """
     index_bits = len(values).bit_length()
-    last_group = len(bounds) - 2
-    key_bits = _WORD_BITS - index_bits - last_group.bit_length()
+    key_bits = _count_key_bits(len(values), bounds)
     least_value, value_bits = _measure_range(values)
     if value_bits > key_bits:
-        # The values are too wide, so their ranks stand in. Those cover the group too.
+        # The values are too wide, so their ranks stand in. The ranks rise from one group to the
+        # next, so all items can be sorted as one group.
         values = _rank_by_group_and_value(values, bounds)
         least_value, value_bits = 0, index_bits
         bounds = bounds[[0, -1]]
-        key_bits = _WORD_BITS - index_bits
+        key_bits = _count_key_bits(len(values), bounds)
     minor = values[:0] if minor is None else minor
     least_minor, full_minor_bits = _measure_range(minor)
     minor_bits = min(full_minor_bits, key_bits - value_bits)
@@ -107,8 +112,14 @@ def sort_packed(values: Ints, bounds: Ints, minor: Ints | None = None, threads: 
     return Packed(values, index_bits)
 
 
+def _count_key_bits(item_count: int, bounds: Ints) -> int:
+    """Return how many bits of a word are left beside an item's group and its index."""
+    last_group = len(bounds) - 2
+    return _WORD_BITS - last_group.bit_length() - item_count.bit_length()
+
+
 def _sort_shuffled(words: Ints, threads: int) -> None:
-    """Sort the words in place. Several threads part the low words from the high, and share them."""
+    """Sort the words in place. With several threads, the low and high words are sorted apart."""
     if threads == 1 or len(words) < threads:
         words.sort()
         return
@@ -136,16 +147,16 @@ def sort_items(items: Indexes, keys: Sequence[Key], bounds: Ints) -> Indexes:
     The items are sorted by as many leading bits of the keys as fit in a word. Only those that are
     still tied then need the rest. That is several times faster than numpy's lexsort.
     """
-    room = _WORD_BITS - (len(bounds) - 2).bit_length() - len(items).bit_length()
-    words, later_keys = _join_keys(items, keys, room)
+    words, later_keys = _join_keys(items, keys, room=_count_key_bits(len(items), bounds))
     packed = sort_packed(words, bounds)
-    items = take(items, packed.order())
+    items = gather_in_place(items, packed.order())
     if later_keys and len(tied := packed.find_ties()):
+        # Each run of tied items becomes a group. Large arrays are freed before the next round.
         prefixes = packed.words[tied] >> packed.index_bits
         del words, packed
-        runs = np.flatnonzero(np.concatenate([[True], prefixes[1:] != prefixes[:-1], [True]]))
+        is_border = np.concatenate([[True], prefixes[1:] != prefixes[:-1], [True]])
         del prefixes
-        items[tied] = sort_items(items[tied], later_keys, runs)
+        items[tied] = sort_items(items[tied], later_keys, np.flatnonzero(is_border))
     return items
 
 
@@ -162,8 +173,10 @@ def _join_keys(items: Indexes, keys: Sequence[Key], room: int) -> tuple[Ints, li
         least, bits = _measure_range(values)
         fitting_bits = min(bits, room)
         spare_bits = bits - fitting_bits
-        for chunk in chunks if fitting_bits else ():
-            words[chunk] = (words[chunk] << fitting_bits) | ((values[chunk] - least) >> spare_bits)
+        if fitting_bits:
+            for chunk in chunks:
+                top_bits = (values[chunk] - least) >> spare_bits
+                words[chunk] = (words[chunk] << fitting_bits) | top_bits
         room -= fitting_bits
         if spare_bits:
             return words, [partial(_take_low_bits, key, least, spare_bits), *keys[place + 1 :]]
@@ -186,6 +199,19 @@ def gather(column: NDArray[Any], rows: Indexes) -> NDArray[Any]:
     for chunk in _cut_chunks(len(rows)):
         values[chunk] = column.take(rows[chunk])
     return values
+
+
+def gather_in_place(column: Indexes, rows: Indexes) -> Indexes:
+    """Overwrite `rows` with `column[rows]`, and return it. This needs no further memory."""
+    _replace_rows(column, rows)
+    return rows
+
+
+@kernel
+def _replace_rows(column: Indexes, rows: Indexes) -> None:
+    """Replace each of the rows by the element that the column has there."""
+    for i in range(len(rows)):
+        rows[i] = column[uint64(rows[i])]
 
 
 def _measure_range(values: Codes | Bools) -> tuple[int, int]:
@@ -294,19 +320,3 @@ def _sift_down(
             break
         rows[at], rows[child] = rows[child], rows[at]
         at = child
-
-
-def take(rows: Indexes, order: Indexes) -> Indexes:
-    """Overwrite `order` with `rows[order]`, and return it.
-
-    This saves memory, because numpy's indexing would first copy `order` to 64 bits.
-    """
-    _take_in_place(rows, order)
-    return order
-
-
-@kernel
-def _take_in_place(rows: Indexes, order: Indexes) -> None:
-    """Replace each index in `order` by the element of `rows` that it points to."""
-    for i in range(len(order)):
-        order[i] = rows[uint64(order[i])]

@@ -50,11 +50,12 @@ class Band(NamedTuple):
     #: that may become steps of its staircase, in order of x end.
     starts: Indexes
     ends: Indexes
-    #: This has the y start of each box in `starts`.
+    #: These have the y start and the own score of each box in `starts`.
     ystarts: Ints
+    scores: Floats
     #: The only element is the first box whose end has not been looked at.
     next_end: Ints
-    #: The only element is the greatest height of a box that has ended below the band.
+    #: The only element is the highest step score of a box that has ended below the band.
     record: Floats
 
 
@@ -63,7 +64,7 @@ class Stretch(NamedTuple):
 
     first: int
     boxes: Indexes
-    #: Each box of the stretch has its own score here, not yet scaled. `list_starts` overwrites it.
+    #: Each box of the stretch has its own score here, not yet scaled.
     scores: Floats
 
 
@@ -93,6 +94,7 @@ def cut_plane(view: View, threads: int) -> list[Band]:
             starts=np.empty(size + 1, np.int32),
             ends=np.empty(size + 1, np.int32),
             ystarts=np.empty(size + 1, np.int64),
+            scores=np.empty(size + 1),
             next_end=np.empty(1, np.int64),
             record=np.empty(1),
         )
@@ -107,7 +109,7 @@ def start_group(band: Band, first: int) -> None:
 
 
 @helper
-def measure_height(view: View, axis: XAxis, scoring: Scoring, trace: Trace, box: int) -> float:
+def score_as_step(view: View, axis: XAxis, scoring: Scoring, trace: Trace, box: int) -> float:
     """Return the score that a box has as a step, or -inf if its chain is not worth following."""
     best = trace.best[uint64(box & scoring.slot_mask)]
     corner = get_xend(view, axis, box) + view.positions.tend[get_row(view, box)]
@@ -118,13 +120,13 @@ def measure_height(view: View, axis: XAxis, scoring: Scoring, trace: Trace, box:
 def list_starts(band: Band, view: View, stretch: Stretch, first: int, stop: int) -> int:
     """List the band's boxes among the places from `first` up to `stop`, and return their count.
 
-    Their scores move to the front of `stretch.scores`. To avoid a branch, every box is written to
-    the list, and is overwritten by the next unless it belongs there.
+    To avoid a branch, every box is written to the list, and is overwritten by the next unless it
+    belongs there.
     """
     count = 0
     for place in range(first - stretch.first, stop - stretch.first):
         box = band.starts[uint64(count)] = stretch.boxes[uint64(place)]
-        stretch.scores[uint64(count)] = stretch.scores[uint64(place)]
+        band.scores[uint64(count)] = stretch.scores[uint64(place)]
         ystart = band.ystarts[uint64(count)] = view.positions.tstart[get_row(view, box)]
         count += (band.low <= ystart) & (ystart < band.high)
     return count
@@ -143,11 +145,11 @@ def list_ends(
         yend = view.positions.tend[get_row(view, box)]
         is_record = False
         if band.low > _BOTTOM:
-            # The height means nothing unless the box ends below the band, as only then is it final.
-            height = measure_height(view, axis, scoring, trace, box)
-            is_record = (yend < band.low) & (height >= record)
+            # The score means nothing unless the box ends below the band, as only then is it final.
+            step_score = score_as_step(view, axis, scoring, trace, box)
+            is_record = (yend < band.low) & (step_score >= record)
             if is_record:
-                record = height
+                record = step_score
         band.ends[uint64(count)] = box
         count += is_record | ((band.low <= yend) & (yend < band.high))
         box += 1

@@ -23,7 +23,7 @@ from fragchain.chainers.colinear.view import View, try_order_by_start, try_sort_
 from fragchain.native.arrays import NONE, Codes, Coordinates, Floats, Indexes, Ints
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import ranks_by_name
-from fragchain.native.sorting import sort_packed, sort_ties, take
+from fragchain.native.sorting import gather_in_place, sort_packed, sort_ties
 from fragchain.tables.anchors import Anchors, choose_position_type
 
 _STRANDS = 2
@@ -70,7 +70,7 @@ class Groups(Grouping):
         if try_sort_by_end(self.view(), score, self.threads):
             return
         packed = sort_packed(self.xend(), self.bounds, self.yend(), self.threads)
-        self.rows[:] = take(self.rows, packed.order())
+        self.rows[:] = gather_in_place(self.rows, packed.order())
         tie_breakers = positions.tend, positions.tstart, positions.qstart, positions.qend
         sort_ties(packed, tie_breakers, score, self.rows)
 

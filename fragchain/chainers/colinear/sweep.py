@@ -5,7 +5,7 @@ kept by the y of their ends. A chain is dropped when another, no higher on y, sc
 scores rise with y, like a staircase, and the best chain at or below any y is the nearest step. A
 box takes that chain where it starts, and becomes a step where it ends.
 
-In this example A, C and D score 2, and B scores 3:
+In this example A, C and D score 2, and B scores 3. Ends are exclusive, so A ends at x = 2:
 
     y                         x   the line meets                  the steps, as y: score
     8 │ . . . . . . D D       0   A's start: A scores 2
@@ -21,16 +21,17 @@ In this example A, C and D score 2, and B scores 3:
         0 1 2 3 4 5 6 7
 
 Each box is one search and one insertion in a B+-tree, so k boxes take O(k log k). Of equally good
-predecessors the later box wins. The method is the line sweep described by Allali, Chauve and
-Bourgeade, "Chaining fragments in sequences: to sweep or not".
+predecessors, the one that is later in order of x end wins. The method is the line sweep described
+by Allali, Chauve and Bourgeade, "Chaining fragments in sequences: to sweep or not".
 
 The sweep also handles links that cost one rate for each base of dx + dy. A step then scores its
 chain plus rate · (xend + yend), and a box subtracts rate · (xstart + ystart) from what it finds.
-A chance match can then pay only for a short link. If no box starts that near, it is a "dead end",
-and is not made a step.
+A chain of low score, such as a lone chance match, can then pay only for a short link. If no box
+starts that near, the chain is a "dead end", and is not made a step.
 
-A large group is cut into "bands" along y, each with a staircase and a thread of its own. `bands.py`
-explains why that gives the same trace.
+The line moves in "stretches" of x, with one call of the kernel for each. A large group is also cut
+into "bands" along y, each with a staircase and a thread of its own. `bands.py` explains why that
+gives the same trace.
 """
 
 from functools import partial
@@ -58,7 +59,7 @@ from fragchain.chainers.structures.btree import BTree
 from fragchain.native.arrays import NONE, Floats, Indexes, Ints
 from fragchain.native.intrinsics import LANES, count_at_most
 from fragchain.native.jit import helper, kernel
-from fragchain.native.sorting import take
+from fragchain.native.sorting import gather_in_place
 from fragchain.native.threads import ITEMS_PER_STAGE, run_pipeline
 
 #: The tree's leaves are looked up for this many starts at once, which hides the wait for memory.
@@ -68,7 +69,7 @@ _GUESSES_KEPT = 256
 #: The line passes this many starts in one call of the kernel. That takes a few milliseconds, beside
 #: which Python's share is small.
 _STRETCH_SIZE = 1 << 16
-#: This mask has all bits set, and so gives each box its own slot for its score.
+#: A box's score is kept at the index `box & mask`. With all bits set, every score is kept.
 _NO_RING = -1
 
 
@@ -115,8 +116,10 @@ def find_best_chains(batch: Groups, link: Link, depths: Ints | None = None) -> P
     starts. They are measured here if they are not given.
     """
     depth = int((measure_depths(batch.view()) if depths is None else depths).max())
-    # The boxes in use are those of the stretches under way, and up to `depth` more on either side.
-    in_use = min(batch.threads * ITEMS_PER_STAGE * _STRETCH_SIZE + 2 * depth, len(batch))
+    # Stretches go by x start and boxes are numbered by x end. Those orders differ by up to `depth`
+    # places, so that many more boxes may be in use on either side of the stretches under way.
+    stretches_under_way = batch.threads * ITEMS_PER_STAGE
+    in_use = min(stretches_under_way * _STRETCH_SIZE + 2 * depth, len(batch))
     ring_size = 1 << (in_use - 1).bit_length()
     trace = Trace(np.empty(ring_size), np.empty(len(batch), np.int32))
     winners = _sweep_batch(batch, link, trace, slot_mask=ring_size - 1)
@@ -134,7 +137,7 @@ def _sweep_batch(batch: Groups, link: Link, trace: Trace, slot_mask: int) -> _Wi
     def sweep_stretch(sweeper: _Sweeper, first: int) -> None:
         """Move the line in one band past the stretch of starts that begins at `by_start[first]`."""
         boxes = by_start[first : first + _STRETCH_SIZE]
-        scores = batch.anchors.score_of(take(batch.rows, boxes.copy()))
+        scores = batch.anchors.score_of(gather_in_place(batch.rows, boxes.copy()))
         _sweep(view, Stretch(first, boxes, scores), scoring, sweeper, trace)
 
     sweepers = [_make_sweeper(band, batch) for band in bands.cut_plane(view, batch.threads)]
@@ -186,9 +189,10 @@ def _is_dead_end(
 ) -> bool:
     """Return True if it is sure that no later box of the band gains by following this box.
 
-    The box's chain can pay for a link of `reach` bases. The band's list must have more than `LANES`
-    starts from `next_start` on. The first `LANES` of them are looked at, all at once. The others
-    lie at least `width` to the right of the box.
+    The box's chain can pay for a link of `reach` bases. One vector instruction looks at the next
+    `LANES` starts, from `next_start` on, and the band's list must have at least one more. Take the
+    square at the box's upper right corner that reaches to that further start. If it is empty, every
+    link is at least as long as the square is wide. Other bands decide for themselves.
     """
     first_unseen = band.starts[uint64(next_start + LANES)]
     width = get_xstart(view, axis, first_unseen) - get_xend(view, axis, box)
@@ -227,7 +231,7 @@ def _sweep(view: View, stretch: Stretch, scoring: Scoring, sweeper: _Sweeper, tr
                 _guess_leaves(
                     band.starts[started:until], band.ystarts[started:until], stairs, guesses
                 )
-            box = band.starts[uint64(started)]
+            box = band.starts[uint64(started)]  # The list has a spare place for the extra turn.
             line = get_xstart(view, axis, box) if started < start_count else last_line
 
             # Each box that ends at or before the line is offered as a step.
@@ -238,18 +242,18 @@ def _sweep(view: View, stretch: Stretch, scoring: Scoring, sweeper: _Sweeper, tr
                     reach = trace.best[uint64(ending & scoring.slot_mask)] / scoring.rate
                     if _is_dead_end(view, axis, band, started, ending, reach):
                         continue
-                height = bands.measure_height(view, axis, scoring, trace, ending)
-                if height > -np.inf:
+                step_score = bands.score_as_step(view, axis, scoring, trace, ending)
+                if step_score > -np.inf:
                     yend = view.positions.tend[get_row(view, ending)]
-                    btree.add(stairs, yend, height, ending, _recall_leaf(guesses, ending))
+                    btree.add(stairs, yend, step_score, ending, _recall_leaf(guesses, ending))
             if started == start_count:
                 break
 
             # The box that starts here follows the nearest step below, if that is a gain.
             ystart = band.ystarts[uint64(started)]
-            height, before = btree.best_at_most(stairs, ystart, _recall_leaf(guesses, box))
-            gain = height - scoring.rate * (line + ystart)
-            best = scoring.scale * stretch.scores[uint64(started)] + max(gain, 0.0)
+            step_score, before = btree.best_at_most(stairs, ystart, _recall_leaf(guesses, box))
+            gain = step_score - scoring.rate * (line + ystart)
+            best = scoring.scale * band.scores[uint64(started)] + max(gain, 0.0)
             trace.best[uint64(box & scoring.slot_mask)] = best
             trace.prev[uint64(box)] = before if gain > 0 else NONE
             leading = winners.score[group]

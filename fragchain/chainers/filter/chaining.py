@@ -8,7 +8,7 @@ from fragchain.chainers.filter import scan, search
 from fragchain.chainers.filter.link import LIFT, Boxes, Trace
 from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints
 from fragchain.native.paths import mark_paths
-from fragchain.native.sorting import Key, gather, sort_items, take
+from fragchain.native.sorting import Key, gather, gather_in_place, sort_items
 
 
 class Alignments(NamedTuple):
@@ -75,7 +75,7 @@ def _make_boxes(table: Alignments, rows: Indexes, max_overlap: float | None) -> 
         found.ystart,
         found.yend,
         weight=np.square(found.identity, out=found.identity),
-        rank=take(rank_of_row, sorted_rows),
+        rank=gather_in_place(rank_of_row, sorted_rows),
         bounds=_find_runs(found.group),
         on_both_axes=max_overlap is None,
         max_overlap=float(max_overlap or 0),

@@ -27,7 +27,7 @@ from fragchain.chainers.structures import heap
 from fragchain.chainers.structures.kdtree import LEAF, MAX_DEPTH, lay_out, leaf_count
 from fragchain.native.arrays import Bools, Floats, Floats2D, Indexes, Ints
 from fragchain.native.jit import helper, kernel
-from fragchain.native.sorting import argsort_within, order_by, take
+from fragchain.native.sorting import argsort_within, gather_in_place, order_by
 
 #: This exceeds the rounding error of any sum here, since positions stay within 10^12.
 _ROUNDING = 0.01
@@ -95,7 +95,7 @@ def _fill_leaves(boxes: Boxes) -> Indexes:
     by_y = argsort_within(yend, boxes.bounds)
     point_at = np.empty_like(by_end)
     _lay_out_kd_trees(xend, yend, boxes.bounds, by_y, np.empty_like(by_end), point_at)
-    return take(by_end, point_at)
+    return gather_in_place(by_end, point_at)
 
 
 @kernel

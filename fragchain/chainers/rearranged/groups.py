@@ -17,7 +17,7 @@ from fragchain.errors import DataError
 from fragchain.native.arrays import Bools, Codes, Coordinates, Floats, Indexes, Ints
 from fragchain.native.jit import kernel
 from fragchain.native.ranks import ranks_by_name
-from fragchain.native.sorting import sort_packed, sort_ties, take
+from fragchain.native.sorting import gather_in_place, sort_packed, sort_ties
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.axes import Axis, axes
 from fragchain.tables.checks import LIMIT
@@ -76,7 +76,7 @@ class AxisGroups(Grouping):
     def sort(self) -> None:
         """Sort each group in place by x end, then by y end, y start, x start, strand and score."""
         packed = sort_packed(self._gather(self.x.end), self.bounds, self._gather_y(self.y.end))
-        self.rows[:] = take(self.rows, packed.order())
+        self.rows[:] = gather_in_place(self.rows, packed.order())
         # Few boxes are still tied, and only those need their other columns.
         tied = packed.find_ties()
         boxes = replace(self, rows=self.rows[tied]).gather_boxes(scale=1.0)
