@@ -91,7 +91,9 @@ def _screen(
         at = uint64(first + lane)
         x_overlap, y_overlap = ends.x[at] - x, ends.y[at] - y
         trim, shift = max(x_overlap, y_overlap), abs(x_overlap - y_overlap)
-        linked = ends.best[at] + score - score_per_base * trim - link.indel * shift
+        # Without AVX-512, only unsigned numbers are turned into floats by vector instructions.
+        trim_loss, shift_cost = score_per_base * uint64(trim), link.indel * uint64(shift)
+        linked = ends.best[at] + score - trim_loss - shift_cost
         mask |= uint64((trim < span) & (linked > to_beat)) << uint64(lane)
     return mask
 
