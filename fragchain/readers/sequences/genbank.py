@@ -10,6 +10,10 @@ from fragchain.errors import DataError
 from fragchain.readers.text.fields import decode
 from fragchain.tables.sequences import Record, encode
 
+#: A record without bases may state at most this length. Its run of N would fill 10 GB, so a larger
+#: number is taken for damage.
+_MAX_STATED_LENGTH = 10**10
+
 
 def read(pieces: Iterator[bytes], file: str, line: int) -> Iterator[Record]:
     """Yield the records of the text. One that states a length but no bases becomes a run of N.
@@ -26,6 +30,11 @@ def read(pieces: Iterator[bytes], file: str, line: int) -> Iterator[Record]:
     except (ValueError, AssertionError, IndexError) as error:
         cause = str(error).partition("\n")[0]
         raise DataError(f"not valid GenBank: {cause}", file) from None
+    except OverflowError:
+        raise DataError("not valid GenBank: a length or a position is too large", file) from None
     for record in records:
+        if not record.seq.defined and len(record) > _MAX_STATED_LENGTH:
+            cause = f"{record.id} has no bases, and its length of {len(record):,} is too large"
+            raise DataError(cause, file)
         all_n = np.broadcast_to(encode(b"N")[0], len(record))  # This takes no memory.
         yield Record(record.id, [encode(bytes(record.seq)) if record.seq.defined else all_n], None)

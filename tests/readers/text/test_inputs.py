@@ -143,6 +143,13 @@ def test_bad_lengths(text, cause):
         read_lengths(io.BytesIO(text.encode()))
 
 
+@pytest.mark.parametrize("length", [10**10 + 1, 2**63])
+def test_a_genbank_record_of_an_absurd_length_is_refused(length):
+    text = f"LOCUS       a   {length} bp    DNA\nVERSION     a.1\nORIGIN\n//\n"
+    with pytest.raises(fragchain.DataError, match="too large"):
+        read_lengths(io.BytesIO(text.encode()))
+
+
 def test_a_name_missing_from_the_lengths_is_noted(read, caplog):
     read("> q\n1 1 5\n", query_seqs={"other": 9})
     assert "--query-seqs lacks 1 of the names in the input, such as q" in caplog.text
