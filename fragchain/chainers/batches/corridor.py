@@ -11,8 +11,8 @@ can come before a box, and the pass back bounds what can follow it.
       │ .   ::/::   .    .         too.
       └────────────────────── x    / is the best chain, : the corridor, and . a dropped box.
 
-The chainer first runs on a narrow corridor. If its chain falls short of the threshold, the score of
-that chain becomes the threshold of a second run, which is sure to reach it.
+The chainer first runs on a narrow corridor. While its chain falls short of the threshold, the
+corridor is widened. The threshold never has to fall below the score of a chain that has been found.
 
 A link that skips dx and dy bases costs at least mismatch · min(dx, dy) + indel · |dx - dy|. With
 y - x as the "diagonal" of a point, that is the same as
@@ -22,12 +22,15 @@ y - x as the "diagonal" of a point, that is the same as
 The first term splits into a part for each end of the link. So the diagonal alone decides which
 earlier chain suits a box best, and an `Envelope` over the diagonals bounds that chain in O(1).
 The passes ignore the rule that a box must lie above and to the right of its predecessor. More links
-can only raise a bound, and k boxes take O(k) time.
+can only raise a bound. The bounds thus hold for `--overlap` too, as a box of positive score only
+loses by being trimmed. k boxes take O(k) time.
 
-Where boxes pile up, as in repeats, the bounds leave few of them out. They do not hold if boxes may
-be trimmed, so `--overlap` does without a corridor.
+Where boxes pile up, as in a tandem array, those extra links count each base many times over. So a
+bound is also capped: no chain scores more for each base than its densest box does, and it has only
+the bases of the shorter sequence to score on. That rules out the short diagonals in the corners.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -45,14 +48,15 @@ from fragchain.chainers.batches.passes import (
 from fragchain.chainers.batches.trace import Paths, Trace
 from fragchain.chainers.structures import envelope
 from fragchain.chainers.structures.envelope import Envelope
-from fragchain.native.arrays import Floats
-from fragchain.native.jit import kernel
+from fragchain.native.arrays import Floats, Ints
+from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import run_both
 
-#: The range of the diagonals and the first threshold are estimated from about this many boxes.
+#: The range of the diagonals and the thresholds are estimated from about this many boxes.
 _SAMPLE_SIZE = 1 << 12
-#: The first corridor has about this share of the boxes, so that it costs little if it is in vain.
-_FIRST_SHARE = 1 / 64
+#: Corridors with about these shares of the boxes are tried in turn. If all are in vain, they add a
+#: third to the time that the whole group takes.
+_TRIAL_SHARES = (1 / 64, 1 / 16, 1 / 4)
 #: Rounding must never make a bound too low. So each box raises its bound by this factor times its
 #: coordinates' cost, which is 32 times the relative error of one step of arithmetic.
 _ROUNDING_OF_BOX = 2.0**-48
@@ -67,6 +71,15 @@ class LeastCost(NamedTuple):
     indel: float
     #: If this is set, as in glocal, a link may also run down on y. It pays as if y were negated.
     may_descend: bool
+
+
+class _Cap(NamedTuple):
+    """This sums up the boxes that a pass has read, which limits what a chain of them can score."""
+
+    #: The two elements are the lowest x and the lowest y at which a box starts.
+    corner: Ints
+    #: The only element is the highest score of a box for each base of its shorter side.
+    density: Floats
 
 
 def can_narrow(batch: Grouping, cost: LeastCost) -> bool:
@@ -89,9 +102,17 @@ def find_best_chain(
         return chain_selected(group, is_inside, chainer)
 
     sample = upper_bounds[_choose_sample(group)]
-    threshold = float(np.quantile(sample, 1 - _FIRST_SHARE, method="lower"))
-    paths = chain_corridor(threshold)
-    return paths if paths.scores[0] >= threshold else chain_corridor(paths.scores[0])
+    score_found = -math.inf
+    for share in _TRIAL_SHARES:
+        threshold = float(np.quantile(sample, 1 - share, method="lower"))
+        if threshold <= score_found:
+            break
+        paths = chain_corridor(threshold)
+        score_found = paths.scores[0]
+        if score_found >= threshold:
+            return paths
+    # This corridor holds the chain that was found, so its best chain is sure to be good enough.
+    return chain_corridor(score_found)
 
 
 def _choose_sample(group: Grouping) -> slice:
@@ -107,15 +128,28 @@ def _run_pass(group: Grouping, cost: LeastCost, copy_boxes: CopyBoxes, is_backwa
     downward = (
         envelope.allocate(*slopes, -sample.ystart - sample.xstart) if cost.may_descend else upward
     )
+    cap = _Cap(corner=np.full(2, np.iinfo(np.int64).max), density=np.zeros(1))
     halves = np.empty(len(group))
     for block, spans in read_blocks(group, copy_boxes, is_backward):
-        _bound_block(cost, upward, downward, spans, halves[block])
+        _bound_block(cost, upward, downward, cap, spans, halves[block])
     return halves
+
+
+@helper
+def _update_cap(cap: _Cap, cost: LeastCost, spans: Spans, box: int) -> float:
+    """Count a box into the cap, and return a score that no chain which ends in the box exceeds."""
+    xstart, xend = spans.xstart[box], spans.xend[box]
+    ystart, yend = spans.ystart[box], spans.yend[box]
+    cap.corner[0], cap.corner[1] = min(cap.corner[0], xstart), min(cap.corner[1], ystart)
+    cap.density[0] = max(cap.density[0], spans.score[box] / min(xend - xstart, yend - ystart))
+    width, height = xend - cap.corner[0], yend - cap.corner[1]
+    # A chain that may descend can use the same bases of y again.
+    return cap.density[0] * (width if cost.may_descend else min(width, height))
 
 
 @kernel
 def _bound_block(
-    cost: LeastCost, upward: Envelope, downward: Envelope, spans: Spans, halves: Floats
+    cost: LeastCost, upward: Envelope, downward: Envelope, cap: _Cap, spans: Spans, halves: Floats
 ) -> None:
     """Fill `halves` with half of each box's score, plus the most that can come before that box.
 
@@ -131,9 +165,11 @@ def _bound_block(
             most = max(most, envelope.bound_at(downward, -yend - xstart))
         extent = abs(xstart) + abs(xend) + abs(ystart) + abs(yend)
         before = max(most - cost.mismatch * xstart, 0.0) + _ROUNDING_OF_BOX * cost.indel * extent
-        halves[box] = before + spans.score[box] / 2
+        score = max(spans.score[box], 0.0)  # A trim can raise a negative score to nearly 0.
+        before = min(before, _update_cap(cap, cost, spans, box) - score)
+        halves[box] = before + score / 2
 
-        value = before + (spans.score[box] + cost.mismatch * xend)
+        value = before + (score + cost.mismatch * xend)
         envelope.add(upward, yend - xend, value)
         if cost.may_descend:
             envelope.add(downward, -ystart - xend, value)

@@ -50,13 +50,29 @@ def assert_same_chains(anchors, **options):
     assert list(narrowed.scores) == list(whole.scores)
 
 
-def test_colinear_chains(shares_kept):
+@pytest.mark.parametrize("overlap", [False, True])
+def test_colinear_chains(shares_kept, overlap):
     for seed in range(200):
         rng = Random(seed)
         gap = "open={},mismatch={},indel={}".format(*random_terms(rng))
         gap += rng.choice(["", ",log=1"])
-        assert_same_chains(scatter(seed), gap=gap, max_gap=rng.choice([None, 40]), per="strand")
+        max_gap = rng.choice([None, 40])
+        assert_same_chains(scatter(seed), gap=gap, max_gap=max_gap, overlap=overlap, per="strand")
     assert sum(share < 0.2 for share in shares_kept) > 30  # The crowded planes keep more.
+
+
+@pytest.mark.parametrize("overlap", [False, True])
+def test_a_tandem_array_loses_its_short_diagonals(shares_kept, overlap):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        array = np.tile(rng.integers(0, 4, 31), 80)
+        target, query = (
+            "".join("ACGT"[base] for base in (array + (rng.random(len(array)) < 0.01)) % 4)
+            for _ in range(2)
+        )
+        anchors = fragchain.find_anchors(target, query, min_length=12).to_pandas()
+        assert_same_chains(anchors[anchors.strand == "+"], gap="distant", overlap=overlap)
+    assert max(shares_kept) < 0.5
 
 
 def test_glocal_chains_without_a_jump(shares_kept):

@@ -34,7 +34,7 @@ def find_best_chains(batch: Groups, link: Link) -> Paths | None:
     if _is_separable(link):
         return separable.find_best_chains(batch, link)
     cost = corridor.LeastCost(link.mismatch, link.indel, may_descend=False)
-    if link.overlap or link.global_ends or not corridor.can_narrow(batch, cost):
+    if link.global_ends or not corridor.can_narrow(batch, cost):
         return None
     copy_boxes, chainer = partial(boxes_of, link=link), partial(chain, link=link)
     return corridor.find_best_chain(batch, cost, copy_boxes, chainer)
