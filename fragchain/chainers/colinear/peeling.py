@@ -37,7 +37,7 @@ from fragchain.native.arrays import NONE, Bools, Indexes, Indexes2D, Ints, Ints2
 from fragchain.native.jit import helper, kernel
 
 #: A new shortlist gets about one in so many boxes of the one under it, and never more than half.
-_NARROWING = 4
+_NARROWING = 3
 #: The threshold of a new shortlist is estimated from a sample of about this many boxes.
 _SAMPLE_SIZE = 256
 #: Each shortlist is at most half as long as the last, so the stack is never deeper than this.
