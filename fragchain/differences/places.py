@@ -15,7 +15,16 @@ import numpy as np
 
 from fragchain.differences import settings
 from fragchain.differences.spans import Span
-from fragchain.native.arrays import NONE, Bools, Codes, Ints, Ints2D, offsets_of, spread_out
+from fragchain.native.arrays import (
+    NONE,
+    Bools,
+    Codes,
+    Ints,
+    Ints2D,
+    cut_chunks,
+    offsets_of,
+    spread_out,
+)
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.members import split_at_gaps
 
@@ -36,18 +45,28 @@ class Places(NamedTuple):
     anchored: Ints
 
 
+class _Line(NamedTuple):
+    """The queries lie end to end on this line, each as far as its stretches reach."""
+
+    #: Each query starts at its `origin`, and takes up `reach` bases.
+    origin: Ints
+    reach: Ints
+    #: These list the stretches in order of start: the index of each, and its span on the line.
+    stretch: Ints
+    start: Ints
+    end: Ints
+    #: This is the highest end of a stretch and of all that are listed before it.
+    furthest_end: Ints
+
+
 def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     """Return the places of the target that the anchors show for these spans of the queries."""
     _, start, end = on_queries = np.array(stretches, np.int64).reshape(-1, 3).T
-    count = len(anchors.query_names)
-    spans = anchors.positions.qstart, anchors.positions.qend
-    rows, _ = _pair_overlapping(anchors.query, *spans, on_queries, count)
-    rows = rows[np.diff(rows, prepend=NONE) != 0]
+    line = _lay_out(on_queries, len(anchors.query_names))
+    rows = _find_overlapping_anchors(anchors, line)
     # An anchor shows nothing of a long insertion inside it, so it is taken in parts.
     owner, on_query, on_target = split_at_gaps(anchors, rows.astype(np.int32), settings.LEAST_SITE)
-    part, stretch = _pair_overlapping(
-        anchors.query[rows[owner]], on_query[0], on_query[1], on_queries, count
-    )
+    part, stretch = _pair_overlapping(anchors.query[rows[owner]], on_query[0], on_query[1], line)
     (qstart, qend), (tstart, tend), row = on_query[:, part], on_target[:, part], rows[owner[part]]
     target, reverse = anchors.target[row].astype(np.int64), anchors.reverse[row]
     head, tail = np.maximum(start[stretch] - qstart, 0), np.maximum(qend - end[stretch], 0)
@@ -75,27 +94,37 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     )
 
 
-def _pair_overlapping(
-    anchor_query: Codes, qstart: Codes, qend: Codes, stretches: Ints2D, query_count: int
-) -> tuple[Ints, Ints]:
-    """Return the indexes of the anchor and of the stretch, for each pair that shares a query base.
-
-    The first three arguments give the anchors' query spans. `stretches` has three rows: the query,
-    the start and the end of each. The pairs come in the order of the anchors.
-    """
-    # The queries are laid end to end, each as far as its stretches reach.
+def _lay_out(stretches: Ints2D, query_count: int) -> _Line:
+    """Return the stretches on one line. They come as three rows: the query, start and end."""
     query, start, end = stretches
     reach = np.zeros(query_count, np.int64)
     np.maximum.at(reach, query, end)
     origin = offsets_of(reach)
-    start, end = origin[query] + start, origin[query] + end
-    anchor_start = origin[anchor_query] + np.minimum(qstart, reach[anchor_query])
-    anchor_end = origin[anchor_query] + np.minimum(qend, reach[anchor_query])
-    order = np.argsort(start, kind="stable")
-    first = np.searchsorted(np.maximum.accumulate(end[order]), anchor_start, "right")
-    row, rank = spread_out(np.maximum(np.searchsorted(start[order], anchor_end) - first, 0))
-    stretch = order[first[row] + rank]
-    overlaps = np.minimum(end[stretch], anchor_end[row]) > np.maximum(
-        start[stretch], anchor_start[row]
-    )
-    return row[overlaps], stretch[overlaps]
+    order = np.argsort(origin[query] + start, kind="stable")
+    start, end = (origin[query] + start)[order], (origin[query] + end)[order]
+    return _Line(origin, reach, order, start, end, np.maximum.accumulate(end))
+
+
+def _find_overlapping_anchors(anchors: Anchors, line: _Line) -> Ints:
+    """Return the rows of the anchors that share a query base with any stretch, in order."""
+    is_overlapping = np.zeros(len(anchors), np.bool_)
+    qstart, qend = anchors.positions.qstart, anchors.positions.qend
+    for chunk in cut_chunks(len(anchors)):
+        rows, _ = _pair_overlapping(anchors.query[chunk], qstart[chunk], qend[chunk], line)
+        is_overlapping[chunk][rows] = True
+    return np.flatnonzero(is_overlapping)
+
+
+def _pair_overlapping(query: Codes, qstart: Codes, qend: Codes, line: _Line) -> tuple[Ints, Ints]:
+    """Return the indexes of the anchor and of the stretch, for each pair that shares a query base.
+
+    The first three arguments give the anchors' query spans. The pairs come in the anchors' order.
+    """
+    origin, reach = line.origin.take(query), line.reach.take(query)
+    start, end = origin + np.minimum(qstart, reach), origin + np.minimum(qend, reach)
+    # Each anchor has a run of candidates, from the first that may end after it starts.
+    first = np.searchsorted(line.furthest_end, start, "right")
+    row, rank = spread_out(np.maximum(np.searchsorted(line.start, end) - first, 0))
+    place = first[row] + rank
+    overlaps = np.minimum(line.end[place], end[row]) > np.maximum(line.start[place], start[row])
+    return row[overlaps], line.stretch[place[overlaps]]

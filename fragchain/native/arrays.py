@@ -42,6 +42,8 @@ Indexes2D = Annotated[Indexes, Layout((np.int32,), 2)]
 #: This stands for "no anchor" as an index, and for "not known" as a count or a length.
 NONE = -1
 
+#: A few arrays of this many numbers fit the processor's second cache.
+_CHUNK = 1 << 15
 _CACHE_LINE_BYTES = 64
 _WORD_BYTES = 8
 
@@ -51,7 +53,14 @@ def offsets_of(sizes: Codes | Bools) -> Ints:
 
     The sizes [2, 0, 1] give [0, 2, 2, 3].
     """
-    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+    offsets = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, dtype=np.int64, out=offsets[1:])
+    return offsets
+
+
+def cut_chunks(count: int) -> list[slice]:
+    """Return slices that cover so many items in chunks, whose temporary arrays fit the cache."""
+    return [slice(first, first + _CHUNK) for first in range(0, count, _CHUNK)]
 
 
 def spread_out(counts: Ints) -> tuple[Ints, Ints]:

@@ -22,12 +22,10 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from fragchain.native.arrays import Bools, Codes, Coordinates, Indexes, Ints, Scores
+from fragchain.native.arrays import Bools, Codes, Coordinates, Indexes, Ints, Scores, cut_chunks
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import run_both
 
-#: Items are handled this many at a time, so that the temporary arrays stay in the cache.
-_CHUNK = 1 << 15
 #: A word has this many bits to fill, as its sign bit must stay clear.
 _WORD_BITS = 63
 #: An insertion sort is the fastest as long as items move at most this many places on average.
@@ -59,8 +57,12 @@ class Packed(NamedTuple):
 
     def find_ties(self) -> Ints:
         """Return the places of the words that differ from a neighbour in their index alone."""
-        equals_next = (self.words[1:] ^ self.words[:-1]) < (1 << self.index_bits)
-        return np.flatnonzero(np.append(equals_next, False) | np.append(False, equals_next))
+        is_tied = np.zeros(len(self.words), np.bool_)
+        for chunk in cut_chunks(len(self.words) - 1):
+            equals_next = (self.words[1:][chunk] ^ self.words[:-1][chunk]) < (1 << self.index_bits)
+            is_tied[:-1][chunk] |= equals_next
+            is_tied[1:][chunk] |= equals_next
+        return np.flatnonzero(is_tied)
 
 
 class _WordLayout(NamedTuple):
@@ -141,14 +143,14 @@ def order_by(keys: Sequence[Key], bounds: Ints) -> Indexes:
     return sort_items(np.arange(bounds[-1], dtype=np.int32), keys, bounds)
 
 
-def sort_items(items: Indexes, keys: Sequence[Key], bounds: Ints) -> Indexes:
+def sort_items(items: Indexes, keys: Sequence[Key], bounds: Ints, threads: int = 1) -> Indexes:
     """Return the items with each group sorted stably by the keys, the first counting most.
 
     The items are sorted by as many leading bits of the keys as fit in a word. Only those that are
     still tied then need the rest. That is several times faster than numpy's lexsort.
     """
     words, later_keys = _join_keys(items, keys, room=_count_key_bits(len(items), bounds))
-    packed = sort_packed(words, bounds)
+    packed = sort_packed(words, bounds, threads=threads)
     items = gather_in_place(items, packed.order())
     if later_keys and len(tied := packed.find_ties()):
         # Each run of tied items becomes a group. Large arrays are freed before the next round.
@@ -166,7 +168,7 @@ def _join_keys(items: Indexes, keys: Sequence[Key], room: int) -> tuple[Ints, li
     A key that fits only in part remains as its lower bits.
     """
     words, values = np.zeros(len(items), np.int64), np.empty(len(items), np.int64)
-    chunks = _cut_chunks(len(items))
+    chunks = cut_chunks(len(items))
     for place, key in enumerate(keys):
         for chunk in chunks:
             values[chunk] = key(items[chunk])
@@ -188,15 +190,10 @@ def _take_low_bits(key: Key, least: int, bits: int, items: Indexes) -> Ints:
     return np.subtract(key(items), least, dtype=np.int64) & ((1 << bits) - 1)
 
 
-def _cut_chunks(count: int) -> list[slice]:
-    """Return slices that cover so many items in chunks."""
-    return [slice(first, first + _CHUNK) for first in range(0, count, _CHUNK)]
-
-
 def gather(column: NDArray[Any], rows: Indexes) -> NDArray[Any]:
     """Return `column[rows]`. Done in chunks, this needs no 64-bit copy of all the rows."""
     column, values = np.ascontiguousarray(column), np.empty(len(rows), column.dtype)
-    for chunk in _cut_chunks(len(rows)):
+    for chunk in cut_chunks(len(rows)):
         values[chunk] = column.take(rows[chunk])
     return values
 

@@ -43,7 +43,8 @@ class Alignments:
     @classmethod
     def joined(cls, parts: Sequence[Alignments]) -> Alignments:
         """Return one table with the anchors of all the parts, in order."""
-        parts = [cls.unknown(0), *parts]  # There may be no parts at all.
+        if not any(len(part.size) for part in parts):
+            return cls.unknown(sum(len(part.offsets) - 1 for part in parts))
         return cls(
             offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
             np.concatenate([part.query for part in parts]),

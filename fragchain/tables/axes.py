@@ -21,6 +21,8 @@ class Axis(NamedTuple):
 
     def reach(self) -> Ints:
         """Return the largest end of an anchor on each sequence, or 0 if it has no anchor."""
+        if len(self.names) == 1:  # This is many times faster.
+            return np.array([self.end.max(initial=0)], np.int64)
         reach = np.zeros(len(self.names), self.end.dtype)
         np.maximum.at(reach, self.seq, self.end)
         return reach.astype(np.int64)

@@ -201,13 +201,9 @@ def _try_stack(
 
 
 @helper
-def _try_case(
-    link: Link, boxes: Boxes, contenders: Stacks, trace: Trace, search: _Search, top_score: float
-) -> int:
-    """Offer the box the contenders of one case, from the highest bin down. Return the work done.
-
-    No chain scores more than `top_score`.
-    """
+def _try_case(link: Link, boxes: Boxes, contenders: Stacks, trace: Trace, search: _Search) -> int:
+    """Offer the box the contenders of one case, from the highest bin down. Return the work done."""
+    top_score = contenders.highest_on[search.strand]
     bits, y, work = contenders.bin_bits, search.y, 0
     # Bins share their slots, so one round of the table in each direction sees all chains.
     own_bin = y >> bits
@@ -260,13 +256,13 @@ def _link_box(
 ) -> int:
     """Give `box` its best predecessor, and return the work done. There must be a leader."""
     work = _try_jumps(link, boxes, leaders, trace, box)
-    strand, top_score = int(boxes.reverse[box]), trace.best[leaders[len(leaders) - 1]]
+    strand = int(boxes.reverse[box])
     # The colinear case comes first, as it most often raises the score to beat. The low bit of
     # `flips` changes the side, and the high bit changes the predecessor's strand.
     for flips in range(4):
         side, strand_before = colinear_side(strand) ^ (flips & 1), strand ^ (flips >> 1)
         search = _describe_case(link, boxes, box, strand_before, side)
-        work += _try_case(link, boxes, contenders, trace, search, top_score)
+        work += _try_case(link, boxes, contenders, trace, search)
     return work
 
 

@@ -75,7 +75,8 @@ class AxisGroups(Grouping):
 
     def sort(self) -> None:
         """Sort each group in place by x end, then by y end, y start, x start, strand and score."""
-        packed = sort_packed(self._gather(self.x.end), self.bounds, self._gather_y(self.y.end))
+        xend = self._gather(self.x.end)
+        packed = sort_packed(xend, self.bounds, self._gather_y(self.y.end), self.threads)
         self.rows[:] = gather_in_place(self.rows, packed.order())
         # Few boxes are still tied, and only those need their other columns.
         tied = packed.find_ties()

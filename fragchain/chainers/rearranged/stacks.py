@@ -26,7 +26,7 @@ import numpy as np
 from numpy import uint64
 
 from fragchain.chainers.rearranged.groups import Boxes
-from fragchain.chainers.rearranged.link import LEFT
+from fragchain.chainers.rearranged.link import LEFT, MINUS, PLUS
 from fragchain.native.arrays import NONE, Floats, Floats2D, Indexes, Indexes2D, Ints
 from fragchain.native.jit import helper
 
@@ -52,6 +52,8 @@ class Stacks(NamedTuple):
     bin_bits: int
     #: Each set has this many slots for bins. It is a power of two.
     slots: int
+    #: Each strand has the highest score of its chains here.
+    highest_on: Floats
     #: These have one summary for each slot, and one for each zone.
     bins: Summaries
     zones: Summaries
@@ -70,6 +72,7 @@ def allocate(bin_bits: int, box_count: int, largest_group: int) -> Stacks:
     return Stacks(
         bin_bits,
         slots,
+        highest_on=np.full(2, -math.inf),
         bins=_make_summaries(size),
         zones=_make_summaries(size >> ZONE_BITS),
         top=np.full(size, NONE, np.int32),
@@ -112,6 +115,8 @@ def _add_to_summary(summaries: Summaries, slot: np.uint64, score: float, xend: i
 @helper
 def push(stacks: Stacks, boxes: Boxes, box: int, score: float) -> None:
     """Put the chain that ends in `box` on its stacks. Chains must come in order of x end."""
+    strand = int(boxes.reverse[box])
+    stacks.highest_on[strand] = max(stacks.highest_on[strand], score)
     for side in range(2):
         slot = _find_own_slot(stacks, boxes, box, side)
         _add_to_summary(stacks.bins, slot, score, boxes.xend[box])
@@ -126,6 +131,7 @@ def clear(stacks: Stacks, boxes: Boxes, first: int, stop: int) -> None:
 
     A summary's x end may stay, as it means nothing beside a score of -inf.
     """
+    stacks.highest_on[PLUS] = stacks.highest_on[MINUS] = -math.inf
     for box in range(first, stop):
         for side in range(2):
             slot = _find_own_slot(stacks, boxes, box, side)
