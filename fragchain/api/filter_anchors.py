@@ -81,7 +81,7 @@ def filter_anchors(
 
     with note_if_slow(f"filtering {len(rows):,} alignments", _REMEDY, measure_share_done):
         if passes:
-            rows = sort_for_ties(table, rows)
+            rows = sort_for_ties(table, rows, workers)
         if query:
             rows = rows[is_best_along("query", rows)]
         if reference:

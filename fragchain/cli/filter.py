@@ -14,6 +14,7 @@ from fragchain.cli.common.output_files import open_output, refuse_if_input
 from fragchain.cli.common.parameters import ANCHOR_OPTIONS, Section
 from fragchain.cli.common.terminal import Terminal, format_count
 from fragchain.errors import UsageError
+from fragchain.native import allocator
 
 _RULES = Section("Rules, in the order that they apply")
 _EXAMPLES = """\b
@@ -105,6 +106,7 @@ def filter_(files: tuple[str, ...], output: str, quiet: bool, **rules: Any) -> N
             if not isinstance(anchors, fragchain.Anchors):
                 raise UsageError("filter takes pairwise alignments, and these are K-way")
             terminal.show_progress("filtering")
+            allocator.keep_all_freed()
             keep = fragchain.filter_anchors(anchors, **rules)
             if len(keep) and not keep.any():
                 _log.warning("no alignment passes the rules given")

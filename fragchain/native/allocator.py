@@ -3,8 +3,10 @@
 import ctypes
 from contextlib import suppress
 
-#: These are the numbers of M_ARENA_MAX, M_TRIM_THRESHOLD and M_MMAP_THRESHOLD in glibc's malloc.h.
-_ARENA_MAX, _TRIM_THRESHOLD, _MMAP_THRESHOLD = -8, -1, -3
+#: These are the numbers of the options in glibc's malloc.h, where their names start with M.
+_ARENA_MAX, _TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX = -8, -1, -3, -4
+#: As the value of `_TRIM_THRESHOLD`, this means that memory is never given back.
+_NEVER = -1
 #: glibc reuses the memory of arrays up to this size if asked, and that is the most it allows.
 _LARGEST_REUSED = 32 << 20
 #: An array is reused only if this many of its size fit into the memory that may be kept.
@@ -29,6 +31,17 @@ def keep_freed(most: int) -> None:
         set_option = ctypes.CDLL(None).mallopt
         set_option(_MMAP_THRESHOLD, min(most // _ARRAYS_KEPT, _LARGEST_REUSED))
         set_option(_TRIM_THRESHOLD, most)
+
+
+def keep_all_freed() -> None:
+    """Keep all freed memory for reuse, for a job that makes many arrays as long as its table.
+
+    That saves up to half of the page faults, and raises the peak by some percent.
+    """
+    with suppress(AttributeError):
+        set_option = ctypes.CDLL(None).mallopt
+        set_option(_MMAP_MAX, 0)
+        set_option(_TRIM_THRESHOLD, _NEVER)
 
 
 def release_freed() -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from fragchain.chainers.filter import scan, search
 from fragchain.chainers.filter.link import LIFT, Boxes, Trace
-from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints
+from fragchain.native.arrays import Bools, Codes, Floats, Indexes, Ints, cut_chunks
 from fragchain.native.paths import mark_paths
 from fragchain.native.sorting import Key, gather, gather_in_place, sort_items
 
@@ -36,7 +36,7 @@ def mark_best_chains(
     count = len(rows)
     if not count:
         return np.zeros(0, np.bool_)
-    boxes, contest = _make_boxes(table, rows, max_overlap)
+    boxes, contest_bounds = _make_boxes(table, rows, max_overlap)
     trace = Trace(np.zeros(count), np.zeros(count), np.empty(count, np.int32))
     if boxes.on_both_axes:
         unfinished = np.arange(len(boxes.bounds) - 1)
@@ -46,7 +46,7 @@ def mark_best_chains(
         search.link_groups(boxes, unfinished, trace, done)
 
     is_box_chained, is_chained = np.zeros((2, count), np.bool_)
-    mark_paths(_find_winners(boxes, trace, contest), trace.prev, is_box_chained)
+    mark_paths(_find_winners(boxes, trace, contest_bounds), trace.prev, is_box_chained)
     is_chained[boxes.rank[is_box_chained]] = True
     return is_chained
 
@@ -56,37 +56,45 @@ def _find_runs(values: Codes) -> Ints:
     return np.concatenate([[0], np.flatnonzero(values[1:] != values[:-1]) + 1, [len(values)]])
 
 
-def _make_boxes(table: Alignments, rows: Indexes, max_overlap: float | None) -> tuple[Boxes, Codes]:
-    """Return the rows as sorted boxes, each ranked by its place in `rows`, and their contests."""
+def _sort_for_linking(table: Alignments, rows: Indexes) -> Indexes:
+    """Return the rows by group and x start. Of two that start together, the higher gain leads."""
+    loss = np.empty(len(table.group), np.int64)
+    for chunk in cut_chunks(len(loss)):
+        length = table.xend[chunk] - table.xstart[chunk]
+        loss[chunk] = -length * (table.identity[chunk] ** 2 * LIFT)
+    keys: list[Key] = [table.group.take, table.xstart.take, loss.take]
+    return sort_items(rows, keys, np.array([0, len(rows)]))
 
-    def negate_gain(rows: Indexes) -> Ints:
-        """Return minus the gain on x. Of two that start together, the higher is linked first."""
-        length = table.xend.take(rows) - table.xstart.take(rows)
-        return -(length * (table.identity.take(rows) ** 2 * LIFT)).astype(np.int64)
 
-    keys: list[Key] = [table.group.take, table.xstart.take, negate_gain]
-    sorted_rows = sort_items(rows, keys, np.array([0, len(rows)]))
+def _make_boxes(table: Alignments, rows: Indexes, max_overlap: float | None) -> tuple[Boxes, Ints]:
+    """Return the rows as sorted boxes, each ranked by its place in `rows`.
+
+    Also return the first box of each contest, and the end of the last.
+    """
+    sorted_rows = _sort_for_linking(table, rows)
+    bounds = _find_runs(gather(table.group, sorted_rows))
+    contest_of_group = table.contest[sorted_rows[bounds[:-1]]]
+    identity = gather(table.identity, sorted_rows)
     rank_of_row = np.empty(len(table.group), np.int32)
     rank_of_row[rows] = np.arange(len(rows), dtype=np.int32)
-    found = Alignments._make(gather(column, sorted_rows) for column in table)
     boxes = Boxes(
-        found.xstart,
-        found.xend,
-        found.ystart,
-        found.yend,
-        weight=np.square(found.identity, out=found.identity),
+        xstart=gather(table.xstart, sorted_rows),
+        xend=gather(table.xend, sorted_rows),
+        ystart=gather(table.ystart, sorted_rows),
+        yend=gather(table.yend, sorted_rows),
+        weight=np.square(identity, out=identity),
         rank=gather_in_place(rank_of_row, sorted_rows),
-        bounds=_find_runs(found.group),
+        bounds=bounds,
         on_both_axes=max_overlap is None,
         max_overlap=float(max_overlap or 0),
     )
-    return boxes, found.contest
+    return boxes, bounds[_find_runs(contest_of_group)]
 
 
-def _find_winners(boxes: Boxes, trace: Trace, contest: Codes) -> Ints:
+def _find_winners(boxes: Boxes, trace: Trace, contest_bounds: Ints) -> Ints:
     """Return the last box of each contest's best chain, by score, then distance, then rank."""
-    bounds = _find_runs(contest)
-    top_score = np.maximum.reduceat(trace.score, bounds[:-1])
-    tied = np.flatnonzero(trace.score == top_score.repeat(np.diff(bounds)))
-    tied = tied[np.lexsort((boxes.rank[tied], trace.distance[tied], contest[tied]))]
-    return tied[np.diff(contest[tied], prepend=-1) > 0]
+    top_score = np.maximum.reduceat(trace.score, contest_bounds[:-1])
+    tied = np.flatnonzero(trace.score == top_score.repeat(np.diff(contest_bounds)))
+    contest = np.searchsorted(contest_bounds, tied, "right")
+    order = np.lexsort((boxes.rank[tied], trace.distance[tied], contest))
+    return tied[order][np.diff(contest, prepend=0) > 0]

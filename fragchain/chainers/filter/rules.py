@@ -45,7 +45,7 @@ def mark_best_colinear(anchors: Anchors, rows: Indexes, done: Ints) -> Bools:
     return mark_best_chains(table, rows, None, done)
 
 
-def sort_for_ties(anchors: Anchors, rows: Indexes) -> Indexes:
+def sort_for_ties(anchors: Anchors, rows: Indexes, threads: int) -> Indexes:
     """Return the rows in the order that settles ties between chains, where the earlier row wins.
 
     They go by the names of target and query, by position, by strand, and by falling identity.
@@ -64,4 +64,4 @@ def sort_for_ties(anchors: Anchors, rows: Indexes) -> Indexes:
         # The bits of a float that is not negative sort as the float does.
         lambda rows: -np.abs(anchors.identity[rows]).view(np.int64),
     ]
-    return sort_items(rows, keys, np.array([0, len(rows)]))
+    return sort_items(rows, keys, np.array([0, len(rows)]), threads)
