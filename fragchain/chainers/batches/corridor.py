@@ -1,8 +1,8 @@
 """The best chain of a large group is sought only in a corridor, outside which it cannot run.
 
 Most anchors between two genomes are chance matches, far from the best chain. Two quick passes give
-each box (anchor) a "bound", which no chain through that box exceeds. The pass along x bounds what
-can come before a box, and the pass back bounds what can follow it.
+each box (anchor) a "bound", which no chain through that box exceeds. The pass along x bounds the
+chains that end in a box, and the pass back those that start in it.
 
     y │ .   .    .  . ::/:         The boxes whose bound reaches a threshold make a corridor. Every
       │   .    .   .::/::  .       chain that scores the threshold or more lies wholly inside it.
@@ -22,12 +22,16 @@ y - x as the "diagonal" of a point, that is the same as
 The first term splits into a part for each end of the link. So the diagonal alone decides which
 earlier chain suits a box best, and an `Envelope` over the diagonals bounds that chain in O(1).
 The passes ignore the rule that a box must lie above and to the right of its predecessor. More links
-can only raise a bound. The bounds thus hold for `--overlap` too, as a box of positive score only
-loses by being trimmed. k boxes take O(k) time.
+can only raise a bound. k boxes take O(k) time.
 
 Where boxes pile up, as in a tandem array, those extra links count each base many times over. So a
-bound is also capped: no chain scores more for each base than its densest box does, and it has only
-the bases of the shorter sequence to score on. That rules out the short diagonals in the corners.
+bound is also capped. A chain lies in the rectangle from the lower left corner of all boxes to its
+last box. It scores on no more bases than that rectangle's shorter side has, and on none of them
+more than the densest box does. That rules out the short diagonals in the corners.
+
+The bounds hold for a colinear `--overlap` too. There, a trim keeps a box on its diagonal, and takes
+score and bases off it in proportion. They do not hold for jumps, for `--ends global`, or for
+glocal's `--overlap`, whose cut can change the diagonal of a link. The caller must rule those out.
 """
 
 import math
@@ -48,17 +52,19 @@ from fragchain.chainers.batches.passes import (
 from fragchain.chainers.batches.trace import Paths, Trace
 from fragchain.chainers.structures import envelope
 from fragchain.chainers.structures.envelope import Envelope
-from fragchain.native.arrays import Floats, Ints
+from fragchain.native.arrays import Bools, Floats, Ints
 from fragchain.native.jit import helper, kernel
 from fragchain.native.threads import run_both
 
 #: The range of the diagonals and the thresholds are estimated from about this many boxes.
 _SAMPLE_SIZE = 1 << 12
-#: Corridors with about these shares of the boxes are tried in turn. If all are in vain, they add a
-#: third to the time that the whole group takes.
+#: Corridors with about these shares of the boxes are tried in turn. If all are in vain, they add
+#: about a third to the time that the whole group takes.
 _TRIAL_SHARES = (1 / 64, 1 / 16, 1 / 4)
-#: Rounding must never make a bound too low. So each box raises its bound by this factor times its
-#: coordinates' cost, which is 32 times the relative error of one step of arithmetic.
+#: A trial is left out if equal bounds would make its corridor this many times as large as planned.
+_MOST_EXCESS = 2
+#: Rounding must never make a bound too low. So each box raises its bound by this share of `indel`
+#: times its coordinates. The share is 32 times the relative error of one step of arithmetic.
 _ROUNDING_OF_BOX = 2.0**-48
 #: A bound may fall short of the threshold by this relative error, as chain scores are rounded too.
 _ROUNDING_OF_CHAIN = 1e-6
@@ -98,8 +104,7 @@ def find_best_chain(
 
     def chain_corridor(threshold: float) -> Paths:
         """Return the best chain of the boxes whose bound reaches the threshold."""
-        is_inside = upper_bounds >= threshold - abs(threshold) * _ROUNDING_OF_CHAIN
-        return chain_selected(group, is_inside, chainer)
+        return chain_selected(group, _may_reach(upper_bounds, threshold), chainer)
 
     sample = upper_bounds[_choose_sample(group)]
     score_found = -math.inf
@@ -107,12 +112,19 @@ def find_best_chain(
         threshold = float(np.quantile(sample, 1 - share, method="lower"))
         if threshold <= score_found:
             break
+        if _may_reach(sample, threshold).mean() > _MOST_EXCESS * share:
+            continue
         paths = chain_corridor(threshold)
         score_found = paths.scores[0]
         if score_found >= threshold:
             return paths
-    # This corridor holds the chain that was found, so its best chain is sure to be good enough.
+    # This corridor holds the chain that was found, or else all boxes, so it is sure to be enough.
     return chain_corridor(score_found)
+
+
+def _may_reach(upper_bounds: Floats, threshold: float) -> Bools:
+    """Return a mask of the bounds that reach the threshold, or miss it only by rounding."""
+    return upper_bounds >= threshold - abs(threshold) * _ROUNDING_OF_CHAIN
 
 
 def _choose_sample(group: Grouping) -> slice:
@@ -151,7 +163,9 @@ def _update_cap(cap: _Cap, cost: LeastCost, spans: Spans, box: int) -> float:
 def _bound_block(
     cost: LeastCost, upward: Envelope, downward: Envelope, cap: _Cap, spans: Spans, halves: Floats
 ) -> None:
-    """Fill `halves` with half of each box's score, plus the most that can come before that box.
+    """Fill `halves` with a bound on the chains that end in each box, less half of the box's score.
+
+    The other pass also takes off half, so that the sum of the two counts the box once.
 
     The envelopes hold the chains so far, for links that run up on y and for those that run down. In
     the second, y is negated, so a box starts at -yend and ends at -ystart. A chain is entered as
@@ -166,10 +180,10 @@ def _bound_block(
         extent = abs(xstart) + abs(xend) + abs(ystart) + abs(yend)
         before = max(most - cost.mismatch * xstart, 0.0) + _ROUNDING_OF_BOX * cost.indel * extent
         score = max(spans.score[box], 0.0)  # A trim can raise a negative score to nearly 0.
-        before = min(before, _update_cap(cap, cost, spans, box) - score)
-        halves[box] = before + score / 2
+        bound = min(before + score, _update_cap(cap, cost, spans, box))
+        halves[box] = bound - score / 2
 
-        value = before + (score + cost.mismatch * xend)
+        value = bound + cost.mismatch * xend
         envelope.add(upward, yend - xend, value)
         if cost.may_descend:
             envelope.add(downward, -ystart - xend, value)

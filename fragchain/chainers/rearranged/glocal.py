@@ -4,7 +4,8 @@ Where a jump is allowed, few chains at a time can compete with it, and `contende
 Where that would take long, `cases` finds the same scores in O(k log k) time.
 
 If only the best chain of a large group is wanted, most boxes are dropped first. `sieve` does that
-where a jump is allowed, and `batches/corridor.py` where none is.
+where a jump is allowed, and `batches/corridor.py` where none is. The bounds of neither would hold
+under `--overlap`.
 """
 
 import math

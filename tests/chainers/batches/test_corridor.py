@@ -81,3 +81,12 @@ def test_glocal_chains_without_a_jump(shares_kept):
         terms = {case: random_terms(rng) for case in rng.sample(CASES, rng.choice([3, 8]))}
         assert_same_chains(scatter(seed), algo="glocal", **Glocal(terms, None, False).options())
     assert sum(share < 0.2 for share in shares_kept) > 30  # The crowded planes keep more.
+
+
+def test_equal_bounds_do_not_have_the_group_chained_again_and_again(shares_kept):
+    """In this grid, every anchor has the same bound if a chain may descend."""
+    q, t = np.divmod(np.arange(900), 30)
+    anchors = np.column_stack([10 * q, 10 * q + 20, 10 * t, 10 * t + 20])
+    terms = dict.fromkeys(CASES, (2, 0.05, 0.2))
+    assert_same_chains(anchors, algo="glocal", **Glocal(terms, None, False).options())
+    assert 0 < sum(shares_kept) < 1.7
