@@ -1,12 +1,16 @@
 """Finds the places of the target that some stretches of the queries resemble, by their anchors.
 
-    target ▲  ┊     / /  ┊
-           │  ┊  /       ┊
-           │  ┊   / / /  ┊
-           └──┴──────────┴─▶ query
+    target ▲  ┊   /  ┊
+           │  ┊      ┊
+           │  ┊ /    ┊
+           │  ┊/    /┊
+           │  ┊    / ┊
+           │  ┊      ┊
+           │  ┊  /   ┊
+           └──┴──────┴─▶ query
 
-The anchors are cut to the stretch. Those that lie on about one diagonal show one *place* that the
-stretch resembles. The stretch in the picture has two places.
+The anchors are cut to the stretch, which lies between the dotted lines. Those whose diagonals are
+each close to the next show one *place* that the stretch resembles. The picture has two places.
 """
 
 from typing import NamedTuple
@@ -15,16 +19,7 @@ import numpy as np
 
 from fragchain.differences import settings
 from fragchain.differences.spans import Span
-from fragchain.native.arrays import (
-    NONE,
-    Bools,
-    Codes,
-    Ints,
-    Ints2D,
-    cut_chunks,
-    offsets_of,
-    spread_out,
-)
+from fragchain.native.arrays import NONE, Bools, Codes, Ints, cut_chunks, offsets_of, spread_out
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.members import split_at_gaps
 
@@ -61,8 +56,8 @@ class _Line(NamedTuple):
 
 def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     """Return the places of the target that the anchors show for these spans of the queries."""
-    _, start, end = on_queries = np.array(stretches, np.int64).reshape(-1, 3).T
-    line = _lay_out(on_queries, len(anchors.query_names))
+    query, start, end = np.array(stretches, np.int64).reshape(-1, 3).T
+    line = _lay_out(query, start, end, len(anchors.query_names))
     rows = _find_overlapping_anchors(anchors, line)
     # An anchor shows nothing of a long insertion inside it, so it is taken in parts.
     owner, on_query, on_target = split_at_gaps(anchors, rows.astype(np.int32), settings.LEAST_SITE)
@@ -72,7 +67,8 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     head, tail = np.maximum(start[stretch] - qstart, 0), np.maximum(qend - end[stretch], 0)
     # Cut off the head and tail that lie outside the stretch. The target is cut in proportion.
     scale = (tend - tstart) / (qend - qstart)
-    low_cut, high_cut = (np.where(reverse, [tail, head], [head, tail]) * scale).astype(np.int64)
+    low_cut = (np.where(reverse, tail, head) * scale).astype(np.int64)
+    high_cut = (np.where(reverse, head, tail) * scale).astype(np.int64)
     qstart, qend, tstart, tend = qstart + head, qend - tail, tstart + low_cut, tend - high_cut
 
     # Sort the anchors by diagonal, and start a new place wherever the diagonal jumps.
@@ -94,9 +90,8 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
     )
 
 
-def _lay_out(stretches: Ints2D, query_count: int) -> _Line:
-    """Return the stretches on one line. They come as three rows: the query, start and end."""
-    query, start, end = stretches
+def _lay_out(query: Ints, start: Ints, end: Ints, query_count: int) -> _Line:
+    """Return the stretches with these queries, starts and ends on one line."""
     reach = np.zeros(query_count, np.int64)
     np.maximum.at(reach, query, end)
     origin = offsets_of(reach)
@@ -125,6 +120,6 @@ def _pair_overlapping(query: Codes, qstart: Codes, qend: Codes, line: _Line) -> 
     # Each anchor has a run of candidates, from the first that may end after it starts.
     first = np.searchsorted(line.furthest_end, start, "right")
     row, rank = spread_out(np.maximum(np.searchsorted(line.start, end) - first, 0))
-    place = first[row] + rank
-    overlaps = np.minimum(line.end[place], end[row]) > np.maximum(line.start[place], start[row])
-    return row[overlaps], line.stretch[place[overlaps]]
+    listed = first[row] + rank
+    overlaps = np.minimum(line.end[listed], end[row]) > np.maximum(line.start[listed], start[row])
+    return row[overlaps], line.stretch[listed[overlaps]]

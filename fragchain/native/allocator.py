@@ -1,4 +1,9 @@
-"""Tells glibc's allocator how to treat freed memory. With any other C library, nothing happens."""
+"""Tells glibc's allocator how to treat freed memory. With any other C library, nothing happens.
+
+By default, glibc maps new memory for each large array, and unmaps it when the array is freed. Small
+arrays come from a heap, whose free end is trimmed once it is long. New memory costs a page fault
+for each 4 kB, so a job is faster if it reuses memory, and smaller if it gives it back.
+"""
 
 import ctypes
 from contextlib import suppress
@@ -7,7 +12,7 @@ from contextlib import suppress
 _ARENA_MAX, _TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX = -8, -1, -3, -4
 #: As the value of `_TRIM_THRESHOLD`, this means that memory is never given back.
 _NEVER = -1
-#: glibc reuses the memory of arrays up to this size if asked, and that is the most it allows.
+#: Arrays up to this size may come from the heap. That is the highest `_MMAP_THRESHOLD` allowed.
 _LARGEST_REUSED = 32 << 20
 #: An array is reused only if this many of its size fit into the memory that may be kept.
 _ARRAYS_KEPT = 4
@@ -23,10 +28,7 @@ def share_among_threads() -> None:
 
 
 def keep_freed(most: int) -> None:
-    """Keep up to `most` bytes of freed memory for reuse, for a series of jobs of a like size.
-
-    New memory from the operating system costs a page fault for each 4 kB.
-    """
+    """Keep up to `most` free bytes at the heap's end, for a series of jobs of a like size."""
     with suppress(AttributeError):
         set_option = ctypes.CDLL(None).mallopt
         set_option(_MMAP_THRESHOLD, min(most // _ARRAYS_KEPT, _LARGEST_REUSED))
@@ -47,7 +49,7 @@ def keep_all_freed() -> None:
 def release_freed() -> None:
     """Give freed memory back to the operating system.
 
-    A large array always gets new memory, so the space of many small freed ones would lie idle.
+    A large array does not use the heap, so the space of many small freed ones would lie idle.
     """
     with suppress(AttributeError):
         ctypes.CDLL(None).malloc_trim(0)

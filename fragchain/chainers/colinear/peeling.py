@@ -43,13 +43,14 @@ _SAMPLE_SIZE = 256
 #: Each shortlist is at most half as long as the last, so the stack is never deeper than this.
 _MAX_DEPTH = 33
 #: The stack describes each shortlist by four numbers: its first slot in the table, the slot after
-#: its last, its count of distinct y ends, and its threshold. A shortlist that is not yet filled has
-#: NONE as its _STOP.
+#: its last, its count of rows (distinct y ends), and its threshold. A shortlist that is not yet
+#: filled has NONE as its _STOP.
 _FIRST, _STOP, _ROWS, _THRESHOLD, _COLUMNS = range(5)
-#: The kernel returns after this many chains, so that progress can be reported.
+#: The kernel returns after a "lot" of this many chains, so that progress can be reported.
 _CHAINS_PER_LOT = 64
 #: Peeling has stalled if ties keep a shortlist this many times as long as the chain that it gives.
-#: So many equal chains share few boxes, and `batches/further.py` then takes them faster.
+#: It gives up if that holds for a whole lot. So many equal chains share few boxes, and
+#: `batches/further.py` then takes them faster.
 _STALLED = 1024
 
 
@@ -57,7 +58,7 @@ class _State(NamedTuple):
     """This holds the shortlists from one call of the kernel to the next."""
 
     table: Indexes2D
-    #: The stack has a row for each shortlist. `depth[0]` of them are in use.
+    #: The stack has an entry for each shortlist. `depth[0]` of them are in use.
     stack: Ints2D
     depth: Ints
     is_unused: Bools
@@ -67,10 +68,10 @@ class _State(NamedTuple):
 def peel_chains(
     group: Groups, wanted: int, least_score: float, is_unused: Bools
 ) -> Iterator[Paths]:
-    """Yield up to `wanted` chains of a sorted group, best first and a few at a time, and mark them.
+    """Yield up to `wanted` chains of a sorted group, best first and in lots.
 
-    This may stop early, and yields nothing for scores that it cannot handle. The caller
-    then goes on with the boxes that `is_unused` still marks.
+    Their boxes are cleared in `is_unused`. This may stop early, and yields nothing for scores that
+    it cannot handle. The caller then goes on with the boxes that are still unused.
     """
     if not _can_peel(group):
         return
@@ -141,10 +142,10 @@ def _take_chains(state: _State, lot: Paths) -> tuple[int, int, int]:
     table, stack, scratch = state.table, state.stack, state.scratch
     chains = members = stalls = 0
     while state.depth[0] > 0 and chains < len(lot.sizes):
-        # Narrow the top shortlist by its own bounds. A new one starts from those under it.
-        top = stack[state.depth[0] - 1]
-        is_new = top[_STOP] == NONE
-        source = stack[state.depth[0] - 1 - is_new]
+        # Fill a new top shortlist from the shortlist under it, or narrow an old one in place.
+        level = state.depth[0] - 1
+        top = stack[level]
+        source = stack[level - 1] if top[_STOP] == NONE else top
         old = shortlist.get_slots(table, source[_FIRST], source[_STOP])
         new = shortlist.get_slots(table, top[_FIRST], table.shape[1])
         count = shortlist.narrow(old, new, top[_THRESHOLD], state.is_unused, scratch)
@@ -164,6 +165,7 @@ def _take_chains(state: _State, lot: Paths) -> tuple[int, int, int]:
         members += size
 
         # Bound the chains that are left, and put a shortlist of the most promising boxes on top.
+        # The chain just taken now scores 0, which makes the backward half of the bounds tighter.
         best = shortlist.sweep_backwards(boxes, top[_ROWS], scratch)
         if best < top[_THRESHOLD]:
             state.depth[0] -= 1

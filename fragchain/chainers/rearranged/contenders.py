@@ -3,16 +3,16 @@
 A *jump* is a link that reaches anywhere on y for a flat cost. `link.py` defines it, along with the
 eight *cases* of other links, and the *cut* that `--overlap` takes off the head of a box.
 
-The boxes are linked in order of x end. The *leader* is the best chain so far. Every box that starts
-behind it can jump from it, so its score less the cost of a jump is a *floor*, which never falls. A
-chain whose score is positive and reaches the floor is a *contender*, and no other is of any use.
-Any link but a jump pays at least a certain rate for each base of max(Δx, Δy). So a contender can
-serve only boxes nearby:
+The boxes are linked in order of x end. The *leader* is the best chain so far, and its score less
+the cost of a jump is the *floor*. A box that can follow a newly ended chain can also jump from the
+leader of that moment. So the new chain is kept, as a *contender*, only if its score is positive and
+reaches the floor. Any link but a jump pays at least a certain rate for each base of max(Δx, Δy). So
+a contender can serve only boxes nearby:
 
       y │   ┌─────┐
         │   │     │       A contender ends at *. Only a box that meets this rectangle can gain by
-        │   *     │       following it. The rectangle shrinks as the floor rises.
-        │   │     │
+        │   *     │       following it. It is smaller for a box that can jump from a
+        │   │     │       later and better leader.
         │   └─────┘
         └─────────── x
 
@@ -92,7 +92,8 @@ class _Search(NamedTuple):
     #: A cut may move the point of arrival up by this much. That is 0 if the links do not arrive at
     #: the box's head.
     longest_shift: int
-    #: The box loses this much of its score for each base that is cut.
+    #: The box loses this much of its score for each base that is cut. It matters only if the
+    #: point of arrival may move.
     score_per_base: float
 
 
@@ -205,7 +206,8 @@ def _try_case(link: Link, boxes: Boxes, contenders: Stacks, trace: Trace, search
     """Offer the box the contenders of one case, from the highest bin down. Return the work done."""
     top_score = contenders.highest_on[search.strand]
     bits, y, work = contenders.bin_bits, search.y, 0
-    # Bins share their slots, so one round of the table in each direction sees all chains.
+    # Bins share their slots. A bin more than one table's length away from the box's own has the
+    # same stack as a nearer one, where its chains are tried under a lower cost.
     own_bin = y >> bits
     bin = min((y + search.longest_shift) >> bits, own_bin + contenders.slots)
     # The second limit keeps a bin's position from overflowing.

@@ -100,7 +100,7 @@ def find_zone(slot: np.uint64) -> np.uint64:
 
 @helper
 def _find_own_slot(stacks: Stacks, boxes: Boxes, box: int, side: int) -> np.uint64:
-    """Return the slot from which links to one side leave a box: its lower edge, or its upper."""
+    """Return the slot of a chain: that of its box's lower edge for side L, else of the upper."""
     y = -boxes.ystart[box] if side == LEFT else boxes.yend[box]
     return find_slot(stacks, int(boxes.reverse[box]), side, y >> stacks.bin_bits)
 
@@ -127,7 +127,7 @@ def push(stacks: Stacks, boxes: Boxes, box: int, score: float) -> None:
 
 @helper
 def clear(stacks: Stacks, boxes: Boxes, first: int, stop: int) -> None:
-    """Empty the stacks, which must hold only some of the boxes from `first` up to `stop`.
+    """Empty the stacks, which must hold no boxes but those from `first` up to `stop`.
 
     A summary's x end may stay, as it means nothing beside a score of -inf.
     """

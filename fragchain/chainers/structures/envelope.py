@@ -17,8 +17,8 @@ the key's own bin are replaced by one that covers them all, which is why this is
 
 Each side has a tree of prefix maxima, whose leaves are the bins and whose nodes have eight
 children. A node holds the highest value in the subtrees of the siblings to its left. So adding a
-tent is one vector instruction on each level, and a search reads one node on each level. The height
-is fixed, so both take O(1) time, without a branch.
+tent raises one vector of siblings on each level, and a search reads one node on each level. The
+height is fixed, so both take O(1) time, without a branch.
 """
 
 import math
