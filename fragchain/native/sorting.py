@@ -194,8 +194,7 @@ def gather(column: NDArray[Any], rows: Indexes) -> NDArray[Any]:
     """Return `column[rows]`. Done in chunks, this needs no 64-bit copy of all the rows."""
     column, values = np.ascontiguousarray(column), np.empty(len(rows), column.dtype)
     for chunk in cut_chunks(len(rows)):
-        # The rows are valid, so the mode only spares numpy a check and a copy.
-        column.take(rows[chunk], out=values[chunk], mode="clip")
+        values[chunk] = column.take(rows[chunk])
     return values
 
 
