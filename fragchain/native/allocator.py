@@ -8,14 +8,28 @@ for each 4 kB, so a job is faster if it reuses memory, and smaller if it gives i
 import ctypes
 from contextlib import suppress
 
-#: These are the numbers of the options in glibc's malloc.h, where their names start with M.
-_ARENA_MAX, _TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX = -8, -1, -3, -4
-#: As the value of `_TRIM_THRESHOLD`, this means that memory is never given back.
-_NEVER = -1
+# glibc's function `mallopt` knows each option by a number, which malloc.h defines.
+#: M_ARENA_MAX limits how many pools of memory the threads allocate from.
+_ARENA_MAX = -8
+#: M_TRIM_THRESHOLD says how many free bytes the heap's end may hold before they are given back.
+_TRIM_THRESHOLD = -1
+#: M_MMAP_THRESHOLD is the size in bytes from which an array is mapped apart from the heap.
+_MMAP_THRESHOLD = -3
+#: M_MMAP_MAX limits how many arrays are mapped apart from the heap.
+_MMAP_MAX = -4
+
+#: glibc never trims the heap if its trim threshold is set to -1.
+_NEVER_TRIM = -1
 #: Arrays up to this size may come from the heap. That is the highest `_MMAP_THRESHOLD` allowed.
 _LARGEST_REUSED = 32 << 20
 #: An array is reused only if this many of its size fit into the memory that may be kept.
 _ARRAYS_KEPT = 4
+
+
+def _set_option(option: int, value: int) -> None:
+    """Set one of the allocator's options, or do nothing if the C library has no `mallopt`."""
+    with suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(option, value)
 
 
 def share_among_threads() -> None:
@@ -23,16 +37,13 @@ def share_among_threads() -> None:
 
     Call this before any thread starts.
     """
-    with suppress(AttributeError):
-        ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)
+    _set_option(_ARENA_MAX, 1)
 
 
 def keep_freed(most: int) -> None:
     """Keep up to `most` free bytes at the heap's end, for a series of jobs of a like size."""
-    with suppress(AttributeError):
-        set_option = ctypes.CDLL(None).mallopt
-        set_option(_MMAP_THRESHOLD, min(most // _ARRAYS_KEPT, _LARGEST_REUSED))
-        set_option(_TRIM_THRESHOLD, most)
+    _set_option(_MMAP_THRESHOLD, min(most // _ARRAYS_KEPT, _LARGEST_REUSED))
+    _set_option(_TRIM_THRESHOLD, most)
 
 
 def keep_all_freed() -> None:
@@ -40,10 +51,8 @@ def keep_all_freed() -> None:
 
     That saves up to half of the page faults, and raises the peak by some percent.
     """
-    with suppress(AttributeError):
-        set_option = ctypes.CDLL(None).mallopt
-        set_option(_MMAP_MAX, 0)
-        set_option(_TRIM_THRESHOLD, _NEVER)
+    _set_option(_MMAP_MAX, 0)
+    _set_option(_TRIM_THRESHOLD, _NEVER_TRIM)
 
 
 def release_freed() -> None:
