@@ -19,7 +19,16 @@ import numpy as np
 
 from fragchain.differences import settings
 from fragchain.differences.spans import Span
-from fragchain.native.arrays import NONE, Bools, Codes, Ints, cut_chunks, offsets_of, spread_out
+from fragchain.native.arrays import (
+    NONE,
+    Bools,
+    Codes,
+    Ints,
+    cut_chunks,
+    find_largest_ends,
+    offsets_of,
+    spread_out,
+)
 from fragchain.tables.anchors import Anchors
 from fragchain.tables.members import split_at_gaps
 
@@ -41,16 +50,19 @@ class Places(NamedTuple):
 
 
 class _Line(NamedTuple):
-    """The queries lie end to end on this line, each as far as its stretches reach."""
+    """Lays all queries end to end on one line, so that one search covers all their stretches."""
 
-    #: Each query starts at its `origin`, and takes up `reach` bases.
+    #: Query q starts at `origin[q]` on the line. It takes up `reach[q]` bases, which is as far as
+    #: its stretches go.
     origin: Ints
     reach: Ints
-    #: These list the stretches in order of start: the index of each, and its span on the line.
+    #: The stretches are sorted by their start on the line. Entry i is the stretch that had the
+    #: index `stretch[i]` before sorting.
     stretch: Ints
+    #: Entry i covers the line from `start[i]` up to `end[i]`.
     start: Ints
     end: Ints
-    #: This is the highest end of a stretch and of all that are listed before it.
+    #: `furthest_end[i]` is the largest end among the entries from 0 to i.
     furthest_end: Ints
 
 
@@ -92,12 +104,12 @@ def find_places(anchors: Anchors, stretches: list[Span]) -> Places:
 
 def _lay_out(query: Ints, start: Ints, end: Ints, query_count: int) -> _Line:
     """Return the stretches with these queries, starts and ends on one line."""
-    reach = np.zeros(query_count, np.int64)
-    np.maximum.at(reach, query, end)
+    reach = find_largest_ends(query, end, query_count)
     origin = offsets_of(reach)
-    order = np.argsort(origin[query] + start, kind="stable")
-    start, end = (origin[query] + start)[order], (origin[query] + end)[order]
-    return _Line(origin, reach, order, start, end, np.maximum.accumulate(end))
+    line_start, line_end = origin[query] + start, origin[query] + end
+    order = np.argsort(line_start, kind="stable")
+    line_start, line_end = line_start[order], line_end[order]
+    return _Line(origin, reach, order, line_start, line_end, np.maximum.accumulate(line_end))
 
 
 def _find_overlapping_anchors(anchors: Anchors, line: _Line) -> Ints:

@@ -58,6 +58,18 @@ def offsets_of(sizes: Codes | Bools) -> Ints:
     return offsets
 
 
+def find_largest_ends(seq: Codes, end: Codes, seq_count: int) -> Ints:
+    """Return the largest end of a span on each sequence, or 0 for a sequence without a span.
+
+    Span i lies on sequence `seq[i]`, and ends at `end[i]`.
+    """
+    if seq_count == 1:  # A plain maximum is about thirty times as fast as `np.maximum.at`.
+        return np.array([end.max(initial=0)], np.int64)
+    largest = np.zeros(seq_count, end.dtype)
+    np.maximum.at(largest, seq, end)
+    return largest.astype(np.int64)
+
+
 def cut_chunks(count: int) -> list[slice]:
     """Return slices that cover so many items in chunks, whose temporary arrays fit the cache."""
     return [slice(first, first + _CHUNK) for first in range(0, count, _CHUNK)]

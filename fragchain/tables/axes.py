@@ -3,9 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from fragchain.native.arrays import Codes, Ints, offsets_of
+from fragchain.native.arrays import Codes, Ints, find_largest_ends, offsets_of
 from fragchain.tables.anchors import Anchors
 
 
@@ -21,11 +19,7 @@ class Axis(NamedTuple):
 
     def reach(self) -> Ints:
         """Return the largest end of an anchor on each sequence, or 0 if it has no anchor."""
-        if len(self.names) == 1:  # This is many times faster.
-            return np.array([self.end.max(initial=0)], np.int64)
-        reach = np.zeros(len(self.names), self.end.dtype)
-        np.maximum.at(reach, self.seq, self.end)
-        return reach.astype(np.int64)
+        return find_largest_ends(self.seq, self.end, len(self.names))
 
     def origins(self) -> Ints:
         """Return an offset for each sequence that lays all sequences on one line, well apart.

@@ -16,7 +16,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fragchain.errors import UsageError
 from fragchain.model.plot import Region
-from fragchain.native.arrays import NONE, Bools, Codes, Floats, Ints
+from fragchain.native.arrays import NONE, Bools, Codes, Floats, Ints, find_largest_ends
 
 #: A sequence must take these shares of its axis to get a grid line, and to get its name shown.
 _SHARE_FOR_LINE, _SHARE_FOR_NAME = 1 / 400, 1 / 60
@@ -76,8 +76,7 @@ class Ruler:
         Regions keep their order. Whole sequences are sorted by `key`, if that is given. A sequence
         that is shown alone is never turned, and keeps its own coordinates.
         """
-        largest_end = np.zeros(len(names), spans.end.dtype)
-        np.maximum.at(largest_end, spans.seq, spans.end)
+        largest_end = find_largest_ends(spans.seq, spans.end, len(names))
         order = np.arange(len(names)) if key is None else np.argsort(key, kind="stable")
         order = order[largest_end[order] > 0]
         self.title = title
