@@ -80,11 +80,11 @@ class LeastCost(NamedTuple):
 
 
 class _Cap(NamedTuple):
-    """This sums up the boxes that a pass has read, which limits what a chain of them can score."""
+    """Holds the corner and the density that cap a chain's score, for the boxes read so far."""
 
-    #: The two elements are the lowest x and the lowest y at which a box starts.
+    #: `corner[0]` is the lowest x at which a box starts, and `corner[1]` is the lowest y.
     corner: Ints
-    #: The only element is the highest score of a box for each base of its shorter side.
+    #: `density[0]` is the highest score of a box for each base of its shorter side.
     density: Floats
 
 

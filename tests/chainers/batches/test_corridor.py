@@ -84,7 +84,11 @@ def test_glocal_chains_without_a_jump(shares_kept):
 
 
 def test_equal_bounds_do_not_have_the_group_chained_again_and_again(shares_kept):
-    """In this grid, every anchor has the same bound if a chain may descend."""
+    """Check that a group is not chained anew for each trial corridor if its bounds are equal.
+
+    The anchors form a regular grid, and glocal may link them up or down the target. They all get
+    the same upper bound, so no threshold can drop any, and each trial would chain them all again.
+    """
     q, t = np.divmod(np.arange(900), 30)
     anchors = np.column_stack([10 * q, 10 * q + 20, 10 * t, 10 * t + 20])
     terms = dict.fromkeys(CASES, (2, 0.05, 0.2))
